@@ -1,0 +1,45 @@
+import { inspect } from 'node:util';
+import { ScsynthError } from './scsynth-error.js';
+import { suggest } from './suggest.js';
+
+/** A value as it appears in a message: short, whatever its size. */
+export function describe(value: unknown): string {
+  return inspect(value, { depth: 1, maxArrayLength: 6, maxStringLength: 80, breakLength: Infinity }).slice(0, 200);
+}
+
+/** Words every argument error: expected what, for what, received what. */
+export function invalidArgument(name: string, expected: string, received: unknown): ScsynthError {
+  return new ScsynthError('INVALID_ARGUMENT', `Expected ${expected} for ${name}, received ${describe(received)}`);
+}
+
+function describeRange(min: number, max: number): string {
+  if (min === -Infinity) return max === Infinity ? '' : ` of at most ${max}`;
+  return max === Infinity ? ` of at least ${min}` : ` from ${min} to ${max}`;
+}
+
+export function checkNumber(name: string, value: unknown, min = -Infinity, max = Infinity): number {
+  if (typeof value === 'number' && Number.isFinite(value) && value >= min && value <= max) return value;
+  throw invalidArgument(name, `a finite number${describeRange(min, max)}`, value);
+}
+
+export function checkInteger(name: string, value: unknown, min = -Infinity, max = Infinity): number {
+  if (typeof value === 'number' && Number.isInteger(value) && value >= min && value <= max) return value;
+  throw invalidArgument(name, `an integer${describeRange(min, max)}`, value);
+}
+
+export function checkChoice<T extends string>(name: string, value: unknown, choices: readonly T[]): T {
+  if (choices.includes(value as T)) return value as T;
+  throw invalidArgument(name, `one of ${choices.map((choice) => `'${choice}'`).join(', ')}`, value);
+}
+
+/** Refuses anything but an object whose keys are all known, and suggests the name that was meant. */
+export function checkOptions(owner: string, options: unknown, known: readonly string[]): void {
+  if (typeof options !== 'object' || options === null || Array.isArray(options)) {
+    throw invalidArgument(`the options of ${owner}`, 'an object', options);
+  }
+  for (const key of Object.keys(options)) {
+    if (!known.includes(key)) {
+      throw new ScsynthError('INVALID_ARGUMENT', `${owner} has no option ${describe(key)}. ${suggest(key, known)}`);
+    }
+  }
+}

@@ -1,0 +1,1 @@
+export { ScsynthError, type ErrorCode } from './errors/index.js';
