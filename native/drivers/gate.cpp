@@ -1,0 +1,58 @@
+#include "gate.h"
+
+#include <algorithm>
+#include <thread>
+
+namespace nodesc {
+
+// libjack ends its threads by asynchronous cancellation, which aborts the process if it meets a destructor or a
+// noexcept function. So the way past a shut gate has neither.
+template <typename Call>
+bool Gate::visit(Call call) {
+  if (processor_ == nullptr) return false;
+  ++visitors_;
+  Processor* const processor = processor_;
+  if (processor != nullptr) call(*processor);
+  --visitors_;
+  return processor != nullptr;
+}
+
+void Gate::open(Processor& processor) {
+  processor_ = &processor;
+  commandDescriptor_ = processor.commandDescriptor();
+}
+
+void Gate::shut() {
+  commandDescriptor_ = -1;
+  processor_ = nullptr;
+  while (occupied()) std::this_thread::sleep_for(std::chrono::microseconds(100));
+}
+
+void Gate::process(const float* const* inputs, float* const* outputs, int frames) {
+  ++periods_;
+  const bool rendered = visit([&](Processor& processor) {
+    const auto began = Clock::now();
+    processor.process(inputs, outputs, frames);
+    guard_.noteWork(began, Clock::now());
+  });
+  if (rendered) return;
+  for (int channel = 0; channel < outputs_; ++channel) std::fill_n(outputs[channel], frames, 0.0f);
+}
+
+void Gate::runCommands(Clock::time_point deadline) {
+  visit([&](Processor& processor) {
+    const auto began = Clock::now();
+    processor.runCommands(deadline);
+    guard_.noteWork(began, Clock::now());
+  });
+}
+
+void Gate::noteXrun() {
+  visit([](Processor& processor) { processor.noteXrun(); });
+}
+
+void Gate::notePeriodSize(int frames) {
+  visit([frames](Processor& processor) { processor.notePeriodSize(frames); });
+}
+
+}  // namespace nodesc

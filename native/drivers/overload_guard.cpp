@@ -1,0 +1,37 @@
+#include "overload_guard.h"
+
+namespace nodesc {
+namespace {
+
+// Shorter than the 200 ms without a sleep after which the kernel kills a thread that has its priority from RealtimeKit.
+constexpr auto kWindow = std::chrono::milliseconds(80);
+constexpr int kDemoteAbovePercent = 97;
+constexpr int kPromoteBelowPercent = 90;
+
+}  // namespace
+
+void OverloadGuard::noteWork(Clock::time_point began, Clock::time_point ended) {
+  busy_ += ended - began;
+  const auto elapsed = ended - windowStart_;
+  if (elapsed < kWindow) return;
+  const auto percent = busy_ * 100 / elapsed;
+  if (!demoted_ && percent >= kDemoteAbovePercent) demote();
+  if (demoted_ && percent < kPromoteBelowPercent) promote();
+  windowStart_ = ended;
+  busy_ = {};
+}
+
+void OverloadGuard::demote() {
+  policy_ = sched_getscheduler(0);
+  if (sched_getparam(0, &parameters_) != 0 || parameters_.sched_priority == 0) return;
+  const sched_param ordinary{};
+  // Clearing the reset-on-fork flag would take a privilege.
+  demoted_ = sched_setscheduler(0, SCHED_OTHER | (policy_ & SCHED_RESET_ON_FORK), &ordinary) == 0;
+}
+
+void OverloadGuard::promote() {
+  sched_setscheduler(0, policy_, &parameters_);
+  demoted_ = false;
+}
+
+}  // namespace nodesc

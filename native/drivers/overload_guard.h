@@ -1,0 +1,26 @@
+#pragma once
+
+#include <sched.h>
+
+#include "driver.h"
+
+namespace nodesc {
+
+// A real-time thread that never sleeps starves everything else on its core, including the JavaScript that could
+// lighten its load. This takes the priority away from the calling thread for as long as it cannot keep up.
+class OverloadGuard {
+ public:
+  void noteWork(Clock::time_point began, Clock::time_point ended);
+
+ private:
+  void demote();
+  void promote();
+
+  Clock::time_point windowStart_ = Clock::now();
+  Clock::duration busy_{};
+  bool demoted_ = false;
+  int policy_ = SCHED_OTHER;
+  sched_param parameters_{};
+};
+
+}  // namespace nodesc
