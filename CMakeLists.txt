@@ -3,7 +3,12 @@ cmake_minimum_required(VERSION 3.16)
 project(scsynth CXX)
 
 set(SANITIZER "" CACHE STRING "address (with undefined behaviour), thread, or empty")
-option(WARNINGS_AS_ERRORS "Fail on a compiler warning" ON)
+option(ALLOW_WARNINGS "Carry on after a compiler warning" OFF)
+
+# Warnings are errors in CI and under CI's compiler. Another compiler's should not keep anyone from `npm start`.
+if(NOT ALLOW_WARNINGS AND (DEFINED ENV{CI} OR CMAKE_CXX_COMPILER_VERSION MATCHES "^12[.]"))
+  set(strictness -Werror)
+endif()
 
 find_program(NODE_EXECUTABLE node REQUIRED)
 foreach(name sources compileFlags systemIncludes nodeInclude linkFlags libraries engineFolder)
@@ -36,7 +41,7 @@ add_library(scsynth MODULE ${sources})
 set_target_properties(scsynth PROPERTIES PREFIX "" SUFFIX ".node" LIBRARY_OUTPUT_DIRECTORY ${output})
 target_include_directories(scsynth PRIVATE native)
 target_include_directories(scsynth SYSTEM PRIVATE ${systemIncludes} ${nodeInclude})
-target_compile_options(scsynth PRIVATE ${compileFlags} -g1 $<$<BOOL:${WARNINGS_AS_ERRORS}>:-Werror>)
+target_compile_options(scsynth PRIVATE ${compileFlags} -g1 ${strictness})
 target_link_options(scsynth PRIVATE ${linkFlags})
 target_link_libraries(scsynth PRIVATE ${libraries})
 

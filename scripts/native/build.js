@@ -17,7 +17,7 @@ await main(async () => {
   const folder = path.join(root, values.sanitize ? `build-${values.sanitize}` : 'build');
   const definitions = {
     SANITIZER: values.sanitize ?? '',
-    WARNINGS_AS_ERRORS: values['allow-warnings'] ? 'OFF' : 'ON',
+    ALLOW_WARNINGS: values['allow-warnings'] ? 'ON' : 'OFF',
     NODE_EXECUTABLE: process.execPath,
     ENGINE: settings.engineFolder()[0],
   };

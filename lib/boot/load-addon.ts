@@ -1,0 +1,41 @@
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { describeHost, explainLoadFailure, missingPlugins, unsupportedSystem } from './load-failure.js';
+
+export interface LoadedAddon {
+  addon: unknown;
+  corePluginFolder: string;
+}
+
+let loaded: LoadedAddon | undefined;
+
+/** Loads the native addon, once. A failure names its cause and its remedy. */
+export function loadAddon(): LoadedAddon {
+  return (loaded ??= load());
+}
+
+function load(): LoadedAddon {
+  if (process.platform !== 'linux') throw unsupportedSystem(process.platform);
+  const require = createRequire(import.meta.url);
+  let file: string | undefined;
+  let addon: unknown;
+  try {
+    file = findAddon(require);
+    addon = require(file);
+  } catch (error) {
+    throw explainLoadFailure(error, file, describeHost());
+  }
+  const corePluginFolder = join(dirname(file), 'engine', 'plugins');
+  if (!existsSync(corePluginFolder)) throw missingPlugins(corePluginFolder);
+  return { addon, corePluginFolder };
+}
+
+function findAddon(require: NodeJS.Require): string {
+  if (process.env.NODE_SCSYNTH_ADDON) return resolve(process.env.NODE_SCSYNTH_ADDON);
+  const builds = require('node-gyp-build') as { resolve(packageFolder: string): string };
+  const file = builds.resolve(fileURLToPath(new URL('../..', import.meta.url)));
+  // The system's loader cannot see into an Electron archive.
+  return file.replace('.asar/', '.asar.unpacked/');
+}

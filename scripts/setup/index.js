@@ -1,0 +1,18 @@
+// `npm run setup [-- --oracles]`: takes a fresh clone to a built one, and is quick when there is nothing to do.
+import path from 'node:path';
+import { parseArgs } from 'node:util';
+import { prepareEngine } from './engine.js';
+import { installNpmPackages } from './npm-packages.js';
+import { main, root, run, say } from './shell.js';
+import { installSystemPackages, packageGroups } from './system-packages.js';
+
+await main(() => {
+  const { values } = parseArgs({ options: { oracles: { type: 'boolean' } } });
+  installNpmPackages();
+  if (values.oracles) installSystemPackages(packageGroups.oracles, 'for the tests to compare with and play through');
+  prepareEngine();
+
+  say('building');
+  run(process.execPath, [path.join(root, 'node_modules/typescript/bin/tsc'), '-p', root]);
+  run(process.execPath, [path.join(root, 'scripts/native/build.js')]);
+});
