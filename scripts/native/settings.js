@@ -32,6 +32,8 @@ export const settings = {
     '-D_FILE_OFFSET_BITS=64',
     '-DNAPI_VERSION=8',
     '-DNAPI_CPP_EXCEPTIONS',
+    // Electron forbids them.
+    '-DNODE_API_NO_EXTERNAL_BUFFERS_ALLOWED',
     // A worker that is being terminated cannot take an exception.
     '-DNODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS',
   ],
