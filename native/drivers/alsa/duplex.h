@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "../jack/jack_permit.h"
+#include "alsa_pcm.h"
+
+namespace nodesc {
+
+// The output and input of a stream, or just one of them, moving the same period size in step.
+class Duplex {
+ public:
+  Duplex(const DriverConfig& config, Rate rate, const Gate& gate);
+
+  DriverInfo info() const;
+  const std::vector<Pcm*>& directions() const { return directions_; }
+
+  // Starts from any state with the same amount of silence queued, so the latency is the same after an xrun.
+  // These return zero, or ALSA's error code.
+  int restart();
+  int read(float* const* channels) { return capture_ ? capture_->read(channels) : 0; }
+  int write(const float* const* channels) { return playback_ ? playback_->write(channels) : 0; }
+
+ private:
+  void open(const DriverConfig& config, Rate rate, const std::string& output, const std::string& input);
+
+  std::optional<JackPermit> jackPermit_;
+  std::optional<Pcm> playback_;
+  std::optional<Pcm> capture_;
+  std::vector<Pcm*> directions_;  // capture first
+  int periodSize_ = 0;
+  int queuedFrames_ = 0;
+};
+
+}  // namespace nodesc

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "../driver.h"
+#include "jack_library.h"
+#include "jack_permit.h"
+
+namespace nodesc {
+
+// A connection to a JACK server that is already running.
+class JackClient {
+ public:
+  JackClient(const std::string& server, const std::string& name, const Gate* gate);
+  ~JackClient() { jack().jack_client_close(client_); }
+
+  jack_client_t* get() const { return client_; }
+  // JackPortIsOutput gives the capture ports, and JackPortIsInput the playback ports.
+  std::vector<std::string> physicalPorts(JackPortFlags direction) const;
+
+ private:
+  JackPermit permit_;
+  jack_client_t* client_;
+};
+
+// Throws if no server runs.
+std::vector<DeviceDescription> listJackDevices();
+
+}  // namespace nodesc

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <atomic>
+#include <string>
+
+#include "../gate.h"
+
+namespace nodesc {
+
+// JACK 2's library keeps one set of state for the whole process, with two consequences. It can talk to only one server
+// at a time. And once a server has died, opening any client frees all the older ones behind their owners' backs.
+// So whoever opens clients, also through ALSA's jack plugin, holds a permit from before opening to after closing.
+class JackPermit {
+ public:
+  // Waits until every other holder has either shown that its server lives or let go, and throws if one does neither.
+  // `gate` is where the holder's periods pass, if it will have any.
+  JackPermit(const std::string& server, const Gate* gate);
+  ~JackPermit();
+  JackPermit(const JackPermit&) = delete;
+  JackPermit& operator=(const JackPermit&) = delete;
+
+  // Lets others go ahead.
+  void finishOpening() { opening_ = false; }
+
+  // The server that a client gets when it names none.
+  static std::string defaultServer();
+  // The server that this process is connected to, or else the default one.
+  static std::string currentServer();
+
+ private:
+  const std::string server_;
+  const Gate* const gate_;
+  std::atomic<bool> opening_{true};
+};
+
+}  // namespace nodesc

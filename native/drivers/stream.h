@@ -1,0 +1,41 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "driver.h"
+#include "gate.h"
+
+namespace nodesc {
+
+// One connection to a device, from opening it to losing it. Any call, the destructor too, may block for as long as a
+// sound server does not answer, so only a DeviceDriver's own thread makes them.
+class Stream {
+ public:
+  explicit Stream(const DriverConfig& config) : gate_(config.outputs) {}
+  virtual ~Stream() = default;
+
+  virtual DriverInfo info() const = 0;
+  // Begins to ask the gate for periods, or throws.
+  virtual void start() = 0;
+  // Called many times a second once started. Returns why the stream has failed, if it has.
+  virtual std::optional<std::string> check() = 0;
+
+  Gate& gate() { return gate_; }
+
+ protected:
+  Gate gate_;
+};
+
+// A running engine cannot change its sample rate, so when a device is opened again the rate is more than a wish.
+enum class Rate { kWished, kNeeded };
+
+using StreamOpener = std::unique_ptr<Stream> (*)(const DriverConfig&, Rate);
+
+// For messages: "The JACK server 'default'".
+inline std::string nameOfDevice(const DriverInfo& info) {
+  return (info.driver == "jack" ? "The JACK server '" : "The ALSA device '") + info.device + "'";
+}
+
+}  // namespace nodesc
