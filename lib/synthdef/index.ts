@@ -1,0 +1,1 @@
+export { decodeSynthDefs, encodeSynthDefs, SynthDef } from './format/index.js';
