@@ -110,6 +110,11 @@ export class OscWriter {
     this.#argumentsStart = this.length;
   }
 
+  /** Type tags since `beginArguments`. */
+  get tagCount(): number {
+    return this.#tagCount;
+  }
+
   tag(code: number): void {
     if (this.#tagCount === this.#tags.length) this.#growTags();
     this.#tags[this.#tagCount++] = code;

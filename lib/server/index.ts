@@ -1,0 +1,14 @@
+export type { SampleData } from './buffer-data.js';
+export { AudioBus, Bus, ControlBus } from './buses.js';
+export type { ControlValue, ControlValues } from './controls.js';
+export type { BufferSource } from './create-buffers.js';
+export type { NodeEvent, ServerEvents, ServerState, TraceEvent } from './events.js';
+export { Group, type GroupOptions, type TreeOptions } from './group.js';
+export type { DefinitionSource } from './load.js';
+export { ServerNode, type Placement } from './node.js';
+export type { AdvanceOptions, RenderedAudio } from './offline.js';
+export type { RequestOptions } from './patience.js';
+export { Server, startServer, type Scheduled, type ServerMetrics } from './server.js';
+export { SoundBuffer } from './sound-buffer.js';
+export { Synth } from './synth.js';
+export type { ServerInfo } from './transport.js';

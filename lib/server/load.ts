@@ -1,0 +1,100 @@
+import { readdir, readFile, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { checkPath } from '../commands/check-argument.js';
+import { invalidArgument, ScsynthError } from '../errors/index.js';
+import { decodeSynthDefs, SynthDef } from '../synthdef/format/index.js';
+import { checkRequestOptions, type RequestOptions } from './patience.js';
+import { attempt } from './promises.js';
+import type { Session } from './session.js';
+
+const DEFINITION_FILE = /\.scsyndef$/i;
+const MAX_FILE_BYTES = 64 * 1024 * 1024;
+
+/** Definitions, the bytes of a .scsyndef file, or the path of such a file or of a folder of them. */
+export type DefinitionSource = SynthDef | readonly SynthDef[] | Uint8Array | string | URL;
+
+function fileError(path: string, cause: unknown): ScsynthError {
+  const { code, message } = cause as NodeJS.ErrnoException;
+  if (cause instanceof ScsynthError) return new ScsynthError(cause.code, `${path}: ${message}`, { cause });
+  if (code === 'ENOENT' || code === 'ENOTDIR') {
+    return new ScsynthError('FILE_NOT_FOUND', `There is no file or folder '${path}' to load definitions from`, {
+      cause,
+    });
+  }
+  const kind = code === 'EACCES' || code === 'EPERM' ? 'PERMISSION_DENIED' : 'INVALID_FILE';
+  return new ScsynthError(kind, `Cannot load definitions from '${path}': ${message}`, { cause });
+}
+
+async function readDefinitions(path: string): Promise<SynthDef[]> {
+  try {
+    const info = await stat(path);
+    if (!info.isFile()) throw new ScsynthError('INVALID_FILE', 'this is not a plain file');
+    if (info.size > MAX_FILE_BYTES) throw new ScsynthError('LIMIT_EXCEEDED', `it has over ${MAX_FILE_BYTES} bytes`);
+    return decodeSynthDefs(await readFile(path));
+  } catch (error) {
+    throw fileError(path, error);
+  }
+}
+
+/** Hidden files are passed over: macOS leaves a `._name.scsyndef` beside each file that it copies. */
+async function findFiles(folder: string): Promise<string[]> {
+  const files = [];
+  for (const entry of await readdir(folder, { withFileTypes: true })) {
+    if (entry.name.startsWith('.')) continue;
+    if (entry.isDirectory()) files.push(...(await findFiles(join(folder, entry.name))));
+    else if (DEFINITION_FILE.test(entry.name)) files.push(join(folder, entry.name));
+  }
+  return files;
+}
+
+async function readPath(path: string): Promise<SynthDef[]> {
+  let files;
+  try {
+    files = (await stat(path)).isDirectory() ? (await findFiles(path)).sort() : [path];
+  } catch (error) {
+    throw fileError(path, error);
+  }
+  if (files.length === 0) throw new ScsynthError('FILE_NOT_FOUND', `The folder '${path}' holds no .scsyndef file`);
+  const defs = [];
+  for (const file of files) defs.push(await readDefinitions(file));
+  return defs.flat();
+}
+
+/** One command for each, so that one that the engine refuses does not take the others with it. */
+async function sendDefinitions(session: Session, defs: SynthDef[]): Promise<SynthDef[]> {
+  const { definitions } = session;
+  const send = async (def: SynthDef): Promise<void> => {
+    definitions.add(def);
+    try {
+      await session.ask(['/d_recv', def.toBytes()], () => {});
+    } catch (error) {
+      if (definitions.get(def.name) === def) definitions.forget(def.name);
+      throw error;
+    }
+  };
+  for (const result of await Promise.allSettled(defs.map(send))) if (result.status === 'rejected') throw result.reason;
+  return defs;
+}
+
+function inMemory(source: unknown): SynthDef[] {
+  if (source instanceof Uint8Array) return decodeSynthDefs(source);
+  const defs: unknown[] = Array.isArray(source) ? [...source] : [source];
+  if (defs.every((def) => def instanceof SynthDef)) return defs;
+  throw invalidArgument('load', 'a SynthDef, an array of them, the bytes of a .scsyndef file or a path', source);
+}
+
+export function loadDefinitions(
+  session: Session,
+  source: DefinitionSource,
+  options?: RequestOptions,
+): Promise<SynthDef[]> {
+  return attempt(() => {
+    checkRequestOptions('load', options);
+    session.outbox.assertOpen();
+    const work =
+      typeof source === 'string' || source instanceof URL
+        ? readPath(checkPath('the path of load', source)).then((defs) => sendDefinitions(session, defs))
+        : sendDefinitions(session, inMemory(source));
+    return session.patience.limit('load', options, work);
+  });
+}

@@ -1,0 +1,141 @@
+import { setImmediate } from 'node:timers/promises';
+import { checkNumber, checkOptions, invalidArgument, ScsynthError } from '../errors/index.js';
+import { checkSignal } from './patience.js';
+import type { Session } from './session.js';
+
+/** Short enough to notice an abort soon, and long enough that the hand-over costs nothing. */
+const CHUNK_FRAMES = 32768;
+/** How often timers may set further timers for the same moment before time moves on anyway. */
+const MOST_TIMER_ROUNDS = 100;
+
+/** Rendered sound: one array for each channel. */
+export interface RenderedAudio {
+  readonly sampleRate: number;
+  readonly channels: Float32Array[];
+}
+
+/** Options of `advance`. */
+export interface AdvanceOptions {
+  /** One array for each input channel. Silence follows where they end. */
+  readonly input?: readonly Float32Array[];
+  readonly signal?: AbortSignal;
+}
+
+export interface RunOptions {
+  readonly signal?: AbortSignal;
+  /** Receives the whole output. Without it, each chunk goes to scratch arrays that are used again. */
+  readonly into?: readonly Float32Array[];
+  /** Fills the next chunk of each input channel, which starts silent. `offset` counts from the start of the run. */
+  readonly input?: (channels: Float32Array[], offset: number) => void | Promise<void>;
+  /** Sees each chunk of output. Time stands still until it has finished. */
+  readonly output?: (channels: Float32Array[], offset: number) => void | Promise<void>;
+}
+
+/** Takes part in every run, as a tap or a feed must. */
+export interface ChunkHook {
+  /** No chunk is longer, unless one block is. */
+  readonly maxFrames: number;
+  before?(frames: number): void | Promise<void>;
+  after?(frames: number): void | Promise<void>;
+}
+
+function silence(channels: number, frames: number): Float32Array[] {
+  try {
+    return Array.from({ length: channels }, () => new Float32Array(frames));
+  } catch (cause) {
+    const message = `${channels} channels of ${frames} frames do not fit in memory. Advance in parts, or render to a file.`;
+    throw new ScsynthError('LIMIT_EXCEEDED', message, { cause });
+  }
+}
+
+/** Moves an offline engine's time on, in chunks that stop at each timer. Runs wait for each other. */
+export class OfflineRunner {
+  readonly hooks = new Set<ChunkHook>();
+  /** Seconds on the sample clock at which the run under way will stop. */
+  endTime: number | undefined = undefined;
+  readonly #session: Session;
+  /** Frames handed out so far. The engine may be part of a block ahead. */
+  #position = 0;
+  #queue: Promise<unknown> = Promise.resolve();
+
+  constructor(session: Session) {
+    this.#session = session;
+  }
+
+  async advance(seconds: number, options: AdvanceOptions = {}): Promise<RenderedAudio> {
+    const { sampleRate, inputs, outputs } = this.#session.info;
+    this.#assertOffline();
+    checkOptions('advance', options, ['input', 'signal']);
+    const frames = Math.round(checkNumber('the seconds of advance', seconds, 0) * sampleRate);
+    const { input: given, signal } = options;
+    const isInput =
+      Array.isArray(given) && given.length <= inputs && given.every((each) => each instanceof Float32Array);
+    if (given !== undefined && !isInput) {
+      throw invalidArgument('input', `at most ${inputs} Float32Arrays, as the inputs option says`, given);
+    }
+    const input: RunOptions['input'] =
+      given && ((chunk, at) => given.forEach((all, i) => chunk[i].set(all.subarray(at, at + chunk[i].length))));
+    const channels = silence(outputs, frames);
+    await this.run(frames, { signal, input, into: channels });
+    return { sampleRate, channels };
+  }
+
+  async run(frames: number, options: RunOptions = {}): Promise<void> {
+    this.#assertOffline();
+    checkSignal('advance', options.signal);
+    const result = this.#queue.then(() => this.#run(frames, options));
+    this.#queue = result.catch(() => {});
+    return result;
+  }
+
+  #assertOffline(): void {
+    const { driver } = this.#session.info;
+    if (driver === 'offline') return;
+    throw new ScsynthError('UNSUPPORTED', `advance() needs the driver 'offline', and this server's is '${driver}'`);
+  }
+
+  async #run(frames: number, { signal, into, input, output }: RunOptions): Promise<void> {
+    const { sampleRate, blockSize, inputs, outputs } = this.#session.info;
+    const longest = Math.min(frames, Math.max(CHUNK_FRAMES, blockSize));
+    const inputScratch = silence(input ? inputs : 0, longest);
+    const outputScratch = into ? [] : silence(outputs, longest);
+    this.endTime = (this.#position + frames) / sampleRate;
+    try {
+      for (let offset = 0; ;) {
+        await this.#runTimers();
+        if (offset === frames) return;
+        checkSignal('advance', signal);
+        const count = this.#chunkFrames(frames - offset);
+        const sources = inputScratch.map((channel) => channel.subarray(0, count).fill(0));
+        const start = into ? offset : 0;
+        const sinks = (into ?? outputScratch).map((channel) => channel.subarray(start, start + count));
+        if (input) await input(sources, offset);
+        for (const hook of this.hooks) await hook.before?.(count);
+        await this.#session.engine('advance()').advance(count, sinks, sources);
+        this.#position += count;
+        for (const hook of this.hooks) await hook.after?.(count);
+        if (output) await output(sinks, offset);
+        offset += count;
+      }
+    } finally {
+      this.endTime = undefined;
+    }
+  }
+
+  async #runTimers(): Promise<void> {
+    // Each wait lets promises settled by the last step run their course, and send their commands, before time moves.
+    await setImmediate();
+    for (let round = 0; round < MOST_TIMER_ROUNDS && this.#session.timers.runDue(); round++) await setImmediate();
+  }
+
+  #chunkFrames(left: number): number {
+    const { info, timers } = this.#session;
+    const { blockSize, sampleRate } = info;
+    let longest = CHUNK_FRAMES;
+    for (const hook of this.hooks) longest = Math.min(longest, hook.maxFrames);
+    const block = Math.floor(this.#position / blockSize);
+    const timerBlock = Math.ceil((timers.nextTime * sampleRate) / blockSize - 1e-7);
+    const endBlock = Math.max(block + 1, Math.min(block + Math.floor(longest / blockSize), timerBlock));
+    return Math.min(left, endBlock * blockSize - this.#position);
+  }
+}
