@@ -15,6 +15,7 @@ export type ErrorCode =
   | 'OUT_OF_RANGE'
   | 'EXHAUSTED'
   | 'COMMAND_FAILED'
+  | 'UGEN_FAULT'
   | 'DROPPED'
   | 'TIMEOUT'
   | 'ABORTED'

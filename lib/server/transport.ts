@@ -10,7 +10,8 @@ import type { EmbeddedEngine } from './embedded-engine.js';
  *           | "#second\0", float64 seconds, entries   a time on the sample clock, rounded to the nearest sample
  *
  * Entries inside a bundle are messages. A tag above zero asks for the entry's outcome: its replies and failures come
- * back with that tag, and then exactly one `done`. A completion message shares the tag of the command that holds it.
+ * back with that tag, and then exactly one `done`. A tag from -1 down to -2^29 comes back on failures but gets no
+ * `done`. A completion message shares the tag of the command that holds it.
  */
 export const ENTRY_HEADER_BYTES = 8;
 export const SECONDS_BUNDLE_MARK = '#second';

@@ -1,0 +1,60 @@
+#include <napi.h>
+
+#include "binding/engine_object.h"
+#include "drivers/driver.h"
+#include "engine/host/plugins.h"
+
+namespace nodesc {
+namespace {
+
+// Probing devices may block, so it runs on Node's pool.
+class DeviceListing : public Napi::AsyncWorker {
+ public:
+  explicit DeviceListing(Napi::Promise::Deferred result) : AsyncWorker(result.Env()), result_(result) {}
+
+ private:
+  void Execute() override { devices_ = listDevices(); }
+  void OnError(const Napi::Error& error) override { result_.Reject(error.Value()); }
+
+  void OnOK() override {
+    auto list = Napi::Array::New(Env());
+    for (const DeviceDescription& device : devices_) {
+      auto entry = Napi::Object::New(Env());
+      entry.Set("driver", device.driver);
+      entry.Set("device", device.name);
+      entry.Set("description", device.description);
+      entry.Set("input", device.input);
+      entry.Set("output", device.output);
+      list.Set(list.Length(), entry);
+    }
+    result_.Resolve(list);
+  }
+
+  const Napi::Promise::Deferred result_;
+  std::vector<DeviceDescription> devices_;
+};
+
+Napi::Value startListingDevices(const Napi::CallbackInfo& info) {
+  const auto result = Napi::Promise::Deferred::New(info.Env());
+  (new DeviceListing(result))->Queue();
+  return result.Promise();
+}
+
+Napi::Value listUGens(const Napi::CallbackInfo& info) {
+  auto list = Napi::Array::New(info.Env());
+  for (const std::string& name : ugenNames()) list.Set(list.Length(), name);
+  return list;
+}
+
+Napi::Object initialise(Napi::Env env, Napi::Object exports) {
+  exports.Set("Engine", defineEngineClass(env));
+  exports.Set("listDevices", Napi::Function::New<startListingDevices>(env));
+  exports.Set("ugenNames", Napi::Function::New<listUGens>(env));
+  return exports;
+}
+
+}  // namespace
+
+NODE_API_MODULE(scsynth, initialise)
+
+}  // namespace nodesc

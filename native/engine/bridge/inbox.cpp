@@ -1,0 +1,97 @@
+#include "engine/bridge/inbox.h"
+
+#include <stdexcept>
+
+#include "engine/jobs/job.h"
+
+namespace nodesc {
+namespace {
+size_t costOf(const TimedBundle& bundle) { return sizeof bundle + bundle.entries.size(); }
+}  // namespace
+
+Inbox::Inbox(const SampleClock& clock) : clock_(clock) {}
+
+Inbox::~Inbox() {
+  for (std::string_view record; (record = ring.front()).data(); ring.pop(record)) {
+    const auto header = loadRaw<Header>(record.data());
+    if (header.kind == Header::Kind::kJob) delete static_cast<Job*>(header.object);
+  }
+}
+
+size_t Inbox::write(std::string_view batch) {
+  freeFinishedBundles();
+  size_t taken = 0;
+  for (std::string_view rest = batch; !rest.empty(); taken = batch.size() - rest.size()) {
+    Entry entry;
+    if (!entry.takeFrom(rest)) throw std::invalid_argument("A batch must hold whole entries of at most 8 MiB");
+    if (!writeEntry(entry)) {
+      writerWaiting = true;
+      break;
+    }
+  }
+  wake.signal();
+  return taken;
+}
+
+bool Inbox::writeEntry(const Entry& entry) {
+  using Kind = Header::Kind;
+  const std::string_view payload = entry.payload;
+  const bool tagged = startsWithMark(payload, "#bundle");
+  const bool timed = startsWithMark(payload, "#second") || (tagged && !isImmediate(loadUint64(payload.data() + 8)));
+  const Kind kind = timed                                ? Kind::kTimedBundle
+                    : tagged                             ? Kind::kBundle
+                    : startsWithMark(payload, "#native") ? Kind::kJob
+                                                         : Kind::kMessage;
+  const size_t inlineBytes = kind == Kind::kMessage || kind == Kind::kBundle ? payload.size() : 0;
+  char* record = ring.reserve(sizeof(Header) + inlineBytes);
+  if (!record) return false;
+
+  Header header{kind, entry.tag, nullptr};
+  if (timed) {
+    const char* time = payload.data() + 8;
+    const Moment moment = tagged ? clock_.atTimeTag(loadUint64(time)) : clock_.atSeconds(loadDouble(time));
+    header.object = adoptBundle(entry.tag, moment, payload.substr(Entry::kBundleHeaderBytes));
+  } else if (kind == Kind::kJob) {
+    header.object = prepared_.at(entry.tag).release();
+    prepared_.erase(entry.tag);
+  }
+  std::memcpy(record, &header, sizeof header);
+  payload.copy(record + sizeof header, inlineBytes);
+  ring.commit();
+  return true;
+}
+
+TimedBundle* Inbox::adoptBundle(int32_t tag, Moment moment, std::string_view entries) {
+  const bool overLimit = scheduledBytes_ + entries.size() > kMaxScheduledBytes;
+  TimedBundle& bundle = *bundles_.emplace_front(std::make_unique<TimedBundle>(tag, moment, overLimit ? "" : entries));
+  bundle.overLimit = overLimit;
+  bundle.ownedByInbox = true;
+  bundle.ownership = bundles_.begin();
+  scheduledBytes_ += costOf(bundle);
+  if (tag != 0) bundlesByTag_[tag] = &bundle;
+  return &bundle;
+}
+
+void Inbox::prepare(std::unique_ptr<Job> job) {
+  const int32_t tag = job->origin.tag;
+  prepared_[tag] = std::move(job);
+}
+
+bool Inbox::cancel(int32_t tag) {
+  const auto found = bundlesByTag_.find(tag);
+  if (found == bundlesByTag_.end() || !found->second->claim(TimedBundle::State::kCancelled)) return false;
+  cancelled.push(found->second);
+  wake.signal();
+  return true;
+}
+
+void Inbox::freeFinishedBundles() {
+  while (auto* bundle = static_cast<TimedBundle*>(finishedBundles.pop())) {
+    const auto found = bundlesByTag_.find(bundle->tag);
+    if (found != bundlesByTag_.end() && found->second == bundle) bundlesByTag_.erase(found);
+    scheduledBytes_ -= costOf(*bundle);
+    bundles_.erase(bundle->ownership);
+  }
+}
+
+}  // namespace nodesc

@@ -1,0 +1,72 @@
+#include "engine/bridge/outbox.h"
+
+namespace nodesc {
+namespace {
+constexpr size_t kMaxPostedLogLines = 10000;
+constexpr int32_t kFirstJobTag = -(1 << 30);
+}  // namespace
+
+char* Outbox::writeHeader(char* record, Record kind, int32_t tag, size_t size) noexcept {
+  storeInt32(record, static_cast<int32_t>(size));
+  storeInt32(record + 4, static_cast<int32_t>(kind));
+  storeInt32(record + 8, tag);
+  return record + kHeaderBytes;
+}
+
+char* Outbox::reserve(Record kind, Priority priority, int32_t tag, size_t size) noexcept {
+  if (size > kMaxReplyBytes) return nullptr;
+  // Sixteenths of the ring. Floods stop short of congestion, so they cannot hold commands up.
+  const size_t share = priority == Priority::kOutcome ? 16 : priority == Priority::kNotice ? 14 : 3;
+  char* record = ring_.used() <= ring_.capacity() / 16 * share ? ring_.reserve(kHeaderBytes + size) : nullptr;
+  if (record) return writeHeader(record, kind, tag, size);
+  ++(priority == Priority::kTrigger   ? droppedTriggers
+     : priority == Priority::kLogLine ? droppedLogLines
+                                      : droppedNotices);
+  return nullptr;
+}
+
+void Outbox::commit() noexcept {
+  ring_.commit();
+  written_ = true;
+}
+
+void Outbox::writeMark(Record kind, int32_t tag) noexcept {
+  // Negative tags want no mark, but for those of the transport's own jobs.
+  if ((tag > 0 || tag <= kFirstJobTag) && reserve(kind, Priority::kOutcome, tag, 0)) commit();
+}
+
+void Outbox::ringIfWritten() noexcept {
+  if (std::exchange(written_, false)) ring();
+}
+
+void Outbox::post(Record kind, std::string record) {
+  {
+    const std::lock_guard lock(postedMutex_);
+    if (kind == Record::kLog && posted_.size() >= kMaxPostedLogLines) {
+      ++droppedLogLines;
+      return;
+    }
+    posted_.push_back(std::move(record));
+  }
+  ring();
+}
+
+ptrdiff_t Outbox::read(char* destination, size_t capacity) {
+  size_t size = 0;
+  const auto result = [&size](size_t unfit) {
+    return size ? static_cast<ptrdiff_t>(size) : -static_cast<ptrdiff_t>(unfit);
+  };
+  // Held throughout, so that an event never overtakes the records written before it.
+  const std::lock_guard lock(postedMutex_);
+  for (std::string_view record; (record = ring_.front()).data(); ring_.pop(record)) {
+    if (record.size() > capacity - size) return result(record.size());
+    size += record.copy(destination + size, record.size());
+  }
+  for (; !posted_.empty(); posted_.pop_front()) {
+    if (posted_.front().size() > capacity - size) return result(posted_.front().size());
+    size += posted_.front().copy(destination + size, std::string::npos);
+  }
+  return result(0);
+}
+
+}  // namespace nodesc

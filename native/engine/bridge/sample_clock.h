@@ -1,0 +1,44 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+
+#include "drivers/driver.h"
+
+namespace nodesc {
+
+// When a bundle runs: before which block, and where in it OffsetOut starts.
+struct Moment {
+  int64_t block = 0;
+  double seconds = 0;
+  int sampleOffset = 0;
+  float subsampleOffset = 0;
+};
+
+// The one clock: frames rendered. The audio thread moves it, and any thread may read it.
+class SampleClock {
+ public:
+  void start(int sampleRate, int blockSize, bool offline) noexcept;
+
+  int64_t frames() const noexcept { return frames_.load(std::memory_order_relaxed); }
+  double seconds() const noexcept { return static_cast<double>(frames()) / sampleRate_; }
+  void advance(int frames) noexcept { frames_.store(this->frames() + frames, std::memory_order_relaxed); }
+  // At the start of each live period, to learn how the sample clock lies against the system's.
+  void observe(Clock::time_point now) noexcept;
+
+  Moment atSeconds(double seconds) const noexcept;
+  // Wall-clock time when live. Offline, seconds from zero, placed exactly as `scsynth -N` places them.
+  Moment atTimeTag(uint64_t timeTag) const noexcept;
+
+ private:
+  Moment atScoreTime(int64_t timeTag) const noexcept;
+
+  double sampleRate_ = 1;
+  int blockSize_ = 1;
+  bool offline_ = false;
+  std::atomic<int64_t> frames_{0};
+  // Sample time minus steady time, smoothed so that wake-up jitter does not reach time tags.
+  std::atomic<double> lead_{0};
+};
+
+}  // namespace nodesc

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "engine/core.h"
+#include "engine/support/osc_reader.h"
+
+namespace nodesc {
+
+// One message as it runs on the audio thread. The gate in TypeScript has checked its form; handlers check it against
+// the engine's state, and stay safe whatever its bytes.
+struct Command {
+  void fail(const char* code, std::string_view text) noexcept;
+
+  template <typename Describe>
+  void reply(std::string_view address, const Describe& describe) noexcept {
+    if (!core.outbox.write(Record::kReply, Priority::kOutcome, origin.tag, address, describe)) failTooLarge();
+  }
+  void failTooLarge() noexcept;
+
+  // Each reports a failure and gives null when there is no such node.
+  Node* takeNode() noexcept;
+  Node* takeGroup() noexcept;
+  Node* takeSynth() noexcept;
+
+  // Hands the whole message to the worker, whose job then reports its end.
+  void defer(JobQueue::Maker make) noexcept;
+
+  Core& core;
+  const std::string_view message;
+  const Origin origin;
+  OscReader arguments{message};
+  // These go into a failure.
+  int32_t unbornNode = -1;
+  int32_t buffer = -1;
+  bool failed = false;
+  bool deferred = false;
+};
+
+using Handler = void(Command& command);
+
+Handler newSynth, newSynthWithRanges, newGroups, freeNodes, runNodes, freeChildren, freeSynthsInside, hideIds;
+Handler moveBefore, moveAfter, moveToHead, moveToTail, orderNodes;
+Handler setControls, setControlRanges, fillControls, mapToControlBuses, mapRangesToControlBuses, mapToAudioBuses,
+    mapRangesToAudioBuses, getControls, getControlRanges;
+Handler queryNodes, queryTree, dumpTree, traceNodes;
+Handler setBuses, setBusRanges, fillBuses, getBuses, getBusRanges;
+Handler setSamples, setSampleRanges, fillSamples, getSamples, getSampleRanges, queryBuffers;
+Handler synchronise, reportStatus, reportVersion, quit, registerClient, setErrorMode, setDumping, clearSchedule,
+    freeDefinitions, freeAllDefinitions, runPluginCommand, runUnitCommand;
+
+// The rest of /s_new and /s_newargs.
+void setControlsOf(Command& command, Node* synth) noexcept;
+void setControlRangesOf(Command& command, Node* synth) noexcept;
+
+// Reports a failure unless a node can go there.
+bool checkPlace(Command& command, int32_t action, const Node* target) noexcept;
+
+}  // namespace nodesc

@@ -1,0 +1,205 @@
+// Setting, mapping and reading the controls of synths.
+#include <algorithm>
+#include <charconv>
+
+#include "engine/commands/command.h"
+
+namespace nodesc {
+namespace {
+
+// The values are those of Graph::mControlRates.
+enum class Source { kValue, kControlBus, kAudioBus };
+
+// Works through a command's arguments for one synth. What a synth lacks is a failure only if it was addressed
+// itself: a command to a group is meant for the synths that have the control.
+class ControlCursor {
+ public:
+  ControlCursor(Command& command, Node* synth, bool strict) noexcept
+      : arguments(command.arguments),
+        command_(command),
+        synth_(*asGraph(synth)),
+        definition_(command.core.definitions.of(*synth)),
+        strict_(strict) {}
+
+  // Moves to the control that the next argument names, by name or index.
+  bool select() noexcept {
+    next_ = end_ = 0;
+    if (arguments.peek() == 's') {
+      const std::string_view name = arguments.takeString();
+      if (const NamedControl* control = definition_.findControl(name)) {
+        next_ = control->index;
+        end_ = next_ + control->length;
+      } else if (strict_) {
+        command_.fail(code::kUnknownControl, ShortText("SynthDef '%s' has no control '%.255s'. Check the spelling.",
+                                                       definition_.name.c_str(), name.data()));
+      }
+    } else if (const auto index = static_cast<uint32_t>(arguments.takeInt()); index < synth_.mNumControls) {
+      next_ = index;
+      end_ = synth_.mNumControls;
+    } else if (strict_) {
+      command_.fail(code::kUnknownControl,
+                    ShortText("SynthDef '%s' has no control %d: it has %u.", definition_.name.c_str(),
+                              static_cast<int32_t>(index), synth_.mNumControls));
+    }
+    return reportExcess_ = end_ > 0;
+  }
+
+  // As many of `count` values as the selected control has room for.
+  int32_t fit(int32_t count) noexcept {
+    const auto room = static_cast<int32_t>(end_ - next_);
+    if (count > room && strict_ && std::exchange(reportExcess_, false)) {
+      command_.fail(
+          code::kOutOfRange,
+          ShortText("A control of SynthDef '%s' has fewer values than the command names. The rest were left out.",
+                    definition_.name.c_str()));
+    }
+    return std::clamp(count, 0, room);
+  }
+
+  void set(float value) noexcept {
+    if (fit(1) == 0) return;
+    synth_.mControls[next_] = value;
+    connect(Source::kValue, synth_.mControls + next_);
+  }
+
+  // A negative bus unmaps.
+  void map(Source source, int64_t bus) noexcept {
+    if (fit(1) == 0) return;
+    const World& world = *command_.core.world;
+    const bool audio = source == Source::kAudioBus;
+    const uint32_t count = audio ? world.mNumAudioBusChannels : world.mNumControlBusChannels;
+    if (bus < 0) return connect(Source::kValue, synth_.mControls + next_);
+    if (bus >= count) {
+      ++next_;
+      if (!command_.failed)
+        command_.fail(code::kOutOfRange, ShortText("There is no %s bus %lld: there are %u.",
+                                                   audio ? "audio" : "control", static_cast<long long>(bus), count));
+      return;
+    }
+    if (audio) synth_.mAudioBusOffsets[next_] = static_cast<int32_t>(bus);
+    connect(source, audio ? audioBus(world, static_cast<int>(bus)) : world.mControlBus + bus);
+  }
+
+  // A number, or a bus as "c3" or "a3".
+  struct Value {
+    Source source;
+    float number;
+    int32_t bus;
+  };
+
+  Value takeValue() noexcept {
+    if (arguments.peek() != 's') return {Source::kValue, arguments.takeFloat(), 0};
+    const std::string_view text = arguments.takeString();
+    Value value{text.substr(0, 1) == "a" ? Source::kAudioBus : Source::kControlBus, 0, INT32_MAX};
+    if (text.size() > 1 && (text[0] == 'a' || text[0] == 'c'))
+      std::from_chars(text.data() + 1, text.data() + text.size(), value.bus);
+    return value;
+  }
+
+  void assign(Value value, int32_t busOffset = 0) noexcept {
+    if (arguments.malformed()) return;
+    value.source == Source::kValue ? set(value.number)
+                                   : map(value.source, value.bus < 0 ? -1 : int64_t{value.bus} + busOffset);
+  }
+
+  float read() noexcept { return synth_.mControls[next_++]; }
+
+  OscReader arguments;
+
+ private:
+  void connect(Source source, float* address) noexcept {
+    synth_.mControlRates[next_] = static_cast<int>(source);
+    synth_.mMapControls[next_++] = address;
+  }
+
+  Command& command_;
+  Graph& synth_;
+  const Definition& definition_;
+  const bool strict_;
+  uint32_t next_ = 0, end_ = 0;
+  bool reportExcess_ = false;
+};
+
+using Edit = void(ControlCursor& cursor);
+
+void setOne(ControlCursor& cursor) {
+  if (!cursor.arguments.skipIf('[')) return cursor.assign(cursor.takeValue());
+  while (!cursor.arguments.atEnd() && !cursor.arguments.skipIf(']')) cursor.assign(cursor.takeValue());
+}
+
+void setRange(ControlCursor& cursor) {
+  for (int32_t count = cursor.arguments.takeInt(); count > 0 && !cursor.arguments.atEnd(); --count)
+    cursor.assign(cursor.takeValue());
+}
+
+void fillRange(ControlCursor& cursor) {
+  const int32_t count = cursor.fit(cursor.arguments.takeInt());
+  const ControlCursor::Value value = cursor.takeValue();
+  for (int32_t i = 0; i < count; ++i) cursor.assign(value, i);
+}
+
+template <Source kSource, bool kCounted>
+void mapRange(ControlCursor& cursor) {
+  const int32_t bus = cursor.arguments.takeInt();
+  const int32_t count = cursor.fit(kCounted ? cursor.arguments.takeInt() : 1);
+  for (int32_t i = 0; i < count; ++i) cursor.assign({kSource, 0, bus}, i);
+}
+
+template <Edit kEdit>
+void editNode(Command& command, Node* node) noexcept {
+  if (!node || command.arguments.atEnd()) return;
+  forEachSynth(node, [&](Node* synth) {
+    ControlCursor cursor(command, synth, synth == node);
+    while (!cursor.arguments.atEnd()) {
+      cursor.select();
+      kEdit(cursor);
+    }
+    if (cursor.arguments.malformed()) command.arguments = cursor.arguments;
+  });
+}
+
+void get(Command& command, std::string_view replyAddress, bool counted) noexcept {
+  Node* synth = command.takeSynth();
+  if (!synth) return;
+  size_t values = 0;
+  for (ControlCursor cursor(command, synth, true); !cursor.arguments.atEnd() && !command.failed;) {
+    cursor.select();
+    values += cursor.fit(counted ? cursor.arguments.takeInt() : 1);
+  }
+  if (command.failed) return;
+  if (values > Outbox::kMaxReplyBytes / 5) return command.failTooLarge();
+  command.reply(replyAddress, [&](auto& out) {
+    out.add(synth->mID);
+    for (ControlCursor cursor(command, synth, false); !cursor.arguments.atEnd();) {
+      OscReader asked = cursor.arguments;
+      asked.peek() == 's' ? out.add(asked.takeString()) : out.add(asked.takeInt());
+      cursor.select();
+      const int32_t count = cursor.fit(counted ? cursor.arguments.takeInt() : 1);
+      if (counted) out.add(count);
+      for (int32_t i = 0; i < count; ++i) out.add(cursor.read());
+    }
+  });
+}
+
+}  // namespace
+
+void setControlsOf(Command& command, Node* synth) noexcept { editNode<setOne>(command, synth); }
+void setControlRangesOf(Command& command, Node* synth) noexcept { editNode<setRange>(command, synth); }
+
+void setControls(Command& command) { setControlsOf(command, command.takeNode()); }
+void setControlRanges(Command& command) { setControlRangesOf(command, command.takeNode()); }
+void fillControls(Command& command) { editNode<fillRange>(command, command.takeNode()); }
+void mapToControlBuses(Command& command) {
+  editNode<mapRange<Source::kControlBus, false>>(command, command.takeNode());
+}
+void mapRangesToControlBuses(Command& command) {
+  editNode<mapRange<Source::kControlBus, true>>(command, command.takeNode());
+}
+void mapToAudioBuses(Command& command) { editNode<mapRange<Source::kAudioBus, false>>(command, command.takeNode()); }
+void mapRangesToAudioBuses(Command& command) {
+  editNode<mapRange<Source::kAudioBus, true>>(command, command.takeNode());
+}
+void getControls(Command& command) { get(command, "/n_set", false); }
+void getControlRanges(Command& command) { get(command, "/n_setn", true); }
+
+}  // namespace nodesc

@@ -1,0 +1,143 @@
+#include "engine/commands/dispatch.h"
+
+#include <algorithm>
+
+#include "engine/commands/command.h"
+#include "engine/jobs/buffer_job.h"
+#include "engine/jobs/definition_job.h"
+
+namespace nodesc {
+namespace {
+
+void bufferJob(Command& command) { command.defer(makeBufferCommand); }
+void definitionJob(Command& command) { command.defer(makeDefinitionCommand); }
+
+// In alphabetical order.
+constexpr std::pair<std::string_view, Handler*> kHandlers[] = {
+    {"/b_alloc", bufferJob},
+    {"/b_allocRead", bufferJob},
+    {"/b_allocReadChannel", bufferJob},
+    {"/b_close", bufferJob},
+    {"/b_fill", fillSamples},
+    {"/b_free", bufferJob},
+    {"/b_gen", bufferJob},
+    {"/b_get", getSamples},
+    {"/b_getn", getSampleRanges},
+    {"/b_query", queryBuffers},
+    {"/b_read", bufferJob},
+    {"/b_readChannel", bufferJob},
+    {"/b_set", setSamples},
+    {"/b_setn", setSampleRanges},
+    {"/b_write", bufferJob},
+    {"/b_zero", bufferJob},
+    {"/c_fill", fillBuses},
+    {"/c_get", getBuses},
+    {"/c_getn", getBusRanges},
+    {"/c_set", setBuses},
+    {"/c_setn", setBusRanges},
+    {"/clearSched", clearSchedule},
+    {"/cmd", runPluginCommand},
+    {"/d_free", freeDefinitions},
+    {"/d_freeAll", freeAllDefinitions},
+    {"/d_load", definitionJob},
+    {"/d_loadDir", definitionJob},
+    {"/d_recv", definitionJob},
+    {"/dumpOSC", setDumping},
+    {"/error", setErrorMode},
+    {"/g_deepFree", freeSynthsInside},
+    {"/g_dumpTree", dumpTree},
+    {"/g_freeAll", freeChildren},
+    {"/g_head", moveToHead},
+    {"/g_new", newGroups},
+    {"/g_queryTree", queryTree},
+    {"/g_tail", moveToTail},
+    {"/n_after", moveAfter},
+    {"/n_before", moveBefore},
+    {"/n_fill", fillControls},
+    {"/n_free", freeNodes},
+    {"/n_map", mapToControlBuses},
+    {"/n_mapa", mapToAudioBuses},
+    {"/n_mapan", mapRangesToAudioBuses},
+    {"/n_mapn", mapRangesToControlBuses},
+    {"/n_order", orderNodes},
+    {"/n_query", queryNodes},
+    {"/n_run", runNodes},
+    {"/n_set", setControls},
+    {"/n_setn", setControlRanges},
+    {"/n_trace", traceNodes},
+    {"/notify", registerClient},
+    {"/p_new", newGroups},
+    {"/quit", quit},
+    {"/s_get", getControls},
+    {"/s_getn", getControlRanges},
+    {"/s_new", newSynth},
+    {"/s_newargs", newSynthWithRanges},
+    {"/s_noid", hideIds},
+    {"/status", reportStatus},
+    {"/sync", synchronise},
+    {"/u_cmd", runUnitCommand},
+    {"/version", reportVersion},
+};
+
+Handler* findHandler(std::string_view address) noexcept {
+  const auto* found = std::lower_bound(std::begin(kHandlers), std::end(kHandlers), address,
+                                       [](const auto& entry, std::string_view wanted) { return entry.first < wanted; });
+  return found != std::end(kHandlers) && found->first == address ? found->second : nullptr;
+}
+
+void dump(OscReader arguments) noexcept {
+  printToLog("[ \"%s\"", arguments.address().data());
+  while (!arguments.atEnd()) {
+    const char type = arguments.peek();
+    if (type == 'i') {
+      printToLog(", %d", arguments.takeInt());
+    } else if (arguments.atNumber()) {
+      printToLog(", %g", static_cast<double>(arguments.takeFloat()));
+    } else if (type == 's') {
+      printToLog(", \"%s\"", arguments.takeString().data());
+    } else if (type == '[' || type == ']') {
+      printToLog(", %c", arguments.skipIf(type) ? type : ' ');
+    } else {
+      printToLog(", DATA[%zu]", arguments.takeBlob().size());
+    }
+  }
+  printToLog(" ]\n");
+}
+
+void run(Core& core, std::string_view message, Origin origin) noexcept {
+  origin.muted = core.failuresMuted || core.failuresMutedInBundle > 0;
+  Command command{core, message, origin};
+  const std::string_view address = command.arguments.address();
+  if (core.dumpCommands && address != "/status") dump(command.arguments);
+  if (Handler* handler = findHandler(address)) {
+    handler(command);
+  } else {
+    command.fail(code::kUnknownCommand, "Command not found. See the Server Command Reference.");
+  }
+  if (command.arguments.malformed() && !command.failed && !command.deferred) {
+    command.fail(code::kInvalidPacket, "An argument is missing or of the wrong type.");
+  }
+  if (!command.deferred && !origin.parent) core.outbox.writeMark(Record::kDone, origin.tag);
+  core.jobs.settleIfOffline();
+}
+
+}  // namespace
+
+void runMessage(Core& core, std::string_view message, int32_t tag) noexcept {
+  run(core, message, {tag});
+  core.failuresMutedInBundle = 0;
+}
+
+void runBundle(Core& core, std::string_view entries, int32_t tag) noexcept {
+  for (Entry entry; entry.takeFrom(entries);) run(core, entry.payload, {entry.tag});
+  core.failuresMutedInBundle = 0;
+  core.outbox.writeMark(Record::kDone, tag);
+}
+
+void runCompletion(Core& core, std::string_view entries, Origin origin) noexcept {
+  const int mutedBefore = core.failuresMutedInBundle;
+  for (Entry entry; entry.takeFrom(entries);) run(core, entry.payload, origin);
+  core.failuresMutedInBundle = mutedBefore;
+}
+
+}  // namespace nodesc

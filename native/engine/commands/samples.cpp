@@ -1,0 +1,118 @@
+// Reading and writing control buses and the samples of buffers, which have the same five commands each.
+#include <algorithm>
+
+#include "engine/commands/command.h"
+
+namespace nodesc {
+namespace {
+
+struct Values {
+  float* data;
+  int32_t size;
+  // Control buses only: the block in which each was last written.
+  int32_t* touched;
+};
+
+Values controlBuses(Command& command) noexcept {
+  const World& world = *command.core.world;
+  return {world.mControlBus, static_cast<int32_t>(world.mNumControlBusChannels), world.mControlBusTouched};
+}
+
+const SndBuf* takeBuffer(Command& command) noexcept {
+  const int32_t id = command.buffer = command.arguments.takeInt();
+  if (id >= 0 && id < command.core.config.buffers) return command.core.world->mSndBufs + id;
+  command.fail(code::kOutOfRange, ShortText("There is no buffer %d: numbers go from 0 to %d. Raise the buffers option.",
+                                            id, command.core.config.buffers - 1));
+  return nullptr;
+}
+
+Values takeSamples(Command& command) noexcept {
+  const SndBuf* buffer = takeBuffer(command);
+  if (buffer && !buffer->data)
+    command.fail(code::kInvalidState,
+                 ShortText("Buffer %d is not allocated. Allocate it, and wait until that is done.", command.buffer));
+  return buffer ? Values{buffer->data, buffer->samples, nullptr} : Values{};
+}
+
+struct Range {
+  int32_t start, count;
+};
+
+Range takeRange(OscReader& arguments, bool counted) noexcept {
+  return {arguments.takeInt(), counted ? arguments.takeInt() : 1};
+}
+
+bool check(Command& command, const Values& values, Range range) noexcept {
+  if (range.start >= 0 && range.count >= 0 && range.count <= values.size - range.start) return true;
+  const ShortText owner = values.touched ? ShortText("There are %d control buses", values.size)
+                                         : ShortText("Buffer %d has %d samples", command.buffer, values.size);
+  command.fail(code::kOutOfRange, ShortText("%s, so %d from index %d are out of range.", std::string_view(owner).data(),
+                                            range.count, range.start));
+  return false;
+}
+
+enum class Form { kSingle, kListed, kFilled };
+
+void write(Command& command, const Values& values, Form form) noexcept {
+  OscReader& arguments = command.arguments;
+  while (!command.failed && !arguments.atEnd()) {
+    const Range range = takeRange(arguments, form != Form::kSingle);
+    if (!check(command, values, range)) return;
+    float value = form == Form::kFilled ? arguments.takeFloat() : 0;
+    for (int32_t i = range.start; i < range.start + range.count; ++i) {
+      if (form != Form::kFilled) value = arguments.takeFloat();
+      if (arguments.malformed()) return;
+      values.data[i] = value;
+      if (values.touched) values.touched[i] = command.core.world->mBufCounter;
+    }
+  }
+}
+
+void read(Command& command, const Values& values, std::string_view replyAddress, bool counted) noexcept {
+  uint64_t total = 0;
+  for (OscReader arguments = command.arguments; !command.failed && !arguments.atEnd();) {
+    const Range range = takeRange(arguments, counted);
+    if (check(command, values, range)) total += range.count;
+  }
+  if (command.failed) return;
+  if (total > Outbox::kMaxReplyBytes / 5) return command.failTooLarge();
+  command.reply(replyAddress, [&](auto& out) {
+    if (!values.touched) out.add(command.buffer);
+    for (OscReader arguments = command.arguments; !arguments.atEnd();) {
+      const Range range = takeRange(arguments, counted);
+      out.add(range.start);
+      if (counted) out.add(range.count);
+      for (int32_t i = 0; i < range.count; ++i) out.add(values.data[range.start + i]);
+    }
+  });
+}
+
+}  // namespace
+
+void setBuses(Command& command) { write(command, controlBuses(command), Form::kSingle); }
+void setBusRanges(Command& command) { write(command, controlBuses(command), Form::kListed); }
+void fillBuses(Command& command) { write(command, controlBuses(command), Form::kFilled); }
+void getBuses(Command& command) { read(command, controlBuses(command), "/c_set", false); }
+void getBusRanges(Command& command) { read(command, controlBuses(command), "/c_setn", true); }
+
+void setSamples(Command& command) { write(command, takeSamples(command), Form::kSingle); }
+void setSampleRanges(Command& command) { write(command, takeSamples(command), Form::kListed); }
+void fillSamples(Command& command) { write(command, takeSamples(command), Form::kFilled); }
+void getSamples(Command& command) { read(command, takeSamples(command), "/b_set", false); }
+void getSampleRanges(Command& command) { read(command, takeSamples(command), "/b_setn", true); }
+
+void queryBuffers(Command& command) {
+  const OscReader ids = command.arguments;
+  while (!command.arguments.atEnd()) {
+    if (!takeBuffer(command)) return;
+  }
+  command.reply("/b_info", [&](auto& out) {
+    for (OscReader arguments = ids; !arguments.atEnd();) {
+      const int32_t id = arguments.takeInt();
+      const SndBuf& buffer = command.core.world->mSndBufs[id];
+      oscArguments(id, buffer.frames, buffer.channels, static_cast<float>(buffer.samplerate))(out);
+    }
+  });
+}
+
+}  // namespace nodesc

@@ -1,0 +1,83 @@
+#include "engine/commands/scheduler.h"
+
+#include "engine/commands/dispatch.h"
+#include "engine/core.h"
+
+namespace nodesc {
+
+using State = TimedBundle::State;
+
+void Scheduler::add(TimedBundle* bundle) noexcept {
+  if (bundle->cancelSeen) return release(bundle);
+  if (bundle->overLimit) {
+    core_.outbox.writeFailure(
+        {}, code::kExhausted,
+        "A bundle was dropped because 512 MiB of them are already scheduled. Schedule less far ahead.");
+    return discard(bundle);
+  }
+  if (bundle->moment.block < core_.renderer.blocksRendered()) {
+    if (bundle->claim(State::kTaken)) {
+      ++core_.bridge.metrics.lateBundles;
+      runBundle(core_, bundle->entries, bundle->tag);
+    }
+    return release(bundle);
+  }
+  // Most bundles come in order of time, and the hint makes those cheap.
+  bundle->place = timeline_.insert(timeline_.end(), std::move(bundle->node));
+  publishCount();
+}
+
+void Scheduler::runBlock(int64_t block) noexcept {
+  World& world = *core_.world;
+  while (!timeline_.empty() && timeline_.begin()->first.first <= block) {
+    TimedBundle* bundle = takeOff(timeline_.begin());
+    if (bundle->claim(State::kTaken)) {
+      world.mSampleOffset = bundle->moment.sampleOffset;
+      world.mSubsampleOffset = bundle->moment.subsampleOffset;
+      runBundle(core_, bundle->entries, bundle->tag);
+    }
+    release(bundle);
+  }
+  world.mSampleOffset = 0;
+  world.mSubsampleOffset = 0;
+}
+
+// A cancelled bundle may be in the inbox still, on the timeline, or past both.
+void Scheduler::removeCancelled() noexcept {
+  while (TimedBundle* bundle = core_.bridge.inbox.cancelled.pop()) {
+    bundle->cancelSeen = true;
+    if (bundle->offTimelineForGood) {
+      release(bundle);
+    } else if (bundle->node.empty()) {
+      release(takeOff(bundle->place));
+    }
+  }
+}
+
+void Scheduler::clear() noexcept {
+  while (!timeline_.empty()) discard(takeOff(timeline_.begin()));
+}
+
+TimedBundle* Scheduler::takeOff(Timeline::iterator place) noexcept {
+  TimedBundle* bundle = place->second;
+  bundle->node = timeline_.extract(place);
+  publishCount();
+  return bundle;
+}
+
+void Scheduler::discard(TimedBundle* bundle) noexcept {
+  if (bundle->claim(State::kTaken) && !core_.stopping) core_.outbox.writeMark(Record::kCleared, bundle->tag);
+  release(bundle);
+}
+
+void Scheduler::release(TimedBundle* bundle) noexcept {
+  bundle->offTimelineForGood = true;
+  if (bundle->state == State::kCancelled && !bundle->cancelSeen) return;
+  bundle->ownedByInbox ? core_.bridge.inbox.finishedBundles.push(bundle) : core_.jobs.dispose(bundle);
+}
+
+void Scheduler::publishCount() noexcept {
+  core_.bridge.metrics.scheduledBundles.store(static_cast<uint32_t>(timeline_.size()), std::memory_order_relaxed);
+}
+
+}  // namespace nodesc

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "engine/bridge/timed_bundle.h"
+
+namespace nodesc {
+
+struct Core;
+
+// Runs timed bundles before their block, on the audio thread. It holds any number, unlike the engine's 2,048.
+class Scheduler {
+ public:
+  explicit Scheduler(Core& core) : core_(core) {}
+
+  // A late bundle runs at once, and is counted.
+  void add(TimedBundle* bundle) noexcept;
+  void runBlock(int64_t block) noexcept;
+  void removeCancelled() noexcept;
+  void clear() noexcept;
+
+ private:
+  TimedBundle* takeOff(Timeline::iterator place) noexcept;
+  void discard(TimedBundle* bundle) noexcept;
+  void release(TimedBundle* bundle) noexcept;
+  void publishCount() noexcept;
+
+  Core& core_;
+  Timeline timeline_;
+};
+
+}  // namespace nodesc

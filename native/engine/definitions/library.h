@@ -1,0 +1,34 @@
+#pragma once
+
+#include "engine/definitions/definition.h"
+
+namespace nodesc {
+
+struct Core;
+
+// The loaded definitions, on the audio thread. One that is replaced or freed stays until its last synth has ended.
+class DefinitionLibrary {
+ public:
+  explicit DefinitionLibrary(Core& core) : core_(core) {}
+
+  // Takes ownership, unless it returns false because maxSynthDefs is reached.
+  bool add(Definition* definition) noexcept;
+  void remove(Definition& definition) noexcept;
+  void removeAll() noexcept;
+
+  const NamedDefinition* find(std::string_view name) const noexcept;
+  Definition& of(const Node& synth) const noexcept { return *byAddress_.find(synth.mDef)->second; }
+  int count() const noexcept { return static_cast<int>(byName_.size()); }
+
+  void synthStarted(Definition& definition) noexcept { ++definition.synths_; }
+  void synthEnded(Definition& definition) noexcept;
+
+ private:
+  void retireIfUnused(Definition& definition) noexcept;
+
+  Core& core_;
+  DefinitionsByName byName_;
+  DefinitionsByAddress byAddress_;
+};
+
+}  // namespace nodesc

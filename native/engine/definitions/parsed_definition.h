@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace nodesc {
+
+enum class UnitRate : uint8_t { kScalar, kControl, kAudio, kDemand };
+
+struct ParsedInput {
+  static constexpr int32_t kConstant = -1;
+  int32_t unit;
+  // The output of that unit, or the index of the constant.
+  int32_t index;
+};
+
+struct ParsedUnit {
+  std::string name;
+  UnitRate rate;
+  int16_t specialIndex;
+  std::vector<ParsedInput> inputs;
+  std::vector<UnitRate> outputs;
+};
+
+struct NamedControl {
+  std::string name;
+  uint32_t index;
+  uint32_t length;
+};
+
+struct Variant {
+  std::string name;
+  std::vector<float> values;
+};
+
+// One definition of a .scsyndef file. Every index in it is in range, and inputs come from earlier units.
+struct ParsedDefinition {
+  std::string name;
+  std::vector<float> constants;
+  std::vector<float> controlDefaults;
+  std::vector<NamedControl> controls;
+  std::vector<ParsedUnit> units;
+  std::vector<Variant> variants;
+
+  UnitRate rateOf(ParsedInput input) const {
+    return input.unit == ParsedInput::kConstant ? UnitRate::kScalar : units[input.unit].rate;
+  }
+};
+
+constexpr size_t kMaxDefinitionBytes = 4 << 20;
+
+// Reads formats 0, 1 and 2. Throws Failure; `source` names the bytes in its message.
+std::vector<ParsedDefinition> parseDefinitions(std::string_view bytes, const std::string& source);
+
+// Refuses, by throwing Failure, what is well-formed but would crash a UGen.
+void checkDefinition(const ParsedDefinition& definition);
+
+// Format 2 without control names and variants: the addon handles those, free of the engine's 31-byte limit on names.
+std::string encodeForEngine(const ParsedDefinition& definition);
+
+}  // namespace nodesc

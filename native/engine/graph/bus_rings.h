@@ -1,0 +1,51 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <vector>
+
+#include "engine/support/handoff.h"
+
+namespace nodesc {
+
+struct Core;
+
+// Audio buses copied to or from memory that JavaScript owns. lib/server/embedded-engine.ts describes the protocol.
+struct BusRing : Disposable {
+  struct Counters {
+    std::atomic<uint32_t> written, read, missed;
+  };
+
+  int32_t id = 0;
+  bool feed = false;
+  int bus = 0;
+  uint32_t capacity = 0;
+  int progressFrames = 0;
+  Counters* counters = nullptr;
+  std::vector<float*> channels;
+
+  int framesSinceProgress = 0;
+  BusRing* next = nullptr;
+};
+
+class BusRings {
+ public:
+  explicit BusRings(Core& core) : core_(core) {}
+
+  // Takes ownership.
+  void open(BusRing* ring) noexcept;
+  void close(int32_t id) noexcept;
+  void closeAll() noexcept;
+
+  void beforeBlock() noexcept;
+  void afterBlock() noexcept;
+
+ private:
+  void feed(BusRing& ring) noexcept;
+  void tap(BusRing& ring) noexcept;
+
+  Core& core_;
+  BusRing* first_ = nullptr;
+};
+
+}  // namespace nodesc

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string_view>
+
+#include "engine/host/sc.h"
+
+namespace nodesc {
+
+struct UGenFunctions {
+  size_t size;
+  UnitCtorFunc constructor;
+  UnitDtorFunc destructor;
+};
+
+// Call it as each UGen is defined. It changes DiskIn, VDiskIn and DiskOut, and leaves the others alone.
+void adaptDiskUGen(std::string_view name, UGenFunctions& functions);
+// `inside` is any address in the DiskIO plugin.
+void redirectDiskAccess(const void* inside);
+
+}  // namespace nodesc

@@ -1,0 +1,213 @@
+#include "engine/graph/node_tree.h"
+
+#include "engine/core.h"
+#include "engine/support/failure.h"
+
+namespace nodesc {
+namespace {
+
+// The states of an ending node. A synth that never ran must skip its units' destructors.
+void endStarted(Node* node) { Core::current()->tree.free(node); }
+void endUnstarted(Node* node) {
+  // Keeps the compiler from merging the two functions, whose addresses are what counts.
+  asm volatile("");
+  Core::current()->tree.free(node);
+}
+
+template <typename Change>
+NodeCalcFunc stateAfter(NodeCalcFunc state, const Change& change) noexcept {
+  Node trial{};
+  trial.mID = -2;  // The engine sends no notice for a negative id.
+  trial.mCalcFunc = state;
+  change(&trial);
+  return trial.mCalcFunc;
+}
+
+void pause(Node* node) { stockInterface().fNodeRun(node, 0); }
+void resume(Node* node) { stockInterface().fNodeRun(node, 1); }
+
+int32_t idOf(const Node* node) noexcept { return node ? node->mID : -1; }
+
+void unlink(Node* node) noexcept {
+  GroupNode* parent = asGroup(parentOf(node));
+  (node->mPrev ? node->mPrev->mNext : parent->head) = node->mNext;
+  (node->mNext ? node->mNext->mPrev : parent->tail) = node->mPrev;
+}
+
+constexpr auto kAtTail = static_cast<int32_t>(AddAction::kTail);
+
+}  // namespace
+
+NodeTree::NodeTree(Core& core) : core_(core), root_(reinterpret_cast<Node*>(core.world->mTopGroup)) {
+  runningGroup_ = root_->mCalcFunc;
+  paused_ = stateAfter(runningGroup_, pause);
+  runningSynth_ = stateAfter(paused_, resume);
+  delete_ = stateAfter(paused_, stockInterface().fNodeEnd);
+}
+
+Node* NodeTree::find(int32_t id) const noexcept { return stockInterface().fGetNode(&*core_.world, id); }
+
+bool NodeTree::full() const noexcept {
+  return core_.world->mNumGraphs + core_.world->mNumGroups >= static_cast<uint32_t>(core_.config.maxNodes);
+}
+
+Node* NodeTree::adoptTail(Node* tailBefore) noexcept {
+  return asGroup(root_)->tail != tailBefore ? asGroup(root_)->tail : nullptr;
+}
+
+Node* NodeTree::makeSynth(Definition& definition, int32_t id) noexcept {
+  Node* tailBefore = asGroup(root_)->tail;
+  core_.world.lend(definition.compiled);
+  core_.world.perform("/s_new", std::string_view(definition.name), id, kAtTail, 0);
+  core_.world.takeBack();
+  Node* synth = adoptTail(tailBefore);
+  if (!synth) return nullptr;
+  if (!newSynth_) {
+    newSynth_ = synth->mCalcFunc;
+    pausedNewSynth_ = stateAfter(newSynth_, pause);
+  }
+  asGraph(synth)->mLocalSndBufs = &noLocalBuffer_;
+  core_.definitions.synthStarted(definition);
+  return synth;
+}
+
+Node* NodeTree::makeGroup(int32_t id) noexcept {
+  Node* tailBefore = asGroup(root_)->tail;
+  core_.world.perform("/g_new", id, kAtTail, 0);
+  return adoptTail(tailBefore);
+}
+
+void NodeTree::hideId(Node* node) noexcept {
+  // /s_noid takes only synths, though it uses nothing that a group lacks.
+  const int32_t isGroup = std::exchange(node->mIsGroup, 0);
+  core_.world.perform("/s_noid", node->mID);
+  node->mIsGroup = isGroup;
+}
+
+void NodeTree::move(Node* node, AddAction action, Node* target) noexcept {
+  unlink(node);
+  GroupNode* parent = asGroup(action <= AddAction::kTail ? target : parentOf(target));
+  node->mPrev = action == AddAction::kHead     ? nullptr
+                : action == AddAction::kTail   ? parent->tail
+                : action == AddAction::kBefore ? target->mPrev
+                                               : target;
+  node->mNext = node->mPrev ? node->mPrev->mNext : parent->head;
+  node->mParent = reinterpret_cast<Group*>(parent);
+  (node->mPrev ? node->mPrev->mNext : parent->head) = node;
+  (node->mNext ? node->mNext->mPrev : parent->tail) = node;
+}
+
+void NodeTree::freeOne(Node* node) noexcept {
+  if (node == next_) next_ = nodeAfter(node, root_);
+  notify("/n_end", node);
+  if (node->mIsGroup) return delete_(node);
+
+  Definition& definition = core_.definitions.of(*node);
+  if (node->mCalcFunc == endUnstarted) node->mCalcFunc = newSynth_;
+  if (const Fault fault = core_.trap.run([&] { delete_(node); }); fault != Fault::kNone) {
+    core_.outbox.writeFailure({}, code::kUGenFault,
+                              ShortText("A UGen of synth %d ('%s') %s as it was freed.", node->mID,
+                                        definition.name.c_str(), describe(fault)));
+    node->mCalcFunc = newSynth_;
+    delete_(node);
+  }
+  core_.definitions.synthEnded(definition);
+}
+
+void NodeTree::free(Node* node) noexcept {
+  if (node->mIsGroup) freeChildren(node);
+  freeOne(node);
+}
+
+void NodeTree::freeChildren(Node* group) noexcept {
+  for (Node* node = group; node != group || asGroup(group)->head;) {
+    if (node->mIsGroup && asGroup(node)->head) {
+      node = asGroup(node)->head;
+    } else {
+      freeOne(std::exchange(node, parentOf(node)));
+    }
+  }
+}
+
+void NodeTree::freeSynthsInside(Node* group) noexcept {
+  for (Node* node = group; node;) {
+    Node* visited = std::exchange(node, nextInside(node, group));
+    if (!visited->mIsGroup) freeOne(visited);
+  }
+}
+
+bool NodeTree::isEnding(const Node* node) const noexcept {
+  return node->mCalcFunc == endStarted || node->mCalcFunc == endUnstarted;
+}
+
+void NodeTree::end(Node* node) noexcept {
+  if (node == root_ || isEnding(node)) return;
+  node->mCalcFunc = node->mCalcFunc == newSynth_ || node->mCalcFunc == pausedNewSynth_ ? endUnstarted : endStarted;
+}
+
+// The engine's own version loses track of whether a new synth's constructors have run.
+void NodeTree::setRunning(Node* node, bool running) noexcept {
+  NodeCalcFunc& state = node->mCalcFunc;
+  const bool wasRunning = state != paused_ && state != pausedNewSynth_;
+  if (running == wasRunning || isEnding(node)) return;
+  if (running) {
+    state = state == pausedNewSynth_ ? newSynth_ : node->mIsGroup ? runningGroup_ : runningSynth_;
+  } else {
+    state = state == newSynth_ ? pausedNewSynth_ : paused_;
+  }
+  notify(running ? "/n_on" : "/n_off", node);
+}
+
+void NodeTree::notify(const char* address, Node* node) noexcept {
+  if (node->mID < 0 && std::strcmp(address, "/n_info") != 0) return;
+  core_.outbox.write(Record::kNotice, Priority::kNotice, 0, address, [node](auto& out) {
+    oscArguments(node->mID, idOf(parentOf(node)), idOf(node->mPrev), idOf(node->mNext), node->mIsGroup)(out);
+    if (node->mIsGroup) oscArguments(idOf(asGroup(node)->head), idOf(asGroup(node)->tail))(out);
+  });
+}
+
+void NodeTree::walk() noexcept {
+  while (Node* node = next_) {
+    if (node->mCalcFunc == runningGroup_) {
+      next_ = nextInside(node, root_);
+      continue;
+    }
+    next_ = nodeAfter(node, root_);
+    const bool survives = !isEnding(node);
+    computing_.store(node, std::memory_order_relaxed);
+    node->mCalcFunc(node);
+    if (missingBytes_ != 0 && survives) {
+      abandon(
+          node, code::kExhausted,
+          ShortText("found no room for %zu bytes of real-time memory. Raise the realtimeMemory option", missingBytes_));
+    }
+  }
+}
+
+void NodeTree::run() noexcept {
+  next_ = root_;
+  missingBytes_ = 0;
+  while (next_ && !core_.stopping.load(std::memory_order_relaxed)) {
+    const Fault fault = core_.trap.run([this] { walk(); });
+    if (fault == Fault::kNone) break;
+    Node* synth = computing_.load(std::memory_order_relaxed);
+    if (missingBytes_ != 0) {
+      abandon(synth, code::kExhausted, "found no room in real-time memory. Raise the realtimeMemory option");
+    } else {
+      abandon(synth, code::kUGenFault,
+              ShortText("%s. Look for NaN, infinite or far-out inputs, and for buffers that are not loaded yet",
+                        describe(fault)));
+    }
+  }
+  next_ = nullptr;
+}
+
+void NodeTree::abandon(Node* synth, const char* code, std::string_view what) noexcept {
+  core_.outbox.writeFailure({}, code,
+                            ShortText("Synth %d ('%s') was freed because one of its UGens %s.", synth->mID,
+                                      core_.definitions.of(*synth).name.c_str(), what.data()));
+  missingBytes_ = 0;
+  freeOne(synth);
+}
+
+}  // namespace nodesc

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <atomic>
+
+#include "engine/definitions/definition.h"
+
+namespace nodesc {
+
+struct Core;
+
+enum class AddAction : int32_t { kHead, kTail, kBefore, kAfter, kReplace };
+
+// The node after this one and all inside it, staying within `top`; or null. No walk here recurses, so groups may
+// nest to any depth.
+inline Node* nodeAfter(const Node* node, const Node* top) noexcept {
+  while (node != top && !node->mNext) node = parentOf(node);
+  return node == top ? nullptr : node->mNext;
+}
+
+inline Node* nextInside(Node* node, const Node* top) noexcept {
+  return node->mIsGroup && asGroup(node)->head ? asGroup(node)->head : nodeAfter(node, top);
+}
+
+// Visits the node if it is a synth, else every synth inside it.
+template <typename Visit>
+void forEachSynth(Node* top, const Visit& visit) {
+  for (Node* node = top; node; node = nextInside(node, top)) {
+    if (!node->mIsGroup) visit(node);
+  }
+}
+
+// Runs and edits the engine's nodes. Every node starts and ends here, so each notice goes straight to the outbox,
+// past the engine's queue of 1,023.
+class NodeTree {
+ public:
+  explicit NodeTree(Core& core);
+
+  Node* root() const noexcept { return root_; }
+  Node* find(int32_t id) const noexcept;
+  bool full() const noexcept;
+
+  // Each gives a node at the tail of the root group, or null when real-time memory has run out.
+  Node* makeSynth(Definition& definition, int32_t id) noexcept;
+  Node* makeGroup(int32_t id) noexcept;
+  // The caller has made sure that the place exists and is not inside the node. Replacing counts as after.
+  void move(Node* node, AddAction action, Node* target) noexcept;
+  void hideId(Node* node) noexcept;
+
+  void free(Node* node) noexcept;
+  void freeChildren(Node* group) noexcept;
+  void freeSynthsInside(Node* group) noexcept;
+  // Frees the node when its turn comes, which is safe in the middle of a block.
+  void end(Node* node) noexcept;
+  bool isEnding(const Node* node) const noexcept;
+  void setRunning(Node* node, bool running) noexcept;
+
+  void notify(const char* address, Node* node) noexcept;
+
+  // Computes one block. A synth that faults or finds no memory is freed and reported, and the others play on.
+  void run() noexcept;
+  void noteOutOfMemory(size_t bytes) noexcept { missingBytes_ = bytes; }
+  // For the watchdog: changes as long as a block makes progress.
+  const void* progress() const noexcept { return computing_.load(std::memory_order_relaxed); }
+
+ private:
+  void walk() noexcept;
+  void freeOne(Node* node) noexcept;
+  void abandon(Node* synth, const char* code, std::string_view what) noexcept;
+  Node* adoptTail(Node* tailBefore) noexcept;
+
+  Core& core_;
+  Node* const root_;
+  Node* next_ = nullptr;
+  std::atomic<Node*> computing_{nullptr};
+  size_t missingBytes_ = 0;
+  // The engine treats the number just past a synth's local buffers as valid, even when it has none.
+  SndBuf noLocalBuffer_{};
+
+  // A node's state is its calculation function. The engine does not export these, so they are found by trial.
+  NodeCalcFunc runningGroup_, runningSynth_, paused_, delete_;
+  NodeCalcFunc newSynth_ = nullptr, pausedNewSynth_ = nullptr;
+};
+
+}  // namespace nodesc

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <shared_mutex>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "engine/host/sc.h"
+
+namespace nodesc {
+
+// Plugins belong to the process: each file loads once, whichever engine asks first, and is never unloaded.
+
+struct PluginCommand {
+  std::string name;
+  PlugInCmdFunc run;
+  void* data;
+  const PluginCommand* next;
+};
+
+// Loads the core plugins, then each path (a file, or a folder with its subfolders). Throws Failure.
+void loadPlugins(InterfaceTable& table, const std::string& coreFolder, const std::vector<std::string>& paths);
+
+// Gets ready whatever the UGen needs. Throws Failure if no plugin defines it.
+void requireUGen(const std::string& name, const std::string& definitionName);
+std::vector<std::string> ugenNames();
+BufGenFunc findBufferGenerator(std::string_view name);
+// Safe on the audio thread.
+const PluginCommand* findPluginCommand(std::string_view name) noexcept;
+
+// Hold it while the engine looks UGens up, since a plugin that loads meanwhile would grow that table.
+std::shared_lock<std::shared_mutex> lockUGenTable();
+
+}  // namespace nodesc

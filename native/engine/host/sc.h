@@ -1,0 +1,48 @@
+// libscsynth's public headers, and the few private layouts that a host without the engine's own driver needs.
+// WorldHandle checks them against the running library.
+#pragma once
+
+#include <SC_Graph.h>
+#include <SC_InterfaceTable.h>
+#include <SC_Wire.h>
+#include <SC_World.h>
+#include <SC_WorldOptions.h>
+#include <sc_msg_iter.h>
+
+namespace nodesc {
+
+struct GroupNode {
+  Node node;
+  Node* head;
+  Node* tail;
+};
+
+// The World's hash table of loaded definitions.
+struct DefinitionTable {
+  void* allocator;
+  int32_t count, maxCount, slotCount, mask;
+  NodeDef** slots;
+};
+
+// The start of World::hw.
+struct PrivateWorld {
+  void* pool;
+  void* nodeTable;
+  DefinitionTable* definitions;
+  uint32_t maxUsers;
+  void* clientBookkeeping[3];
+  void* audioDriver;
+  char password[32];
+  uint32_t wireBuffers;
+  float* wireSpace;
+};
+
+inline GroupNode* asGroup(Node* node) noexcept { return reinterpret_cast<GroupNode*>(node); }
+inline Graph* asGraph(Node* node) noexcept { return reinterpret_cast<Graph*>(node); }
+inline Node* parentOf(const Node* node) noexcept { return reinterpret_cast<Node*>(node->mParent); }
+
+inline float* audioBus(const World& world, int index) noexcept {
+  return world.mAudioBus + static_cast<size_t>(index) * world.mBufLength;
+}
+
+}  // namespace nodesc

@@ -1,0 +1,114 @@
+// The buffer commands that read and write sound files.
+#include <algorithm>
+
+#include "engine/jobs/buffer_job.h"
+
+namespace nodesc {
+namespace {
+
+std::vector<int32_t> takeChannels(const Job& job, OscReader& arguments) {
+  std::vector<int32_t> channels;
+  const bool selects = job.address == "/b_readChannel" || job.address == "/b_allocReadChannel";
+  while (selects && arguments.atNumber()) channels.push_back(arguments.takeInt());
+  return channels;
+}
+
+// How many channels reading gives.
+int countChannels(const SoundFile& file, const std::vector<int32_t>& channels) {
+  for (int32_t channel : channels) {
+    if (channel < file.info().channels) continue;
+    throw Failure(code::kOutOfRange, format("%s has no channel %d: it has %d, counted from 0.", file.path().c_str(),
+                                            channel, file.info().channels));
+  }
+  return channels.empty() ? file.info().channels : static_cast<int>(channels.size());
+}
+
+void checkBufferFrame(const Job& job, const SndBuf& target, int32_t frame) {
+  if (frame >= 0 && frame < target.frames) return;
+  throw Failure(code::kOutOfRange,
+                format("Buffer %d has no frame %d: it has %d frames.", job.buffer, frame, target.frames));
+}
+
+}  // namespace
+
+void allocateAndReadFile(BufferJob& job, Workshop& workshop, OscReader& arguments) {
+  SndBuf& target = workshop.buffer(job.buffer);
+  const std::string path = workshop.permit(arguments.takeString());
+  const int32_t start = std::max(arguments.takeIntOr(0), 0);
+  const int32_t wanted = arguments.takeIntOr(0);
+  const std::vector<int32_t> channels = takeChannels(job, arguments);
+  takeCompletion(job, workshop, arguments);
+
+  SoundFile file = SoundFile::openToRead(path);
+  const sf_count_t available = file.info().frames - start;
+  if (file.info().frames == 0)
+    throw Failure(code::kInvalidFile, format("%s holds no sound: it has 0 frames.", path.c_str()));
+  if (available <= 0) {
+    throw Failure(code::kOutOfRange, format("%s has no frame %d: it has %lld frames.", path.c_str(), start,
+                                            static_cast<long long>(file.info().frames)));
+  }
+  const sf_count_t frames = wanted > 0 ? std::min<sf_count_t>(wanted, available) : available;
+  const int channelCount = countChannels(file, channels);
+  auto memory = SampleMemory::allocate(frames, channelCount);
+  file.read(start, frames, channels, memory->samples());
+  job.replaceSamples(target, std::move(memory), static_cast<int>(frames), channelCount, file.info().samplerate);
+}
+
+void readFile(BufferJob& job, Workshop& workshop, OscReader& arguments) {
+  SndBuf& target = workshop.allocatedBuffer(job.buffer);
+  const std::string path = workshop.permit(arguments.takeString());
+  const int32_t fileFrame = arguments.takeIntOr(0);
+  const int32_t wanted = arguments.takeIntOr(-1);
+  const int32_t bufferFrame = arguments.takeIntOr(0);
+  const bool leaveOpen = arguments.takeIntOr(0) != 0;
+  const std::vector<int32_t> channels = takeChannels(job, arguments);
+  takeCompletion(job, workshop, arguments);
+  checkBufferFrame(job, target, bufferFrame);
+
+  SoundFile file = SoundFile::openToRead(path);
+  // DiskIn goes on with all of the file's channels, whichever were chosen here.
+  const int given =
+      leaveOpen && file.info().channels != target.channels ? file.info().channels : countChannels(file, channels);
+  if (given != target.channels) {
+    throw Failure(
+        code::kInvalidArgument,
+        format("Reading %s gives %d channels, but buffer %d has %d. Allocate it with as many, or choose channels.",
+               path.c_str(), given, job.buffer, target.channels));
+  }
+  const sf_count_t start = std::clamp<sf_count_t>(fileFrame, 0, file.info().frames);
+  const sf_count_t frames =
+      std::min<sf_count_t>({wanted < 0 ? INT32_MAX : wanted, file.info().frames - start, target.frames - bufferFrame});
+  file.read(start, frames, channels, target.data + bufferFrame * target.channels);
+  job.noteFileRead(file.info().samplerate);
+  job.replaceStream(target, leaveOpen ? std::make_unique<DiskStream>(std::move(file), job.buffer, false) : nullptr);
+}
+
+void writeFile(BufferJob& job, Workshop& workshop, OscReader& arguments) {
+  SndBuf& source = workshop.allocatedBuffer(job.buffer);
+  const std::string path = workshop.permit(arguments.takeString());
+  const char* header = arguments.takeStringOr("aiff").data();
+  const char* sampleFormat = arguments.takeStringOr("int16").data();
+  const int32_t wanted = arguments.takeIntOr(-1);
+  const int32_t bufferFrame = arguments.takeIntOr(0);
+  const bool leaveOpen = arguments.takeIntOr(0) != 0;
+  takeCompletion(job, workshop, arguments);
+  checkBufferFrame(job, source, bufferFrame);
+
+  SF_INFO info{};
+  info.samplerate = static_cast<int>(source.samplerate);
+  info.channels = source.channels;
+  if (stockInterface().fSndFileFormatInfoFromStrings(&info, header, sampleFormat) != 0) {
+    throw Failure(
+        code::kInvalidArgument,
+        format("Cannot write '%.40s' files of '%.40s' samples. Try wav, aiff or flac with int16, int24 or float.",
+               header, sampleFormat));
+  }
+  // First, in case it is the same file.
+  job.replaceStream(source, nullptr);
+  SoundFile file = SoundFile::openToWrite(path, info);
+  file.write(source.data + bufferFrame * source.channels,
+             std::min(wanted < 0 ? INT32_MAX : wanted, source.frames - bufferFrame));
+  if (leaveOpen) job.replaceStream(source, std::make_unique<DiskStream>(std::move(file), job.buffer, true));
+}
+
+}  // namespace nodesc

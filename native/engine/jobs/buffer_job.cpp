@@ -1,0 +1,116 @@
+#include "engine/jobs/buffer_job.h"
+
+#include <algorithm>
+
+#include "engine/core.h"
+
+namespace nodesc {
+namespace {
+
+void allocate(BufferJob& job, Workshop& workshop, OscReader& arguments) {
+  SndBuf& target = workshop.buffer(job.buffer);
+  const int32_t frames = arguments.takeInt();
+  const int32_t channels = arguments.takeIntOr(1);
+  takeCompletion(job, workshop, arguments);
+  auto memory = SampleMemory::allocate(frames, channels);
+  std::fill_n(memory->samples(), frames * channels, 0.f);
+  job.replaceSamples(target, std::move(memory), frames, channels, workshop.world->mSampleRate);
+}
+
+void release(BufferJob& job, Workshop& workshop, OscReader& arguments) {
+  SndBuf& target = workshop.buffer(job.buffer);
+  takeCompletion(job, workshop, arguments);
+  job.replaceSamples(target, nullptr, 0, 0, target.samplerate);
+}
+
+void zero(BufferJob& job, Workshop& workshop, OscReader& arguments) {
+  const SndBuf& target = workshop.allocatedBuffer(job.buffer);
+  takeCompletion(job, workshop, arguments);
+  std::fill_n(target.data, target.samples, 0.f);
+}
+
+void closeFile(BufferJob& job, Workshop& workshop, OscReader& arguments) {
+  SndBuf& target = workshop.buffer(job.buffer);
+  takeCompletion(job, workshop, arguments);
+  job.replaceStream(target, nullptr);
+}
+
+class BufferCommand : public BufferJob {
+ public:
+  explicit BufferCommand(std::string_view message) : message_(message) {}
+
+  void work(Workshop& workshop) override {
+    static constexpr std::pair<std::string_view, BufferWork*> kWork[] = {{"/b_alloc", allocate},
+                                                                         {"/b_allocRead", allocateAndReadFile},
+                                                                         {"/b_allocReadChannel", allocateAndReadFile},
+                                                                         {"/b_close", closeFile},
+                                                                         {"/b_free", release},
+                                                                         {"/b_gen", generateSamples},
+                                                                         {"/b_read", readFile},
+                                                                         {"/b_readChannel", readFile},
+                                                                         {"/b_write", writeFile},
+                                                                         {"/b_zero", zero}};
+    OscReader arguments(message_);
+    address = arguments.address();
+    buffer = arguments.takeInt();
+    for (const auto& [name, perform] : kWork) {
+      if (name == address) perform(*this, workshop, arguments);
+    }
+  }
+
+ private:
+  const std::string message_;
+};
+
+}  // namespace
+
+std::unique_ptr<Job> makeBufferCommand(std::string_view message) { return std::make_unique<BufferCommand>(message); }
+
+void takeCompletion(Job& job, Workshop& workshop, OscReader& arguments) {
+  if (arguments.peek() == 'b') job.setCompletion(arguments.takeBlob(), workshop.bridge.clock);
+  if (arguments.malformed()) throw Failure(code::kInvalidPacket, "An argument is missing or of the wrong type.");
+}
+
+void BufferJob::replaceSamples(SndBuf& target, std::unique_ptr<SampleMemory> memory, int frames, int channels,
+                               double sampleRate) {
+  replaceStream(target, nullptr);
+  float* samplesBefore = std::exchange(target.data, memory ? memory->release() : nullptr);
+  target.frames = frames;
+  target.channels = channels;
+  target.samples = frames * channels;
+  // Delay lines and oscillators use the largest power of two that fits.
+  target.mask = target.samples ? (1 << (31 - __builtin_clz(target.samples))) - 1 : 0;
+  target.mask1 = target.samples ? target.mask - 1 : 0;
+  target.coord = 0;
+  target.samplerate = sampleRate;
+  target.sampledur = sampleRate > 0 ? 1 / sampleRate : 0;
+  adoptChanges(target, samplesBefore);
+}
+
+void BufferJob::adoptChanges(SndBuf& target, float* samplesBefore) {
+  if (samplesBefore && samplesBefore != target.data) oldSamples_ = std::make_unique<SampleMemory>(samplesBefore);
+  replacement_ = target;
+}
+
+void BufferJob::replaceStream(SndBuf& target, std::unique_ptr<DiskStream> stream) {
+  if (target.sndfile) {
+    oldStream_.reset(static_cast<DiskStream*>(target.sndfile));
+    oldStream_->file.close();
+  }
+  stream_ = target.sndfile = stream.release();
+}
+
+void BufferJob::apply(Core& core) noexcept {
+  if (buffer < 0 || buffer >= core.config.buffers) return;
+  SndBuf& live = core.world->mSndBufs[buffer];
+  if (replacement_) live = *replacement_;
+  if (stream_) live.sndfile = *stream_;
+  if (fileSampleRate_ > 0) {
+    live.samplerate = fileSampleRate_;
+    // DiskIn keeps the position of the file's end in the masks.
+    if (live.sndfile) live.mask = live.mask1 = -1;
+  }
+  if (oldSamples_) core.fftPins.retire(oldSamples_.release());
+}
+
+}  // namespace nodesc

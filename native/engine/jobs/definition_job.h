@@ -1,0 +1,10 @@
+#pragma once
+
+#include "engine/jobs/job.h"
+
+namespace nodesc {
+
+// A JobQueue::Maker for /d_recv, /d_load and /d_loadDir.
+std::unique_ptr<Job> makeDefinitionCommand(std::string_view message);
+
+}  // namespace nodesc

@@ -1,0 +1,72 @@
+#include "engine/jobs/disk_stream.h"
+
+#include <algorithm>
+
+#include "engine/core.h"
+
+namespace nodesc {
+namespace {
+std::atomic<uint64_t> gSerial{0};
+}
+
+DiskStream::DiskStream(SoundFile opened, int32_t buffer, bool writing)
+    : buffer(buffer),
+      file(std::move(opened)),
+      serial_(++gSerial),
+      writing_(writing),
+      length_(writing ? 0 : file.info().frames),
+      position_(file.position()) {}
+
+void DiskStream::requestRewind() noexcept {
+  position_ = 0;
+  rewound_ = true;
+}
+
+sf_count_t DiskStream::requestRead(Core& core, float* destination, sf_count_t frames) noexcept {
+  const SndBuf& samples = core.world->mSndBufs[buffer];
+  const sf_count_t count = std::clamp<sf_count_t>(length_ - position_, 0, frames);
+  // A looping reader would ask an empty file for ever.
+  if (std::exchange(rewound_, false) && count == 0) {
+    std::fill_n(destination, frames * samples.channels, 0.f);
+    return frames;
+  }
+  const auto bufferFrame = static_cast<int>((destination - samples.data) / samples.channels);
+  if (count > 0) request(core, {buffer, serial_, position_, bufferFrame, static_cast<int>(count)});
+  position_ += count;
+  return count;
+}
+
+void DiskStream::requestWrite(Core& core, int bufferFrame, int frames) noexcept {
+  if (writing_) request(core, {buffer, serial_, 0, bufferFrame, frames});
+}
+
+void DiskStream::request(Core& core, const Transfer& transfer) noexcept {
+  const bool late = (framesOwed_ += transfer.frames) > core.world->mSndBufs[buffer].frames;
+  const bool queued = core.jobs.submit(perform, bytesOf(transfer));
+  if ((late || !queued) && !core.offline && !std::exchange(reportedLate_, true)) {
+    core.outbox.writeFailure(
+        {0, "", -1, buffer}, code::kDropped,
+        ShortText("The disk fell behind on buffer %d, so some of its sound was lost. Give the buffer more frames.",
+                  buffer));
+  }
+}
+
+void DiskStream::perform(Workshop& workshop, std::string_view bytes) {
+  const auto transfer = loadRaw<Transfer>(bytes.data());
+  const SndBuf& samples = workshop.buffer(transfer.buffer);
+  auto* stream = static_cast<DiskStream*>(samples.sndfile);
+  if (!stream || stream->serial_ != transfer.serial || transfer.bufferFrame + transfer.frames > samples.frames) return;
+  float* first = samples.data + transfer.bufferFrame * samples.channels;
+  try {
+    stream->writing_ ? stream->file.write(first, transfer.frames)
+                     : stream->file.read(transfer.fileFrame, transfer.frames, {}, first);
+  } catch (const Failure& failure) {
+    if (!std::exchange(stream->reportedFailure_, true)) {
+      workshop.bridge.outbox.post(Record::kFail, "/fail",
+                                  failureArguments({0, "", -1, transfer.buffer}, failure.code, failure.what()));
+    }
+  }
+  stream->framesOwed_ -= transfer.frames;
+}
+
+}  // namespace nodesc

@@ -1,0 +1,36 @@
+#include "engine/jobs/job.h"
+
+#include "engine/core.h"
+
+namespace nodesc {
+
+void Job::answer(Core& core) noexcept {
+  if (address.empty()) return;
+  core.outbox.write(Record::kReply, Priority::kOutcome, origin.tag, "/done", [this](auto& out) {
+    out.add(std::string_view(address));
+    if (buffer >= 0) out.add(buffer);
+  });
+}
+
+void Job::setCompletion(std::string_view packet, const SampleClock& clock) {
+  const auto append = [this](std::string_view message) {
+    char header[Entry::kHeaderBytes] = {};
+    storeInt32(header, static_cast<int32_t>(message.size()));
+    completionEntries.append(header, sizeof header).append(message);
+  };
+  if (packet.empty()) return;
+  if (!startsWithMark(packet, "#bundle")) return append(packet);
+
+  for (std::string_view rest = packet.substr(Entry::kBundleHeaderBytes); !rest.empty();) {
+    const size_t size = rest.size() < 4 ? SIZE_MAX : static_cast<uint32_t>(loadInt32(rest.data()));
+    if (rest.size() < 4 || size > rest.size() - 4)
+      throw Failure(code::kInvalidPacket, "The completion bundle ends too soon.");
+    append(rest.substr(4, size));
+    rest.remove_prefix(4 + size);
+  }
+  const uint64_t timeTag = loadUint64(packet.data() + 8);
+  if (!isImmediate(timeTag))
+    timedCompletion = std::make_unique<TimedBundle>(0, clock.atTimeTag(timeTag), std::exchange(completionEntries, {}));
+}
+
+}  // namespace nodesc

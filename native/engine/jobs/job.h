@@ -1,0 +1,52 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "engine/bridge/timed_bundle.h"
+#include "engine/support/failure.h"
+
+namespace nodesc {
+
+struct Core;
+class Job;
+class Workshop;
+
+// Who asked for a command.
+struct Origin {
+  int32_t tag = 0;
+  // Set for a command in a completion message.
+  Job* parent = nullptr;
+  bool muted = false;
+};
+
+// Work that may not happen on the audio thread, and its effect there. The worker makes and frees it.
+class Job : public Disposable {
+ public:
+  // On the worker, in the order of submission. Throws Failure.
+  virtual void work(Workshop&) {}
+  // On the audio thread, also after a failure.
+  virtual void apply(Core&) noexcept {}
+  // On the audio thread, once it has succeeded and all that its completion message started has finished too.
+  virtual void answer(Core& core) noexcept;
+
+  // Keeps a completion message, which is a message or a bundle of messages.
+  void setCompletion(std::string_view packet, const SampleClock& clock);
+
+  Origin origin;
+  // If not empty, the answer is /done with this, and the buffer if there is one.
+  std::string address;
+  int32_t buffer = -1;
+  // False to have apply() called at once, with no work and without waiting for other jobs.
+  bool needsWorker = true;
+  std::optional<Failure> failure;
+
+  // The queue's part.
+  std::string completionEntries;
+  std::unique_ptr<TimedBundle> timedCompletion;
+  int unfinished = 0;
+  Job* next = nullptr;
+};
+
+}  // namespace nodesc

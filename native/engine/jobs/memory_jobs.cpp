@@ -1,0 +1,142 @@
+#include "engine/jobs/memory_jobs.h"
+
+#include <algorithm>
+
+#include "engine/core.h"
+#include "engine/jobs/buffer_job.h"
+
+namespace nodesc {
+namespace {
+
+// Small enough that each pass over one channel finds the interleaved frames still in the cache.
+constexpr size_t kTileFrames = 1024;
+
+template <typename Copy>
+void forEachSample(const Channels& channels, float* interleaved, const Copy& copy) {
+  const size_t count = channels.samples.size();
+  if (count == 2) {
+    // The constant stride lets the compiler use vector instructions for the commonest case.
+    float *left = channels.samples[0], *right = channels.samples[1];
+    for (size_t frame = 0; frame < channels.frames; ++frame) {
+      copy(left[frame], interleaved[2 * frame]);
+      copy(right[frame], interleaved[2 * frame + 1]);
+    }
+    return;
+  }
+  for (size_t start = 0; start < channels.frames; start += kTileFrames) {
+    const size_t end = std::min(start + kTileFrames, channels.frames);
+    for (size_t channel = 0; channel < count; ++channel) {
+      float* planar = channels.samples[channel];
+      for (size_t frame = start; frame < end; ++frame) copy(planar[frame], interleaved[frame * count + channel]);
+    }
+  }
+}
+
+std::unique_ptr<SampleMemory> interleave(const Channels& source) {
+  auto memory =
+      SampleMemory::allocate(static_cast<int64_t>(source.frames), static_cast<int64_t>(source.samples.size()));
+  if (source.samples.size() == 1) {
+    std::copy_n(source.samples[0], source.frames, memory->samples());
+  } else {
+    forEachSample(source, memory->samples(), [](float planar, float& interleaved) { interleaved = planar; });
+  }
+  return memory;
+}
+
+// The buffer may have been freed or replaced since JavaScript last looked.
+float* findRange(Workshop& workshop, int32_t id, int32_t startFrame, size_t frames, size_t channels) {
+  const SndBuf& buffer = workshop.allocatedBuffer(id);
+  if (channels != static_cast<size_t>(buffer.channels) || startFrame < 0 || startFrame > buffer.frames ||
+      frames > static_cast<size_t>(buffer.frames - startFrame)) {
+    throw Failure(
+        code::kOutOfRange,
+        format("Buffer %d has %d frames of %d channels, so %zu frames of %zu channels from frame %d do not fit.", id,
+               buffer.frames, buffer.channels, frames, channels, startFrame));
+  }
+  return buffer.data + startFrame * buffer.channels;
+}
+
+template <typename Work>
+std::unique_ptr<Job> onWorker(int32_t buffer, Work work) {
+  struct Task : BufferJob {
+    explicit Task(Work&& body) : body(std::move(body)) {}
+    void work(Workshop& workshop) override { body(*this, workshop); }
+    Work body;
+  };
+  auto job = std::make_unique<Task>(std::move(work));
+  job->buffer = buffer;
+  return job;
+}
+
+template <typename Apply>
+std::unique_ptr<Job> onAudioThread(Apply apply) {
+  struct Task : Job {
+    explicit Task(Apply&& body) : body(std::move(body)) { needsWorker = false; }
+    void apply(Core& core) noexcept override { body(core); }
+    Apply body;
+  };
+  return std::make_unique<Task>(std::move(apply));
+}
+
+// Offline, nothing need be dropped: time can wait for JavaScript.
+void waitForReader(Core& core) noexcept {
+  constexpr size_t kBacklogBytes = 256 * 1024;
+  WakeEvent& wake = core.bridge.inbox.wake;
+  while (core.outbox.used() > kBacklogBytes) {
+    wake.clear();
+    if (core.stopping) return;
+    core.bridge.engineWaiting = true;
+    core.outbox.ring();
+    wake.wait();
+  }
+}
+
+}  // namespace
+
+std::unique_ptr<Job> makeBufferRead(int32_t buffer, int32_t startFrame, Channels destination) {
+  return onWorker(buffer, [=](BufferJob&, Workshop& workshop) {
+    float* samples = findRange(workshop, buffer, startFrame, destination.frames, destination.samples.size());
+    if (destination.samples.size() == 1) {
+      std::copy_n(samples, destination.frames, destination.samples[0]);
+    } else {
+      forEachSample(destination, samples, [](float& planar, float interleaved) { planar = interleaved; });
+    }
+  });
+}
+
+std::unique_ptr<Job> makeBufferWrite(int32_t buffer, int32_t startFrame, const Channels& source) {
+  return onWorker(buffer, [=, memory = interleave(source), frames = source.frames, channels = source.samples.size()](
+                              BufferJob&, Workshop& workshop) {
+    std::copy_n(memory->samples(), frames * channels, findRange(workshop, buffer, startFrame, frames, channels));
+  });
+}
+
+std::unique_ptr<Job> makeBufferCreate(int32_t buffer, double sampleRate, const Channels& source) {
+  return onWorker(buffer,
+                  [=, memory = interleave(source), frames = static_cast<int>(source.frames),
+                   channels = static_cast<int>(source.samples.size())](BufferJob& job, Workshop& workshop) mutable {
+                    job.replaceSamples(workshop.buffer(buffer), std::move(memory), frames, channels, sampleRate);
+                  });
+}
+
+std::unique_ptr<Job> makeRingOpen(std::unique_ptr<BusRing> ring) {
+  return onAudioThread([ring = std::move(ring)](Core& core) mutable { core.rings.open(ring.release()); });
+}
+
+std::unique_ptr<Job> makeRingClose(int32_t id) {
+  return onAudioThread([id](Core& core) { core.rings.close(id); });
+}
+
+std::unique_ptr<Job> makeAdvance(size_t frames, Channels outputs, Channels inputs) {
+  return onAudioThread([=](Core& core) {
+    const auto block = static_cast<size_t>(core.config.blockSize);
+    for (size_t start = 0; start < frames && !core.stopping; start += block) {
+      const auto count = static_cast<int>(std::min(block, frames - start));
+      core.renderer.render(inputs.samples.empty() ? nullptr : inputs.samples.data(), outputs.samples.data(), start,
+                           count);
+      waitForReader(core);
+    }
+  });
+}
+
+}  // namespace nodesc

@@ -1,0 +1,53 @@
+#include "engine/jobs/sample_memory.h"
+
+#include <sys/mman.h>
+
+#include <cinttypes>
+#include <cstring>
+#include <fstream>
+
+#include "engine/support/failure.h"
+
+namespace nodesc {
+namespace {
+
+// Interpolating UGens and wavetable generators reach a little past the last sample.
+constexpr size_t kSpareBytes = 64;
+constexpr size_t kHugePageBytes = 2 << 20;
+constexpr size_t kLargeBytes = 32 << 20;
+
+// Linux grants more memory than it has, and kills the process that then uses it.
+uint64_t availableBytes() {
+  std::ifstream file("/proc/meminfo");
+  for (std::string word; file >> word;) {
+    uint64_t kibibytes;
+    if (word == "MemAvailable:" && file >> kibibytes) return kibibytes * 1024;
+  }
+  return UINT64_MAX;
+}
+
+}  // namespace
+
+std::unique_ptr<SampleMemory> SampleMemory::allocate(int64_t frames, int64_t channels) {
+  const std::string size = format("%" PRId64 " frames of %" PRId64 " channels", frames, channels);
+  if (frames < 1 || channels < 1)
+    throw Failure(code::kInvalidArgument, "A buffer cannot have " + size + ". Give it at least one of each.");
+  if (frames > kMaxSamples / channels) {
+    throw Failure(code::kLimitExceeded,
+                  "A buffer cannot have " + size + ": the limit is 2^29 samples. Stream the sound with DiskIn.");
+  }
+  const size_t bytes = static_cast<size_t>(frames * channels) * sizeof(float);
+  const bool huge = bytes >= 2 * kHugePageBytes;
+  void* memory = nullptr;
+  if ((bytes >= kLargeBytes && bytes > availableBytes()) ||
+      posix_memalign(&memory, huge ? kHugePageBytes : 64, bytes + kSpareBytes) != 0) {
+    throw Failure(code::kExhausted, "The system has no memory for a buffer of " + size +
+                                        ". Free other buffers, or stream the sound with DiskIn.");
+  }
+  // Page faults cost more than the copy that fills the buffer.
+  if (huge) madvise(memory, bytes, MADV_HUGEPAGE);
+  std::memset(static_cast<char*>(memory) + bytes, 0, kSpareBytes);
+  return std::make_unique<SampleMemory>(static_cast<float*>(memory));
+}
+
+}  // namespace nodesc

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "engine/core.h"
+
+namespace nodesc {
+
+// Looks at an engine from outside its audio thread: ends plugin code that does not return, and reports stalls and
+// what had to be dropped.
+class Watchdog {
+ public:
+  static constexpr std::chrono::milliseconds kInterval{250};
+
+  explicit Watchdog(Core& core) : core_(core) {}
+
+  void check();
+  // Once the engine is stopping: returns when the audio thread is out of plugin code.
+  void waitForPlugins();
+
+ private:
+  void checkForEndlessLoop(double limitSeconds);
+  void checkForStall();
+  void reportDrops();
+
+  Core& core_;
+  uint32_t run_ = 0;
+  const void* progress_ = nullptr;
+  double stuckSince_ = 0;
+  int64_t frames_ = -1;
+  int stalledChecks_ = 0;
+  uint64_t triggers_ = 0, logLines_ = 0, notices_ = 0;
+};
+
+}  // namespace nodesc
