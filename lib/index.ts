@@ -46,3 +46,4 @@ export type {
   TraceEvent,
   TreeOptions,
 } from './server/index.js';
+export { boot, listDevices, type AudioDevice, type BootOptions } from './boot/index.js';

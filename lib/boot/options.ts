@@ -1,0 +1,191 @@
+import { existsSync, statSync } from 'node:fs';
+import { checkPath } from '../commands/check-argument.js';
+import {
+  checkChoice,
+  checkInteger,
+  checkNumber,
+  checkOptions,
+  invalidArgument,
+  ScsynthError,
+} from '../errors/index.js';
+
+const DRIVERS = ['auto', 'alsa', 'jack', 'null', 'offline'] as const;
+
+/** How to start an engine. Every option has a default. */
+export interface BootOptions {
+  /** `'auto'` takes a running JACK server, else ALSA's default device. `NODE_SCSYNTH_DRIVER` may name another default. */
+  driver?: (typeof DRIVERS)[number];
+  /** An ALSA PCM such as `'hw:1'`, or the name of a JACK server. */
+  device?: string;
+  /** The ALSA PCM to capture from, if it is not `device`. */
+  inputDevice?: string;
+  /** The name of the JACK client: `'node-scsynth'`. */
+  clientName?: string;
+  /** Whether to connect to JACK's physical ports: true. */
+  autoConnect?: boolean;
+  /** 48000. A device may insist on another: see `server.info`. */
+  sampleRate?: number;
+  /** Frames that the device takes at a time: 256. */
+  periodSize?: number;
+  /** Periods in an ALSA device's buffer: 3. */
+  periods?: number;
+  /** Frames in a control period, a power of two: 64. */
+  blockSize?: number;
+  /** Input channels: 0. */
+  inputs?: number;
+  /** Output channels: 2. */
+  outputs?: number;
+  /** The real-time priority to ask for, or 0 for none: 70. */
+  priority?: number;
+  /** Keeps trying a missing device, for this many seconds or (true) for ever: false. */
+  waitForDevice?: boolean | number;
+  /** Holds output within -1 and 1: true when live, false offline. */
+  clip?: boolean;
+  /** Synths and groups at once: 65536. */
+  maxNodes?: number;
+  /** Definitions at once: 16384. */
+  maxSynthDefs?: number;
+  /** Audio signals that one definition may hold at once: 1024. */
+  wireBuffers?: number;
+  /** Audio buses, the hardware's included: 4096. */
+  audioBuses?: number;
+  /** Control buses: 16384. */
+  controlBuses?: number;
+  /** Buffers: 4096. */
+  buffers?: number;
+  /** Generators that `RandID` chooses from: 64. */
+  randomGenerators?: number;
+  /** Bytes for synths and their delay lines: 128 MiB. Only what is used takes up memory. */
+  realtimeMemory?: number;
+  /** Keeps all of `realtimeMemory` in RAM: false. */
+  lockMemory?: boolean;
+  /** Plugin files, or folders of them, to load besides the core plugins. They stay loaded for the whole process. */
+  pluginPaths?: readonly (string | URL)[];
+  /** A folder outside which the engine reads and writes no file. */
+  restrictedPath?: string | URL;
+  /** Makes random UGens repeat exactly. */
+  seed?: number;
+  /** How much UGens write to the log, from -2 (not even `Poll`) to 1: 0. */
+  verbosity?: number;
+  /** Gives up booting. */
+  signal?: AbortSignal;
+}
+
+const MiB = 1024 * 1024;
+
+/** Default, least and most. */
+const INTEGERS = {
+  sampleRate: [48000, 1000, 768000],
+  periodSize: [256, 1, 65536],
+  periods: [3, 2, 64],
+  blockSize: [64, 1, 8192],
+  inputs: [0, 0, 1024],
+  outputs: [2, 0, 1024],
+  priority: [70, 0, 99],
+  maxNodes: [65536, 2, 4 * MiB],
+  maxSynthDefs: [16384, 1, MiB],
+  wireBuffers: [1024, 1, 65536],
+  audioBuses: [4096, 1, MiB],
+  controlBuses: [16384, 1, 16 * MiB],
+  buffers: [4096, 1, MiB],
+  randomGenerators: [64, 1, 65536],
+  realtimeMemory: [128 * MiB, 64 * 1024, 2047 * MiB],
+  verbosity: [0, -2, 1],
+} as const;
+
+const TEXTS = { device: '', inputDevice: '', clientName: 'node-scsynth' } as const;
+const OTHERS = [
+  'driver',
+  'autoConnect',
+  'waitForDevice',
+  'clip',
+  'lockMemory',
+  'pluginPaths',
+  'restrictedPath',
+  'seed',
+  'signal',
+];
+
+/** The engine multiplies the number of signals by the block size in 32 bits. */
+const MOST_SIGNAL_SAMPLES = 2 ** 27;
+
+/** @internal */
+export const BOOT_OPTION_NAMES: readonly string[] = [...Object.keys(INTEGERS), ...Object.keys(TEXTS), ...OTHERS];
+
+/** @internal Checked, with every default filled in. */
+export type EngineSettings = Required<
+  Omit<BootOptions, 'pluginPaths' | 'restrictedPath' | 'seed' | 'signal' | 'waitForDevice'>
+> & {
+  pluginPaths: string[];
+  restrictedPath: string;
+  seed: number | undefined;
+  waitSeconds: number;
+};
+
+function checkFlag(name: string, value: unknown): boolean {
+  if (typeof value === 'boolean') return value;
+  throw invalidArgument(name, 'true or false', value);
+}
+
+function checkText(name: string, value: unknown): string {
+  if (typeof value === 'string' && !value.includes('\0') && value.length <= 4096) return value;
+  throw invalidArgument(name, 'a string', value);
+}
+
+function existingPath(name: string, value: unknown): string {
+  const path = checkPath(name, value);
+  if (existsSync(path)) return path;
+  throw new ScsynthError('FILE_NOT_FOUND', `There is nothing at ${path}, which ${name} names. Check the path.`);
+}
+
+function checkTogether(settings: EngineSettings): void {
+  const { blockSize, audioBuses, inputs, outputs, restrictedPath } = settings;
+  if (blockSize & (blockSize - 1)) throw invalidArgument('blockSize', 'a power of two', blockSize);
+  if (audioBuses < inputs + outputs) {
+    throw invalidArgument('audioBuses', `at least ${inputs + outputs}, one for each input and output,`, audioBuses);
+  }
+  for (const name of ['audioBuses', 'wireBuffers'] as const) {
+    checkInteger(`${name} at a blockSize of ${blockSize}`, settings[name], 1, MOST_SIGNAL_SAMPLES / blockSize);
+  }
+  if (restrictedPath && !statSync(restrictedPath).isDirectory())
+    throw invalidArgument('restrictedPath', 'a folder', restrictedPath);
+}
+
+function chooseDriver(asked: unknown = 'auto'): EngineSettings['driver'] {
+  const preferred = process.env.NODE_SCSYNTH_DRIVER;
+  if (asked === 'auto' && preferred) return checkChoice('NODE_SCSYNTH_DRIVER', preferred, DRIVERS);
+  return checkChoice('driver', asked, DRIVERS);
+}
+
+/** @internal */
+export function resolveSettings(options: BootOptions): EngineSettings {
+  checkOptions('boot', options, BOOT_OPTION_NAMES);
+  const { waitForDevice = false, pluginPaths = [], restrictedPath, seed, signal } = options;
+  if (!Array.isArray(pluginPaths)) throw invalidArgument('pluginPaths', 'an array of paths', pluginPaths);
+  if (signal !== undefined && !(signal instanceof AbortSignal))
+    throw invalidArgument('signal', 'an AbortSignal', signal);
+  const given = options as Record<string, unknown>;
+  const driver = chooseDriver(options.driver);
+  const settings = {
+    ...Object.fromEntries(
+      Object.entries(INTEGERS).map(([name, [usual, min, max]]) => [
+        name,
+        checkInteger(name, given[name] ?? usual, min, max),
+      ]),
+    ),
+    ...Object.fromEntries(Object.entries(TEXTS).map(([name, usual]) => [name, checkText(name, given[name] ?? usual)])),
+    driver,
+    autoConnect: checkFlag('autoConnect', options.autoConnect ?? true),
+    clip: checkFlag('clip', options.clip ?? driver !== 'offline'),
+    lockMemory: checkFlag('lockMemory', options.lockMemory ?? false),
+    pluginPaths: pluginPaths.map((path) => existingPath('pluginPaths', path)),
+    restrictedPath: restrictedPath === undefined ? '' : existingPath('restrictedPath', restrictedPath),
+    seed: seed === undefined ? undefined : checkInteger('seed', seed) >>> 0,
+    waitSeconds:
+      waitForDevice === true || waitForDevice === Infinity
+        ? Infinity
+        : checkNumber('waitForDevice', waitForDevice || 0, 0),
+  } as EngineSettings;
+  checkTogether(settings);
+  return settings;
+}
