@@ -65,7 +65,7 @@ export class PermanentGroup extends Group {
 
   override freeAll(): void {
     super.freeAll();
-    if (this.id === 0 && this.state !== 'ended') this.session.makeDefaultGroup();
+    if (this.id === 0 && this.session.outbox.isOpen) this.session.makeDefaultGroup();
   }
 }
 

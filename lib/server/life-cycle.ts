@@ -80,8 +80,10 @@ export class LifeCycle {
     if (!session.hasEnded) {
       session.outbox.flush();
       session.outbox.close(reason);
+      session.timers.close();
     }
-    const closing = (this.#closing ??= session.transport.close());
+    const closing = this.#closing ?? session.transport.close();
+    this.#closing = closing.catch(() => {});
     this.state = state;
     // Not at once: a listener may call quit() again, which must find this step in the queue.
     queueMicrotask(() => this.#events.emit('state', state));

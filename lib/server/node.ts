@@ -87,7 +87,7 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
 
   /** Sets controls. On a group, sets them on every synth in it that has them. */
   set(controls: ControlValues<Controls>): void {
-    if (this.#state === 'ended' || this.#startsAt !== -Infinity) return this.#setWithCare(controls);
+    if (this.#isOver() || this.#startsAt !== -Infinity) return this.#setWithCare(controls);
     this.#set(controls);
   }
 
@@ -122,7 +122,7 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
 
   /** Removes it at once, with all that it holds. */
   free(): void {
-    if (this.#state === 'ended' || this.#startsAt !== -Infinity) return this.command(['/n_free', this.id]);
+    if (this.#isOver() || this.#startsAt !== -Infinity) return this.command(['/n_free', this.id]);
     const { outbox } = this.#session;
     const writer = outbox.begin(RACE_TAG);
     writer.words(N_FREE);
@@ -145,7 +145,7 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
     checkOptions('move', placement, PLACEMENT_OPTIONS);
     const action = addActionNumber(placement.addAction);
     if (action >= MOVES.length) throw invalidArgument('the addAction of move', 'a place in the tree', 'replace');
-    if (this.#state === 'ended') return;
+    if (this.#isOver()) return;
     const target = targetId(this.#session, placement.target, action);
     // Not a race: the target may be what is missing.
     this.command([MOVES[action], ...(action < FIRST_SIBLING_ACTION ? [target, this.id] : [this.id, target])], NO_TAG);
@@ -236,23 +236,24 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
     return this.#session.ask(message, pick, options);
   }
 
+  /** A node is as good as ended once its server has begun to quit. */
+  #isOver(): boolean {
+    return this.#state === 'ended' || !this.#session.outbox.isOpen;
+  }
+
   /** A command for a node that still waits in a bundle goes just after that bundle, or it would miss the node. */
   #whenAlive(send: () => void): void {
-    if (this.#state === 'ended') return;
-    const { scheduler, now } = this.#session;
-    const time = scheduler.time;
-    const isEarly = this.#startsAt >= now && (time === undefined || time < this.#startsAt);
-    if (isEarly) scheduler.collect(this.#startsAt, send);
+    if (this.#isOver()) return;
+    const { scheduler } = this.#session;
+    if ((scheduler.time ?? -Infinity) < this.#startsAt) scheduler.collect(this.#startsAt, send);
     else send();
   }
 
   #setWithCare(controls: object): void {
+    if (!this.#isOver()) return this.#whenAlive(() => this.#set(controls));
+    // Whether a typo is found should not depend on how long the synth happened to last.
     checkControlsObject(controls);
-    // A typo should not depend on how long the synth happened to last.
-    if (this.#state === 'ended') for (const name in controls) this.#controls.find(name);
-    const { scheduler } = this.#session;
-    if (this.#state !== 'ended' && (scheduler.time ?? -Infinity) >= this.#startsAt) return this.#set(controls);
-    this.#whenAlive(() => this.#set(controls));
+    for (const name in controls) this.#controls.find(name);
   }
 
   #set(controls: object): void {
