@@ -47,3 +47,4 @@ export type {
   TreeOptions,
 } from './server/index.js';
 export { boot, listDevices, type AudioDevice, type BootOptions } from './boot/index.js';
+export * from './render/index.js';
