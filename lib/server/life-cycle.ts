@@ -25,7 +25,7 @@ export class LifeCycle {
 
   quit(): Promise<void> {
     return this.#inTurn(async () => {
-      if (this.state === 'stopped') return this.#closing;
+      if (this.state === 'stopped') return void (await Promise.all([this.#closing, this.session.woundUp]));
       try {
         await this.#close('quitting', HAS_QUIT);
       } finally {
@@ -91,6 +91,7 @@ export class LifeCycle {
       await closing;
     } finally {
       session.end(new ScsynthError('SERVER_QUIT', reason));
+      await session.woundUp;
     }
   }
 

@@ -7,10 +7,11 @@ export interface TrackedNode {
   readonly state: 'pending' | 'running' | 'paused' | 'ended';
   /** While it waits in a bundle, that bundle's time; else -Infinity. */
   readonly startsAt: number;
+  readonly isAwaited: boolean;
   noticeRunning(isRunning: boolean): void;
   noticeEnd(): void;
-  /** It will never start. Gives whether anyone has asked for one of its promises. */
-  noticeUnborn(error: ScsynthError, isFailure: boolean): boolean;
+  /** It will never start. */
+  noticeUnborn(error: ScsynthError, isFailure: boolean): void;
 }
 
 /**
@@ -18,6 +19,8 @@ export interface TrackedNode {
  * long after the last command that could name it.
  */
 export class NodeTable {
+  /** How many of the nodes have had a promise asked of them. */
+  awaited = 0;
   readonly #range: IdRange;
   readonly #nodes = new Map<number, TrackedNode>();
   /** Ids in our range that raw commands chose, with the number of nodes still to end under each. */
@@ -87,7 +90,7 @@ export class NodeTable {
   ended(id: number): void {
     const node = this.#nodes.get(id);
     if (!node) return this.unclaim(id);
-    this.#nodes.delete(id);
+    this.#remove(node);
     node.noticeEnd();
   }
 
@@ -99,14 +102,15 @@ export class NodeTable {
       this.unclaim(id);
       return false;
     }
-    this.#nodes.delete(id);
-    return node.noticeUnborn(error, true);
+    this.#remove(node);
+    node.noticeUnborn(error, true);
+    return node.isAwaited;
   }
 
   /** The command that would have made this node will not run. */
   withdrawn(node: TrackedNode, error: ScsynthError): void {
     if (node.state !== 'pending') return;
-    this.#nodes.delete(node.id);
+    this.#remove(node);
     node.noticeUnborn(error, false);
   }
 
@@ -115,6 +119,11 @@ export class NodeTable {
       if (node.state === 'pending') this.withdrawn(node, error);
       else this.ended(node.id);
     }
+  }
+
+  #remove(node: TrackedNode): void {
+    this.#nodes.delete(node.id);
+    if (node.isAwaited) this.awaited--;
   }
 
   #reservationOf(id: number): IdRange | undefined {

@@ -176,6 +176,11 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
     return this.#startsAt;
   }
 
+  /** @internal */
+  get isAwaited(): boolean {
+    return this.#promises !== undefined;
+  }
+
   /** @internal Its id, for use in another node's command. */
   idIn(session: Session): number {
     if (session !== this.#session) {
@@ -209,11 +214,10 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
   }
 
   /** @internal */
-  noticeUnborn(error: ScsynthError, isFailure: boolean): boolean {
+  noticeUnborn(error: ScsynthError, isFailure: boolean): void {
     this.#state = 'ended';
     this.#unborn = { error, isFailure };
     this.#promises?.neverStarted(error, isFailure);
-    return this.#promises !== undefined;
   }
 
   /** @internal */
@@ -287,6 +291,8 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
   #promised(): NodePromises {
     if (this.#promises) return this.#promises;
     const promises = (this.#promises = new NodePromises());
+    const { nodes } = this.#session;
+    if (nodes.get(this.id) === this) nodes.awaited++;
     if (this.#unborn) promises.neverStarted(this.#unborn.error, this.#unborn.isFailure);
     else if (this.#state !== 'pending') promises.started.resolve();
     if (this.#state === 'ended') promises.ended.resolve();

@@ -35,8 +35,9 @@ export interface RunOptions {
 export interface ChunkHook {
   /** No chunk is longer, unless one block is. */
   readonly maxFrames: number;
-  before?(frames: number): void | Promise<void>;
-  after?(frames: number): void | Promise<void>;
+  /** It may add to the chunk's input. */
+  before?(frames: number, inputs: Float32Array[]): void | Promise<void>;
+  after?(frames: number, outputs: Float32Array[]): void | Promise<void>;
 }
 
 function silence(channels: number, frames: number): Float32Array[] {
@@ -97,7 +98,7 @@ export class OfflineRunner {
   async #run(frames: number, { signal, into, input, output }: RunOptions): Promise<void> {
     const { sampleRate, blockSize, inputs, outputs } = this.#session.info;
     const longest = Math.min(frames, Math.max(CHUNK_FRAMES, blockSize));
-    const inputScratch = silence(input ? inputs : 0, longest);
+    const inputScratch = silence(inputs, longest);
     const outputScratch = into ? [] : silence(outputs, longest);
     this.endTime = (this.#position + frames) / sampleRate;
     try {
@@ -110,10 +111,10 @@ export class OfflineRunner {
         const start = into ? offset : 0;
         const sinks = (into ?? outputScratch).map((channel) => channel.subarray(start, start + count));
         if (input) await input(sources, offset);
-        for (const hook of this.hooks) await hook.before?.(count);
+        for (const hook of this.hooks) await hook.before?.(count, sources);
         await this.#session.engine('advance()').advance(count, sinks, sources);
         this.#position += count;
-        for (const hook of this.hooks) await hook.after?.(count);
+        for (const hook of this.hooks) await hook.after?.(count, sinks);
         if (output) await output(sinks, offset);
         offset += count;
       }

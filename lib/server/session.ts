@@ -53,13 +53,15 @@ export class Session {
   readonly definitions = new Definitions();
   /** Each gets every notice as bytes, valid only during the call. */
   readonly noticeListeners = new Set<NoticeListener>();
-  /** Each is called once, when the engine has gone, whether by quit or by reboot. */
-  readonly endListeners = new Set<(error: ScsynthError) => void>();
+  /** Each is called once, when the engine has gone, whether by quit or by reboot. Those wait for its promise. */
+  readonly endListeners = new Set<(error: ScsynthError) => unknown>();
   readonly defaultGroupId: number;
   /** False once something has freed it. It is made again when it is next needed. */
   hasDefaultGroup = true;
   /** Resolves when the engine has taken the first command, or has gone. */
   readonly ready: Promise<void>;
+  /** Resolves when the `endListeners` have finished. */
+  woundUp: Promise<unknown> | undefined = undefined;
   readonly #rawEffects = new RawEffects(this);
   #endTime: number | undefined;
 
@@ -192,13 +194,9 @@ export class Session {
     this.patience.close();
     // A writer that waits for room finds out from its next command.
     this.outbox.drained();
-    for (const listener of this.endListeners) {
-      try {
-        listener(error);
-      } catch (thrown) {
-        throwLater(thrown);
-      }
-    }
+    this.woundUp = Promise.all(
+      [...this.endListeners].map(async (listener) => listener(error)).map((done) => done.catch(throwLater)),
+    );
   }
 
   #write(message: CheckedMessage, outcome: Outcome | number = NO_TAG): void {
