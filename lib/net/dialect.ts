@@ -1,0 +1,21 @@
+/*
+ * What `connect` and `serve` add to scsynth's protocol when they find each other. No other client or server sees it.
+ */
+
+/** `connect` asks for this client id. scsynth has no such id, so it gives the next free one, as `serve` does too. */
+export const GREETING_ID = 0x6e736331;
+/** The answer to that, just before `/done /notify`: pairs of a name in `ServerInfo` and its number. */
+export const INFO_ADDRESS = '/node-scsynth/info';
+export const INFO_NAMES = [
+  'periodSize',
+  'blockSize',
+  'inputs',
+  'outputs',
+  'audioBuses',
+  'controlBuses',
+  'buffers',
+  'maxNodes',
+] as const;
+/** A piece of a packet too large for a datagram: its offset, the size of the whole, and its bytes. */
+export const PIECE_ADDRESS = '/node-scsynth/piece';
+// A greeted client also gets the error's code as the last argument of each `/fail`.

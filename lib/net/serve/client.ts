@@ -1,0 +1,172 @@
+import { type ErrorCode, ScsynthError } from '../../errors/index.js';
+import { encode } from '../../osc/encode.js';
+import { handled } from '../../server/promises.js';
+import { GREETING_ID, INFO_ADDRESS, INFO_NAMES } from '../dialect.js';
+import type { Address } from '../sockets/address.js';
+import type { Peer, Receiver } from '../sockets/peer.js';
+import { Commands, type Sender } from './commands.js';
+import type { Hub, Member } from './hub.js';
+import { Intake } from './intake.js';
+import type { ServeSettings } from './options.js';
+import { Pieces } from './pieces.js';
+import { Belongings } from './property.js';
+import { addressOf, unpack } from './unpack.js';
+
+/** A client that leaves this much unread is cut off. */
+const MAX_UNSENT_BYTES = 16 * 1024 * 1024;
+const DROP_REPORT_MS = 1000;
+
+/** A program that talks to a served engine. */
+export interface ClientInfo extends Address {
+  /** Its client id, while it is logged in with `/notify`. */
+  readonly id: number | undefined;
+}
+
+/** The events of a `Service`, with their arguments. */
+export interface ServiceEvents {
+  login: [client: ClientInfo];
+  logout: [client: ClientInfo];
+  /** A client's command failed or was refused. The client has been told with `/fail`. */
+  fail: [error: ScsynthError, client: ClientInfo, command: string];
+  close: [];
+}
+
+export type Report = <Event extends keyof ServiceEvents>(event: Event, ...args: ServiceEvents[Event]) => void;
+
+/** One peer of a served engine. */
+export class Client implements Receiver, Member, Sender {
+  readonly hub: Hub;
+  readonly settings: ServeSettings;
+  readonly intake: Intake;
+  /** Whether it is `connect`, which can be told more than scsynth tells. */
+  isGreeted = false;
+  readonly #peer: Peer;
+  readonly #report: Report;
+  readonly #commands = new Commands(this);
+  readonly #pieces = new Pieces();
+  #belongings = new Belongings();
+  #property: unknown;
+  #heardAt = 0;
+  #droppedAt = -Infinity;
+  #isClosed = false;
+
+  constructor(peer: Peer, hub: Hub, settings: ServeSettings, report: Report) {
+    this.hub = hub;
+    this.settings = settings;
+    this.intake = new Intake(peer, hub.load, (packet) => this.#run(packet));
+    this.#peer = peer;
+    this.#report = report;
+    this.#property = hub.property;
+  }
+
+  /** After a reboot it has nothing but its login. */
+  get belongings(): Belongings {
+    if (this.#property !== this.hub.property) {
+      this.#property = this.hub.property;
+      this.#belongings = Object.assign(new Belongings(), { clientId: this.#belongings.clientId });
+    }
+    return this.#belongings;
+  }
+
+  get info(): ClientInfo {
+    return { ...this.#peer.address, id: this.belongings.clientId };
+  }
+
+  get isKept(): boolean {
+    return this.belongings.clientId !== undefined || !this.intake.isIdle;
+  }
+
+  get isStale(): boolean {
+    const silence = (performance.now() - this.#heardAt) / 1000;
+    return this.#peer.address.protocol === 'udp' && silence >= this.settings.idleTimeout;
+  }
+
+  packet(bytes: Buffer): void {
+    this.#heardAt = performance.now();
+    if (this.intake.add(bytes) || this.#heardAt - this.#droppedAt < DROP_REPORT_MS) return;
+    this.#droppedAt = this.#heardAt;
+    this.#refuseWith(addressOf(bytes), 'DROPPED', 'Packets come too fast and are dropped. Slow down, or use TCP.');
+  }
+
+  ended(): void {
+    this.intake.whenIdle(() => this.#peer.close());
+  }
+
+  /** As in scsynth, what it has sent still runs, and its nodes play on. */
+  closed(): void {
+    this.#isClosed = true;
+    this.logOut();
+  }
+
+  send(packet: Uint8Array): void {
+    if (this.#peer.unsentBytes > MAX_UNSENT_BYTES) this.#peer.close();
+    else if (packet.length <= this.#peer.maxPacketBytes) this.#peer.send(packet);
+  }
+
+  answer(address: string, reply: Uint8Array): void {
+    if (reply.length <= this.#peer.maxPacketBytes) return this.send(reply);
+    const advice = `The reply of ${reply.length} bytes does not fit a datagram. Ask for less, or use TCP.`;
+    this.#refuseWith(address, 'LIMIT_EXCEEDED', advice);
+  }
+
+  refuse(address: string, error: ScsynthError, subject?: number): void {
+    const rest = [...(subject === undefined ? [] : [subject]), ...(this.isGreeted ? [error.code] : [])];
+    // A message may quote the client's own bytes, cut anywhere.
+    const text = Buffer.from(error.message.replaceAll('\0', '')).toString();
+    this.send(encode(['/fail', address, text, ...rest]));
+    this.#report('fail', error, this.info, address);
+  }
+
+  /** sclang reads the words of these failures, so they are scsynth's. */
+  notify(isOn: boolean, wantedId: unknown): void {
+    const { belongings, hub } = this;
+    const { clientId } = belongings;
+    if (this.#isClosed) return;
+    if (!isOn) {
+      if (clientId === undefined) return this.#refuseWith('/notify', 'INVALID_STATE', 'not registered\n');
+      this.logOut();
+      return this.send(encode(['/done', '/notify']));
+    }
+    if (clientId !== undefined) {
+      return this.refuse('/notify', new ScsynthError('INVALID_STATE', 'notify: already registered\n'), clientId);
+    }
+    const id = (belongings.clientId = hub.logIn(this, wantedId));
+    if (id === undefined) return this.#refuseWith('/notify', 'EXHAUSTED', 'too many users\n');
+    this.isGreeted = wantedId === GREETING_ID;
+    if (this.isGreeted)
+      this.send(encode([INFO_ADDRESS, ...INFO_NAMES.flatMap((name) => [name, hub.server.info[name]])]));
+    this.send(encode(['/done', '/notify', id, hub.shares]));
+    this.#report('login', this.info);
+  }
+
+  logOut(): void {
+    const { info } = this;
+    if (info.id === undefined) return;
+    this.hub.logOut(info.id);
+    this.belongings.clientId = undefined;
+    this.#report('logout', info);
+  }
+
+  quit(): void {
+    this.send(encode(['/done', '/quit']));
+    void handled(this.hub.server.quit());
+  }
+
+  #refuseWith(address: string, code: ErrorCode, message: string): void {
+    this.refuse(address, new ScsynthError(code, message));
+  }
+
+  #run(bytes: Buffer): void {
+    const address = addressOf(bytes);
+    // Two servers, or one and an echo, could otherwise pass a failure back and forth for ever.
+    if (address === '/fail') return;
+    const { session } = this.hub;
+    try {
+      const packet = this.isGreeted ? this.#pieces.join(address, bytes) : bytes;
+      if (packet && session) for (const batch of unpack(packet)) this.#commands.run(session, batch);
+    } catch (cause) {
+      const error = cause instanceof ScsynthError ? cause : new ScsynthError('COMMAND_FAILED', `${cause}`, { cause });
+      this.refuse(address, error);
+    }
+  }
+}

@@ -1,0 +1,59 @@
+import { type CheckedMessage, COMMANDS } from '../../commands/index.js';
+import { ScsynthError } from '../../errors/index.js';
+import { decodeEngineMessage } from '../../osc/decode.js';
+import type { Outcome } from '../../server/outcomes.js';
+import type { Failure } from '../../server/transport.js';
+
+/** What an order needs of its client. */
+export interface Customer {
+  readonly isGreeted: boolean;
+  answer(address: string, reply: Uint8Array): void;
+  refuse(address: string, error: ScsynthError, buffer?: number): void;
+}
+
+/** One message from a client, from the gate until the engine has finished with it. */
+export class Order implements Outcome {
+  /** Each is called at the end, whether it ran or not. */
+  readonly after: (() => void)[] = [];
+  /** Whether `/error` had failures switched off. */
+  isMuted = false;
+  /** Whether it may wait in the engine for a long time. */
+  isTimed = false;
+  readonly #customer: Customer;
+  readonly #address: string;
+  #cues: Map<unknown, () => void> | undefined;
+
+  constructor(customer: Customer, address: string) {
+    this.#customer = customer;
+    this.#address = address;
+  }
+
+  /** A message that does nothing in the engine, but has `call` called when its turn has come. */
+  cue(call: () => void): CheckedMessage {
+    const id = -1 - Math.floor(Math.random() * 2 ** 31);
+    (this.#cues ??= new Map()).set(id, call);
+    return { address: '/sync', spec: COMMANDS['/sync'], args: [id], kinds: ['int'] };
+  }
+
+  reply(bytes: Buffer, start: number, end: number): void {
+    const message = this.#cues && decodeEngineMessage(bytes, start, end);
+    const call = message?.[0] === '/synced' ? this.#cues!.get(message[1]) : undefined;
+    // Not from inside the engine's own call, which a client's /quit would end.
+    if (call) queueMicrotask(call);
+    else this.#customer.answer(this.#address, bytes.subarray(start, end));
+  }
+
+  fail({ code, address, message, buffer }: Failure): void {
+    // scsynth passes over a control that a synth lacks, and its clients count on that.
+    if (code === 'UNKNOWN_CONTROL' && !this.#customer.isGreeted) return;
+    if (!this.isMuted) this.#customer.refuse(address, new ScsynthError(code, message), buffer);
+  }
+
+  done(): void {
+    for (const call of this.after.splice(0)) call();
+  }
+
+  abandon(): void {
+    this.done();
+  }
+}

@@ -1,0 +1,119 @@
+import { EventEmitter } from 'node:events';
+import { invalidArgument } from '../../errors/index.js';
+import { encode } from '../../osc/encode.js';
+import { throwLater } from '../../server/promises.js';
+import { Server } from '../../server/server.js';
+import type { Protocol } from '../sockets/address.js';
+import { listen, type Listener } from '../sockets/listen.js';
+import type { Peer, Receiver } from '../sockets/peer.js';
+import { Client, type ClientInfo, type Report, type ServiceEvents } from './client.js';
+import { Door } from './door.js';
+import { Hub } from './hub.js';
+import { resolveServeOptions, type ServeOptions, type ServeSettings } from './options.js';
+
+/** A port on which a server takes other programs' commands. It closes when the server quits, and outlasts a reboot. */
+export class Service extends EventEmitter<ServiceEvents> implements AsyncDisposable {
+  readonly #settings: ServeSettings;
+  readonly #hub: Hub;
+  readonly #door: Door;
+  readonly #members = new Map<number | undefined, ClientInfo>();
+  #listener: Listener | undefined;
+  #closing: Promise<void> | undefined;
+
+  /** @internal */
+  constructor(server: Server, settings: ServeSettings) {
+    super();
+    this.#settings = settings;
+    this.#hub = Hub.join(server, settings, this.#close);
+    this.#door = new Door(settings.password, this.#hub.maxLogins);
+  }
+
+  /** The port that it listens on, also where the system chose it. */
+  get port(): number {
+    return this.#listener!.address.port;
+  }
+
+  get host(): string {
+    return this.#listener!.address.host;
+  }
+
+  get protocol(): Protocol {
+    return this.#settings.address.protocol;
+  }
+
+  /** Those who are logged in through this port. */
+  get clients(): ClientInfo[] {
+    return [...this.#members.values()];
+  }
+
+  /** Stops listening. The server runs on, and so do the clients' nodes. It may be called twice. */
+  close(): Promise<void> {
+    return (this.#closing ??= this.#shut());
+  }
+
+  /** Lets the port keep the process alive, as it does at first. */
+  ref(): this {
+    if (!this.#closing) this.#listener!.keepAlive(true);
+    return this;
+  }
+
+  /** Lets the process exit while the port is open. */
+  unref(): this {
+    if (!this.#closing) this.#listener!.keepAlive(false);
+    return this;
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  /** @internal */
+  async open(): Promise<this> {
+    try {
+      this.#listener = await listen(this.#settings.address, (peer) => this.#accept(peer));
+      this.#hub.server.session.outbox.assertOpen();
+      return this;
+    } catch (error) {
+      await this.#shut();
+      throw error;
+    }
+  }
+
+  readonly #close = (): void => void this.close();
+
+  async #shut(): Promise<void> {
+    const closed = this.#listener?.close();
+    this.#hub.leave(this.#close);
+    await closed;
+    this.#report('close');
+  }
+
+  #accept(peer: Peer): Receiver {
+    const welcome = (): Client => new Client(peer, this.#hub, this.#settings, this.#report);
+    if (peer.address.protocol === 'udp') return welcome();
+    return this.#door.receive(peer, welcome, () => peer.send(encode(['/fail', '/notify', 'too many users\n'])));
+  }
+
+  /** Later, so that a listener never runs in the middle of a client's bundle. */
+  readonly #report: Report = (event, ...args) => {
+    const client = args[0] as ClientInfo;
+    if (event === 'login') this.#members.set(client.id, client);
+    if (event === 'logout') this.#members.delete(client.id);
+    if (this.listenerCount(event) === 0) return;
+    queueMicrotask(() => {
+      try {
+        (this as EventEmitter).emit(event, ...args);
+      } catch (error) {
+        throwLater(error);
+      }
+    });
+  };
+}
+
+/** Opens an engine in this process to other programs, such as sclang, with scsynth's own protocol. */
+export async function serve(server: Server, options: ServeOptions = {}): Promise<Service> {
+  if (!(server instanceof Server)) throw invalidArgument('the first argument of serve', 'a Server from boot()', server);
+  const settings = resolveServeOptions(options);
+  server.session.engine('serve()');
+  return new Service(server, settings).open();
+}
