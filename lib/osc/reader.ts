@@ -6,6 +6,8 @@ import { TimeTag } from './time-tag.js';
 import type { OscArgument } from './types.js';
 
 const HASH = 0x23;
+/** Up to here a loop beats a call into Buffer's native code. */
+const SHORT_STRING = 12;
 
 /** The same memory, with Buffer's methods. */
 export function asBuffer(bytes: Uint8Array): Buffer {
@@ -64,7 +66,10 @@ export class OscReader {
     this.#offset = start + padded(end - start + 1);
     // scsynth finds a string's end by the last byte of each word, so it would read this packet differently.
     if (bytes[this.#offset - 1] !== 0) throw this.malformed('a string is not padded with zeros');
-    return bytes.toString('utf8', start, end);
+    if (bits > 0x7f || end - start > SHORT_STRING) return bytes.toString('utf8', start, end);
+    let text = '';
+    for (let at = start; at < end; at++) text += String.fromCharCode(bytes[at]);
+    return text;
   }
 
   /** Reads the start of a bundle and gives its time. */

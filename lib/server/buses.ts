@@ -94,10 +94,7 @@ export class ControlBus<Value extends number | number[] = number | number[]> ext
    * sent earlier. Needs an engine in this process.
    */
   get values(): Float32Array {
-    const index = this.live();
-    return (this.#values ??= this.session
-      .engine('ControlBus.values')
-      .controlBuses.subarray(index, index + this.channels));
+    return this.#values ?? this.#view();
   }
 
   /** Some of its channels as a bus, which lasts as long as this one. */
@@ -124,6 +121,17 @@ export class ControlBus<Value extends number | number[] = number | number[]> ext
     const pick = ({ ranges: [{ values }] }: Replies['/c_setn']): Value =>
       (this.channels > 1 ? values : values[0]) as Value;
     return attempt(() => this.session.ask(['/c_getn', this.live(), this.channels], pick, options));
+  }
+
+  override free(): void {
+    super.free();
+    this.session.whenRun(() => (this.#values = undefined));
+  }
+
+  #view(): Float32Array {
+    const index = this.live();
+    const { controlBuses } = this.session.engine('ControlBus.values');
+    return (this.#values = controlBuses.subarray(index, index + this.channels));
   }
 
   #setFirst(value: number): void {

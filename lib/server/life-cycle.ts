@@ -70,8 +70,8 @@ export class LifeCycle {
     if (this.session.scheduler.current) {
       return Promise.reject(new ScsynthError('INVALID_STATE', 'quit() and reboot() cannot be scheduled with at()'));
     }
-    const result = this.#waiting++ === 0 ? step() : this.#last.then(step);
-    this.#last = result.catch(() => {}).then(() => this.#waiting--);
+    const result = (this.#waiting++ === 0 ? step() : this.#last.then(step)).finally(() => this.#waiting--);
+    this.#last = result.catch(() => {});
     return result;
   }
 

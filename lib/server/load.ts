@@ -72,8 +72,12 @@ async function sendDefinitions(session: Session, defs: SynthDef[]): Promise<Synt
       throw error;
     }
   };
-  for (const result of await Promise.allSettled(defs.map(send))) if (result.status === 'rejected') throw result.reason;
-  return defs;
+  const results = await Promise.allSettled(defs.map(send));
+  const errors: ScsynthError[] = results.flatMap((result) => (result.status === 'rejected' ? [result.reason] : []));
+  if (errors.length === 0) return defs;
+  if (errors.length === 1) throw errors[0];
+  const message = `${errors.length} of ${defs.length} definitions did not load. The first: ${errors[0].message}`;
+  throw new ScsynthError(errors[0].code, message, { cause: new AggregateError(errors) });
 }
 
 function inMemory(source: unknown): SynthDef[] {

@@ -249,8 +249,15 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
   #whenAlive(send: () => void): void {
     if (this.#isOver()) return;
     const { scheduler } = this.#session;
-    if ((scheduler.time ?? -Infinity) < this.#startsAt) scheduler.collect(this.#startsAt, send);
+    const isEarly = (scheduler.time ?? -Infinity) < this.#startsAt && !this.#bundleHasRun();
+    if (isEarly) scheduler.collect(this.#startsAt, send);
     else send();
+  }
+
+  /** The clock of a remote engine is only an estimate. */
+  #bundleHasRun(): boolean {
+    const { info, now } = this.#session;
+    return info.driver !== 'remote' && this.#startsAt + 1 / info.sampleRate < now;
   }
 
   #setWithCare(controls: object): void {
