@@ -2,6 +2,7 @@ import { invalidArgument, ScsynthError } from '../../errors/index.js';
 import { checkGraph } from './check.js';
 import { describeControls, type ControlInfo } from './controls.js';
 import { LIMITS, type SynthDefGraph } from './graph.js';
+import { toDot, toText } from './print.js';
 import { readGraphs } from './read.js';
 import { writeGraphs } from './write.js';
 
@@ -38,6 +39,16 @@ export class SynthDef<Controls extends ControlShape = ControlShape> {
   /** A `.scsyndef` file of format 2 that holds this definition alone. */
   toBytes(): Uint8Array {
     return writeGraphs([this.graph]);
+  }
+
+  /** The controls and UGens as text, one a line, with inputs in the engine's order. */
+  toString(): string {
+    return toText(this.graph);
+  }
+
+  /** The graph in Graphviz's DOT language. */
+  toDot(): string {
+    return toDot(this.graph);
   }
 }
 
