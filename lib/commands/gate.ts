@@ -1,9 +1,10 @@
 import { checkOptions, describe, nearestName, ScsynthError } from '../errors/index.js';
+import { readPacket } from '../osc/decode.js';
 import { checkNesting } from '../osc/encode.js';
 import { asBuffer, OscReader } from '../osc/reader.js';
 import { BUNDLE_HEADER_BYTES, BUNDLE_MARK } from '../osc/tags.js';
 import { type TimeTag, toTimeTag } from '../osc/time-tag.js';
-import { isBundle, type OscArgument, type OscBundle, type OscPacket } from '../osc/types.js';
+import { isBundle, type OscArgument, type OscBundle, type OscMessage, type OscPacket } from '../osc/types.js';
 import { Inspection, packetTooLarge, plain } from './check-argument.js';
 import { SignatureCheck } from './check-signature.js';
 import type { CheckedMessage, CheckedPart } from './checked.js';
@@ -21,18 +22,14 @@ function unknownCommand(address: unknown): ScsynthError {
   return new ScsynthError('UNKNOWN_COMMAND', `There is no command ${describe(address)}. ${advice}`);
 }
 
-/** Like `decode`, but with the addresses that only scsynth allows. */
-function readPacket(reader: OscReader, depth: number): unknown {
-  if (reader.atBundle) {
-    checkNesting('Bundles', depth);
-    const time = reader.bundleHeader();
-    const packets = [];
-    while (!reader.atEnd) packets.push(readPacket(reader.element(), depth + 1));
-    return { time, packets };
-  }
-  const message = [reader.atCommandNumber ? reader.int32() : reader.string()];
+/** A message with any of the addresses that scsynth allows. */
+function readCommand(reader: OscReader): OscMessage {
+  const address = reader.atCommandNumber ? reader.int32() : reader.string();
+  const entry = findCommand(address);
+  if (!entry) throw unknownCommand(address);
   // Only a plugin can tell the float 1 from the integer 1.
-  reader.typed = findCommand(message[0])?.spec.repeat?.[0].kind === 'any';
+  reader.typed = entry.spec.repeat?.[0].kind === 'any';
+  const message: [string] = [entry.address];
   reader.arguments(message);
   return message;
 }
@@ -40,7 +37,7 @@ function readPacket(reader: OscReader, depth: number): unknown {
 function decoded(packet: unknown, depth: number): unknown {
   if (!(packet instanceof Uint8Array)) return packet;
   if (packet.length > MAX_PACKET_BYTES) throw packetTooLarge();
-  return readPacket(new OscReader(asBuffer(packet)), depth);
+  return readPacket(new OscReader(asBuffer(packet)), readCommand, depth);
 }
 
 function isPacket(value: unknown): boolean {

@@ -9,14 +9,21 @@ export interface DecodeOptions {
   readonly typed?: boolean;
 }
 
-function readPacket(reader: OscReader, depth: number): OscMessage | DecodedBundle {
-  if (reader.atBundle) {
-    checkNesting('Bundles', depth);
-    const time = reader.bundleHeader();
-    const packets = [];
-    while (!reader.atEnd) packets.push(readPacket(reader.element(), depth + 1));
-    return { time, packets };
-  }
+/** Reads bundles to any allowed depth, and leaves each message to `readMessage`. */
+export function readPacket(
+  reader: OscReader,
+  readMessage: (reader: OscReader) => OscMessage,
+  depth = 0,
+): OscMessage | DecodedBundle {
+  if (!reader.atBundle) return readMessage(reader);
+  checkNesting('Bundles', depth);
+  const time = reader.bundleHeader();
+  const packets = [];
+  while (!reader.atEnd) packets.push(readPacket(reader.element(), readMessage, depth + 1));
+  return { time, packets };
+}
+
+function readStandardMessage(reader: OscReader): OscMessage {
   const message: [string] = [reader.string()];
   if (!message[0].startsWith('/')) throw reader.malformed(`the address ${describe(message[0])} must start with '/'`);
   reader.arguments(message);
@@ -29,7 +36,7 @@ export function decode(bytes: Uint8Array, options?: DecodeOptions): OscMessage |
   if (options !== undefined) checkOptions('decode', options, ['typed']);
   const reader = new OscReader(asBuffer(bytes));
   reader.typed = options?.typed ?? false;
-  return readPacket(reader, 0);
+  return readPacket(reader, readStandardMessage);
 }
 
 /** A message from an engine. `SendReply` may give it any address at all, in any encoding. */
