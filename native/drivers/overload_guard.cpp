@@ -7,6 +7,8 @@ namespace {
 constexpr auto kWindow = std::chrono::milliseconds(80);
 constexpr int kDemoteAbovePercent = 97;
 constexpr int kPromoteBelowPercent = 90;
+// On a busy machine, the lack of priority may by now be the only reason why the thread cannot keep up.
+constexpr auto kSecondChance = std::chrono::seconds(2);
 
 }  // namespace
 
@@ -15,8 +17,12 @@ void OverloadGuard::noteWork(Clock::time_point began, Clock::time_point ended) {
   const auto elapsed = ended - windowStart_;
   if (elapsed < kWindow) return;
   const auto percent = busy_ * 100 / elapsed;
-  if (!demoted_ && percent >= kDemoteAbovePercent) demote();
-  if (demoted_ && percent < kPromoteBelowPercent) promote();
+  if (demoted_) {
+    if (percent < kPromoteBelowPercent || ended - demotedAt_ > kSecondChance) promote();
+  } else if (percent >= kDemoteAbovePercent) {
+    demote();
+    demotedAt_ = ended;
+  }
   windowStart_ = ended;
   busy_ = {};
 }

@@ -19,6 +19,7 @@ class OverloadGuard {
   Clock::time_point windowStart_ = Clock::now();
   Clock::duration busy_{};
   bool demoted_ = false;
+  Clock::time_point demotedAt_;
   int policy_ = SCHED_OTHER;
   sched_param parameters_{};
 };
