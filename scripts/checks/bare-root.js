@@ -1,0 +1,88 @@
+// A minimal Debian 12 with Node and nothing else, made by debootstrap. Needs root.
+import fs from 'node:fs';
+import path from 'node:path';
+import { capture, depsFolder, emptyFolder, findProgram, remove, say } from '../setup/shell.js';
+import { installSystemPackages } from '../setup/system-packages.js';
+import { nodeFolder } from './tools.js';
+
+const SUITE = 'bookworm';
+const USER = '1000:1000';
+const CERTIFICATES = '/etc/ssl/certs/ca-certificates.crt';
+// In a namespace of their own, mounts and stray processes end with the command.
+const ISOLATED = ['--mount', '--pid', '--fork', '--kill-child'];
+
+function debianMirror() {
+  const list = () => capture('apt-get', ['indextargets', '--no-release-info', '--format=$(RELEASE) $(REPO_URI)']);
+  const mirror = new RegExp(`^${SUITE} (\\S+)`, 'm').exec(list())?.[1];
+  return mirror ? [mirror] : [];
+}
+
+function bootstrap() {
+  const folder = path.join(depsFolder, 'roots/base');
+  if (fs.existsSync(folder)) return folder;
+  installSystemPackages(['debootstrap'], 'to make a bare Debian root');
+  say('making a bare Debian root');
+  const partial = emptyFolder(`${folder}.partial`);
+  capture('unshare', [...ISOLATED, 'debootstrap', '--variant=minbase', SUITE, partial, ...debianMirror()]);
+  // A new machine has no package lists.
+  for (const cache of ['var/lib/apt/lists', 'var/cache/apt']) emptyFolder(path.join(partial, cache));
+  fs.renameSync(partial, folder);
+  return folder;
+}
+
+export class BareRoot {
+  #folder;
+  #registry = capture('npm', ['config', 'get', 'registry']).trim();
+
+  constructor(name) {
+    if (process.getuid() !== 0) throw new Error('a bare Debian root can be made only by root.');
+    const base = bootstrap();
+    this.#folder = path.join(depsFolder, 'roots', name);
+    remove(this.#folder);
+    capture('cp', ['--archive', base, this.#folder]);
+
+    // What it takes to reach the package registries as this machine does.
+    for (const file of ['/etc/resolv.conf', '/etc/hosts', CERTIFICATES].filter(fs.existsSync)) this.copyIn(file, file);
+    for (const part of ['bin', 'include']) this.copyIn(path.join(nodeFolder(), part), `/usr/local/${part}`);
+    this.copyIn(path.resolve(fs.realpathSync(findProgram('npm')), '../..'), '/usr/local/lib/node_modules/npm');
+    fs.symlinkSync('../lib/node_modules/npm/bin/npm-cli.js', this.pathOf('/usr/local/bin/npm'));
+    this.asRoot('useradd --create-home --uid 1000 user');
+  }
+
+  /** Where a file of the root is, seen from outside. */
+  pathOf(file) {
+    return path.join(this.#folder, file);
+  }
+
+  copyIn(source, destination) {
+    fs.cpSync(fs.realpathSync(source), this.pathOf(destination), { recursive: true });
+  }
+
+  /** Runs a shell command in the user's home folder, and returns all that it printed. */
+  asUser(command) {
+    this.asRoot(`chown -R ${USER} /home/user`);
+    return this.#run(USER, `cd && ${command}`);
+  }
+
+  asRoot(command) {
+    return this.#run('0:0', command);
+  }
+
+  remove() {
+    remove(this.#folder);
+  }
+
+  #run(user, command) {
+    const environment = [
+      'PATH=/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin',
+      `HOME=${user === USER ? '/home/user' : '/root'}`,
+      'DEBIAN_FRONTEND=noninteractive',
+      `NODE_EXTRA_CA_CERTS=${CERTIFICATES}`,
+      `npm_config_registry=${this.#registry}`,
+      ...['audit', 'fund', 'update_notifier'].map((name) => `npm_config_${name}=false`),
+    ];
+    const enter = [...ISOLATED, `--mount-proc=${this.pathOf('/proc')}`, 'chroot', `--userspec=${user}`, this.#folder];
+    const shell = ['env', '-i', ...environment, 'sh', '-c', `exec 2>&1; ${command}`];
+    return capture('unshare', [...enter, ...shell], { timeout: 600_000, killSignal: 'SIGKILL' });
+  }
+}
