@@ -39,8 +39,9 @@ export class LifeCycle {
       try {
         await this.#close('rebooting', IS_REBOOTING);
         this.session = this.#attach(await this.session.transport.reopen());
-        this.keepAlive(this.#keepsAlive);
         await started(this.session);
+        // Only now, or an unreferenced server would let the process exit in the middle of the reboot.
+        this.keepAlive(this.#keepsAlive);
       } catch (error) {
         this.#stop(error as ScsynthError);
         throw error;
