@@ -16,6 +16,7 @@ await main(() => {
   const linters = {
     tsc: ['-p', '.', '--strict'],
     eslint: ['.', '--max-warnings=0', ...(fix ? ['--fix'] : [])],
+    depcruise: ['lib'],
     prettier: ['.', '--log-level=warn', fix ? '--write' : '--check'],
     'clang-format': [...(fix ? ['-i'] : ['--dry-run', '--Werror']), ...cpp],
   };
