@@ -7,7 +7,7 @@ import { promisify } from 'node:util';
 import { commands } from 'node-scsynth';
 import { encodeSynthDefs, synthDef, DC, Out } from 'node-scsynth/synthdef';
 import t from 'tap';
-import { bootFor, lastSamples, takeFailures, temporaryFolder } from '../support/engine.js';
+import { bootAsGuest, bootFor, lastSamples, takeFailures, temporaryFolder } from '../support/engine.js';
 import { click, level, pair } from '../support/instruments.js';
 
 const names = (defs) => defs.map(({ name }) => name);
@@ -74,6 +74,25 @@ t.test('reset frees nodes and bundles, and keeps the rest', async (t) => {
   t.same(await server.tree(), { type: 'group', id: 0, children: [{ type: 'group', id: 1, children: [] }] });
   server.synth(level, { value: 0.25 });
   t.same([await lastSamples(server), await buffer.get(1), events], [[0.25, 0], 0.5, ['reset']]);
+});
+
+t.test("a guest's reset leaves other clients' nodes", async (t) => {
+  const server = await bootAsGuest(t);
+  const nodes = [server.group(), server.group({ target: server.rootGroup })];
+  server.at(5, () => nodes.push(server.group()));
+  server.send(['/g_new', 1, 1, 0]);
+  await server.reset();
+  t.same(
+    nodes.map(({ state }) => state),
+    ['ended', 'ended', 'ended'],
+  );
+  t.same(
+    (await server.tree()).children.map(({ id, children }) => [id, children]),
+    [
+      [2, []],
+      [1, []],
+    ],
+  );
 });
 
 t.test('quit settles all that waits, and may be called twice', async (t) => {

@@ -2,8 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import t from 'tap';
-import { startServer } from '../../dist/server/index.js';
-import { bootFor, lastSamples, maxDifference, peak, temporaryFolder } from '../support/engine.js';
+import { bootAsGuest, bootFor, lastSamples, maxDifference, peak, temporaryFolder } from '../support/engine.js';
 import { convolver, level, player, recorder, streamer } from '../support/instruments.js';
 
 const defs = [convolver, level, player, recorder, streamer];
@@ -22,19 +21,6 @@ function rampFile(t, frames, rate = 48000) {
 
 function readWithSox(path) {
   return new Float32Array(new Uint8Array(execFileSync('sox', [path, '-t', 'f32', '-'], { stdio: 'pipe' })).buffer);
-}
-
-/** The real engine, reached by messages alone, as a remote one is. */
-async function byMessagesOnly(t) {
-  const first = await bootFor(t);
-  await first.quit();
-  const transport = await first.session.transport.reopen();
-  const bound = (value) => (typeof value === 'function' ? value.bind(transport) : value);
-  const server = await startServer(
-    new Proxy({}, { get: (_, key) => (key === 'engine' ? undefined : bound(transport[key])) }),
-  );
-  t.teardown(() => server.quit());
-  return server;
 }
 
 t.test('buses come in runs, which merge when freed and run out by name', async (t) => {
@@ -87,7 +73,7 @@ t.test('control buses, by message and through shared memory', async (t) => {
   t.equal(++values[0], 1.25, 'the view outlives the engine');
 });
 
-for (const [way, start] of Object.entries({ directly: bootFor, 'by messages': byMessagesOnly })) {
+for (const [way, start] of Object.entries({ directly: bootFor, 'by messages': bootAsGuest })) {
   t.test(`samples go in and out ${way}`, async (t) => {
     const server = await start(t);
     const data = [ramp(30001), ramp(30001, -1), ramp(30001)];
@@ -122,7 +108,7 @@ for (const [way, start] of Object.entries({ directly: bootFor, 'by messages': by
 }
 
 t.test('what needs shared memory is refused without it', async (t) => {
-  const server = await byMessagesOnly(t);
+  const server = await bootAsGuest(t);
   t.throws(() => server.controlBus().values, { code: 'UNSUPPORTED' });
   t.throws(() => server.metrics(), { code: 'UNSUPPORTED' });
   await t.rejects(server.buffer({ data: [1], sampleRate: 8000 }), { code: 'UNSUPPORTED' });

@@ -172,3 +172,14 @@ t.test('other layers can send with their own outcome, hear notices and reserve i
   release();
   t.equal(server.controlBus(100).index, 0);
 });
+
+t.test('past 256 MiB of waiting commands, more are refused until the queue drains', async (t) => {
+  const server = await bootFor(t);
+  while (server.send(['/c_getn', 0, 16000]) && server.send(['/cmd', 'absent', new Uint8Array(4000)]));
+  const large = ['/cmd', 'absent', new Uint8Array(4 * 1024 * 1024)];
+  t.throws(() => Array.from({ length: 80 }, () => server.send(large)), { code: 'LIMIT_EXCEEDED', message: /drain/ });
+  t.throws(() => server.group(), { code: 'LIMIT_EXCEEDED' });
+  await once(server, 'drain');
+  await server.group().started;
+  t.equal(new Set(await takeFailures(server)).size, 1, 'only the plugin command was missing');
+});

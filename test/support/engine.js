@@ -2,14 +2,15 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import * as scsynth from 'node-scsynth';
+import { boot } from 'node-scsynth';
+import { startServer } from '../../dist/server/index.js';
 
 /**
  * Boots a server, offline unless told otherwise, that quits when the test ends. Its `fail` events gather in
  * `server.failures`; any that the test has not taken out with `takeFailures` fail it.
  */
 export async function bootFor(t, { defs = [], ...options } = {}) {
-  const server = await scsynth.boot({ driver: 'offline', ...options });
+  const server = await boot({ driver: 'offline', ...options });
   server.failures = [];
   server.on('fail', (error) => server.failures.push(error));
   t.teardown(async () => {
@@ -17,6 +18,21 @@ export async function bootFor(t, { defs = [], ...options } = {}) {
     if (server.failures.length > 0) throw server.failures[0];
   });
   await server.load(defs);
+  return server;
+}
+
+/** A real offline engine, reached by messages alone as the second client of a remote one would. */
+export async function bootAsGuest(t) {
+  const first = await boot({ driver: 'offline' });
+  await first.quit();
+  const transport = await first.session.transport.reopen();
+  const { info, ids } = transport;
+  const changes = { engine: undefined, info: { ...info, driver: 'remote' }, ids: { ...ids, defaultGroup: 2 } };
+  const bound = (value) => (typeof value === 'function' ? value.bind(transport) : value);
+  const server = await startServer(
+    new Proxy({}, { get: (_, key) => (key in changes ? changes[key] : bound(transport[key])) }),
+  );
+  t.teardown(() => server.quit());
   return server;
 }
 
