@@ -29,6 +29,9 @@ export interface EventKeys {
   db?: Numeric;
   amp?: Numeric;
   pan?: Numeric;
+  /** For an instrument that takes notes as MIDI does. */
+  velocity?: Numeric;
+  channel?: Numeric;
   /** Beats to the next event, before `stretch`. */
   dur?: number | Rest;
   stretch?: number | Rest;
@@ -124,7 +127,17 @@ const DERIVED = new Map<string, (event: Keys) => Numeric>([
 export const MODEL_KEYS: readonly string[] = [
   ...DEFAULTS.keys(),
   ...DERIVED.keys(),
-  ...['type', 'instrument', 'group', 'addAction', 'strumEndsTogether', 'tempo', 'sendGate', 'groupReleaseTime'],
+  ...[
+    'type',
+    'instrument',
+    'channel',
+    'group',
+    'addAction',
+    'strumEndsTogether',
+    'tempo',
+    'sendGate',
+    'groupReleaseTime',
+  ],
 ];
 
 /** The event's own value for a key, else the one that follows from its other keys, else the default. */

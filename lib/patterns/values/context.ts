@@ -22,6 +22,8 @@ export class Context {
   counted = false;
   random: Random;
   readonly grid: BeatGrid | undefined;
+  /** Told when a pattern that needs nodes of its own has ended, or been cut short. */
+  onScopeEnd: ((scope: object) => void) | undefined;
   private steps = 0;
 
   constructor(seed?: number, grid?: BeatGrid) {
@@ -37,6 +39,10 @@ export class Context {
     this.steps = 0;
     try {
       return work();
+    } catch (error) {
+      if (!(error instanceof RangeError && error.message.includes('call stack'))) throw error;
+      const message = 'Patterns are nested too deeply. Look for one that contains itself.';
+      throw new ScsynthError('LIMIT_EXCEEDED', message, { cause: error });
     } finally {
       activate(outer);
     }

@@ -61,6 +61,6 @@ export class Random {
 
   /** Both ends included. */
   integerBetween(from: number, to: number): number {
-    return to > from ? from + this.below(to - from + 1) : from - this.below(from - to + 1);
+    return Math.min(from, to) + this.below(Math.abs(to - from) + 1);
   }
 }

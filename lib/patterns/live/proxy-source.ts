@@ -1,0 +1,36 @@
+import { randomUUID } from 'node:crypto';
+import { invalidArgument, ScsynthError } from '../../errors/index.js';
+import type { Bus } from '../../server/index.js';
+import { A2K, K2A, NamedControl, Out, Signal, synthDef, type Input, type SynthDef } from '../../synthdef/index.js';
+
+export type Graph = (controls: never) => Input;
+
+function defaultOf(value: unknown): number | number[] {
+  if (Array.isArray(value) || value instanceof Float32Array)
+    return Array.from(value, (each) => defaultOf(each) as number);
+  return typeof value === 'number' ? value : 0;
+}
+
+/** A definition that writes what `graph` returns to `out`. Fewer channels than the bus has are repeated. */
+export function wrapGraph(
+  graph: Graph,
+  controls: Readonly<Record<string, unknown>>,
+  { rate, channels }: Bus,
+): SynthDef {
+  const defaults = Object.fromEntries(Object.entries(controls).map(([name, value]) => [name, defaultOf(value)]));
+  return synthDef(`node-scsynth:proxy-${randomUUID()}`, defaults, (signals) => {
+    const result = graph(signals as never);
+    if (result === undefined) throw invalidArgument("what a proxy's function returns", 'a signal', result);
+    const given = Signal.from(result).flatten().channels;
+    if (given.length > channels) {
+      const message = `The source has ${given.length} channels and its proxy ${channels}. Mix it down, or raise 'channels'.`;
+      throw new ScsynthError('OUT_OF_RANGE', message);
+    }
+    const converted = given.map((signal) => {
+      if (rate === 'audio') return signal.rate === 'audio' ? signal : K2A.ar(signal);
+      return signal.rate === 'audio' ? A2K.kr(signal) : signal;
+    });
+    const all = Array.from({ length: channels }, (_, i) => converted[i % converted.length]);
+    Out[rate === 'audio' ? 'ar' : 'kr'](NamedControl.kr('out', 0), all);
+  });
+}

@@ -1,0 +1,151 @@
+import { describe, invalidArgument, ScsynthError } from '../../errors/index.js';
+import { Server } from '../../server/index.js';
+import type { ChunkHook } from '../../server/offline.js';
+import type { Session } from '../../server/session.js';
+
+/** A clock with tasks to run. */
+export interface Part {
+  /** Seconds of its first task. */
+  readonly nextTime: number;
+  readonly lookAhead: number;
+  runNext(): void;
+}
+
+const conductors = new WeakMap<Session, Conductor>();
+
+/** What all the clocks and players of one run of an engine share. */
+export class Conductor {
+  readonly server: Server;
+  readonly session: Session;
+  readonly isOffline: boolean;
+  /** Seconds from `now` within which a command may not reach the engine in time. */
+  readonly margin: number;
+  readonly blockSeconds: number;
+  /** Called when a reset, a reboot or a quit takes every node away. */
+  readonly clearListeners = new Set<() => void>();
+  private readonly parts = new Set<Part>();
+  private readonly owed = new Set<() => void>();
+  private preparing: Promise<unknown> | undefined;
+  private heldNow: number | undefined;
+
+  private constructor(server: Server) {
+    const { session } = server;
+    const { driver, periodSize, blockSize, sampleRate } = session.info;
+    this.server = server;
+    this.session = session;
+    this.isOffline = driver === 'offline';
+    this.margin = this.isOffline ? 0 : (2 * Math.max(periodSize, blockSize)) / sampleRate;
+    this.blockSeconds = blockSize / sampleRate;
+    const clear = (): void => [...this.clearListeners].forEach((listener) => listener());
+    server.on('reset', clear);
+    session.endListeners.add(() => {
+      server.off('reset', clear);
+      clear();
+      for (const pay of this.owed) pay();
+    });
+    if (this.isOffline) session.offline.hooks.add(this.offlineHook());
+  }
+
+  static of(server: Server, owner: string): Conductor {
+    if (!(server instanceof Server)) throw invalidArgument(`the first argument of ${owner}`, 'a Server', server);
+    server.session.outbox.assertOpen();
+    if (!conductors.has(server.session)) conductors.set(server.session, new Conductor(server));
+    return conductors.get(server.session) as Conductor;
+  }
+
+  /** Where the engine is. Offline, `server.now` may lie inside a block that has been computed whole. */
+  get now(): number {
+    const { now, info } = this.session;
+    if (!this.isOffline) return now;
+    return (Math.ceil(this.frameAt(now) / info.blockSize) * info.blockSize) / info.sampleRate;
+  }
+
+  /** The time that commands sent just now are meant for. */
+  get time(): number {
+    return Math.max(this.session.scheduler.time ?? 0, this.now);
+  }
+
+  /** `now`, but standing still through one turn of JavaScript, so that things started together start together. */
+  steadyNow(tolerance: number): number {
+    const { now } = this;
+    if (this.isOffline) return now;
+    if (this.heldNow === undefined) queueMicrotask(() => (this.heldNow = undefined));
+    if (this.heldNow === undefined || now - this.heldNow > tolerance) this.heldNow = now;
+    return this.heldNow;
+  }
+
+  frameAt(seconds: number): number {
+    return Math.round(seconds * this.session.info.sampleRate);
+  }
+
+  /** Sends for `time`: in the bundle that is open if it is for that time, and at once if the time has come. */
+  sendAt(time: number, send: () => void): void {
+    const { scheduler } = this.session;
+    if (scheduler.time === undefined ? time <= this.now : time === scheduler.time) send();
+    else scheduler.collect(time, send);
+  }
+
+  /** Calls back when the engine reaches `time`, or as soon as it is clear that it never will. */
+  atLatest(time: number, callback: () => void): void {
+    const pay = (): void => {
+      this.owed.delete(pay);
+      this.guard(callback);
+    };
+    if (this.session.hasEnded) return pay();
+    this.owed.add(pay);
+    this.session.timers.add(time, pay);
+  }
+
+  /** Offline, time stands still until this has settled, so that a render does not depend on who awaited it. */
+  holdTimeFor(work: Promise<unknown>): void {
+    if (this.isOffline) this.preparing = Promise.allSettled([this.preparing, work]).then(() => {});
+  }
+
+  /** For work that has no caller to throw to. */
+  guard(work: () => void): void {
+    try {
+      work();
+    } catch (error) {
+      this.report(error);
+    }
+  }
+
+  report(error: unknown): void {
+    // A quit is no failure of whatever it interrupts.
+    if (error instanceof ScsynthError && error.code === 'SERVER_QUIT') return;
+    if (error instanceof ScsynthError) return this.session.events.fail(error);
+    const message = `A scheduled function threw: ${error instanceof Error ? error.message : describe(error)}`;
+    this.session.events.fail(new ScsynthError('COMMAND_FAILED', message, { cause: error }));
+  }
+
+  /** Offline, the conductor runs the tasks of every part that has some. */
+  setWaiting(part: Part, isWaiting: boolean): void {
+    if (isWaiting) this.parts.add(part);
+    else this.parts.delete(part);
+  }
+
+  /** Offline nothing can be late, so tasks run just before the chunk that holds them, and none beyond `advance()`. */
+  private offlineHook(): ChunkHook {
+    const { session, parts } = this;
+    const { sampleRate, blockSize } = session.info;
+    const wholeBlocks = (frames: number): number => Math.ceil(frames / blockSize) * blockSize;
+    return {
+      get maxFrames(): number {
+        let seconds = Infinity;
+        for (const part of parts) seconds = Math.min(seconds, Math.max(part.lookAhead, part.nextTime - session.now));
+        return seconds * sampleRate;
+      },
+      before: async (frames) => {
+        await this.preparing;
+        const last = this.frameAt(session.offline.endTime ?? Infinity);
+        const end = wholeBlocks(Math.min(this.frameAt(session.now) + frames, last));
+        for (;;) {
+          let first: Part | undefined;
+          for (const part of parts) if (first === undefined || part.nextTime < first.nextTime) first = part;
+          if (first === undefined || this.frameAt(first.nextTime) >= end) return;
+          first.runNext();
+        }
+      },
+    };
+  }
+}

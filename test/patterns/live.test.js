@@ -1,0 +1,85 @@
+import { setTimeout } from 'node:timers/promises';
+import { NodeProxy, Pbind, Pn, TempoClock, Voices } from 'node-scsynth/patterns';
+import { DC, In, Phasor, SendTrig, synthDef } from 'node-scsynth/synthdef';
+import t from 'tap';
+import { bootFor, takeFailures } from '../support/engine.js';
+import { click, holdings, level, NOTHING } from './instruments.js';
+
+/** Reports the number of each sample on bus 0 that is not silent, as the engine itself counts them. */
+const listener = synthDef('listener', () => SendTrig.ar(In.ar(0), 0, Phasor.ar(DC.ar(0), 1, 0, 2 ** 24)));
+
+/** Holds the thread until the engine has played on for this long. */
+function stall(server, seconds) {
+  const cell = new Int32Array(new SharedArrayBuffer(4));
+  for (const end = server.now + seconds; server.now < end;) Atomics.wait(cell, 0, 0, 2);
+}
+
+async function until(condition) {
+  while (!(await condition())) await setTimeout(10);
+}
+
+const isEmpty = async (server) => (await server.status()).synths === 0;
+
+t.test('onsets stay exact through stalls shorter than the look-ahead', async (t) => {
+  const server = await bootFor(t, { driver: 'null', defs: [click, listener] });
+  const frames = [];
+  server.on('trigger', ({ value }) => frames.push(value));
+  await server.synth(listener, {}, { addAction: 'tail' }).started;
+  const clock = new TempoClock(server, { bpm: 700, lookAhead: 1 });
+  const player = clock.play(Pbind({ instrument: click, dur: Pn(1 / 3, 70) }));
+  let stalls = 0;
+  for (; player.isPlaying; stalls++) {
+    await setTimeout(20);
+    stall(server, 0.4);
+  }
+  await server.sync();
+  const wanted = Array.from({ length: 70 }, (_, n) => Math.round((n * 48000 * 60) / 2100));
+  t.same(
+    frames.map((frame) => frame - frames[0]),
+    wanted,
+  );
+  t.same([stalls > 2, server.metrics().lateBundles], [true, 0]);
+});
+
+t.test('after a longer stall, old notes are left out and none sticks', async (t) => {
+  const server = await bootFor(t, { driver: 'null', defs: [level] });
+  let started = 0;
+  server.on('node', ({ type }) => type === 'started' && started++);
+  const player = new TempoClock(server, { lookAhead: 0.02 }).play(Pbind({ instrument: level, dur: Pn(0.02, 60) }));
+  await until(() => started > 0);
+  stall(server, 0.9);
+  await player.ended;
+  await until(() => isEmpty(server));
+  t.ok(started < 50, `${started} of 60 notes`);
+  t.same(new Set(await takeFailures(server)), new Set(['DROPPED']));
+});
+
+t.test('a key let go at once does not stick', async (t) => {
+  const server = await bootFor(t, { driver: 'null', defs: [level] });
+  const voices = new Voices(server, level, { limit: 100 });
+  for (let note = 0; note < 60; note++) {
+    const synth = voices.noteOn(note);
+    if (note % 2) await synth.started;
+    voices.noteOff(note);
+  }
+  await until(() => isEmpty(server));
+  t.same(await holdings(server), NOTHING);
+});
+
+t.test('what is started in one turn starts together', async (t) => {
+  const server = await bootFor(t, { driver: 'null' });
+  const clock = new TempoClock(server, { lookAhead: 2 });
+  stall(server, 0.02);
+  t.same([clock.beats, new TempoClock(server, { lookAhead: 2 }).seconds], [0, clock.seconds]);
+});
+
+t.test('a node proxy loads, swaps and frees', async (t) => {
+  const server = await bootFor(t, { driver: 'null' });
+  const proxy = new NodeProxy(server, { rate: 'control' });
+  const stale = proxy.setSource(5);
+  await proxy.setSource(() => DC.kr(7));
+  await stale;
+  await until(async () => (await proxy.bus.get()) === 7);
+  await proxy.free();
+  t.same([await holdings(server), (await server.status()).synthDefs], [NOTHING, 1]);
+});
