@@ -2,6 +2,7 @@ import { type CheckedMessage, checkPacket, COMMANDS, forEachMessage } from '../.
 import { describe, ScsynthError } from '../../errors/index.js';
 import { TimeTag } from '../../osc/time-tag.js';
 import type { Bundle } from '../../server/bundle.js';
+import { IGNORED } from '../../server/outcomes.js';
 import type { Session } from '../../server/session.js';
 import { replyBytes } from '../cost.js';
 import { guardFiles } from './files.js';
@@ -42,31 +43,41 @@ export class Commands {
 
   run(session: Session, { time, messages }: Batch): void {
     const isTimed = time !== undefined && !time.isImmediate;
-    const { load } = this.#sender.hub;
-    if (isTimed) this.#checkSchedule(load.scheduledBytes);
+    if (isTimed) this.#checkSchedule();
     const runAll = (): void => messages.forEach((bytes) => this.#runMessage(session, bytes, isTimed));
     this.#mutedInBundle = 0;
     if (time === undefined) return runAll();
     const bundle = session.scheduler.collect(time, runAll);
     if (!isTimed) return;
-    const forget = (): void => {
-      this.#bundles.delete(bundle);
-      this.#schedule(-OVERHEAD_BYTES);
-    };
+    const release = this.#hold(true, OVERHEAD_BYTES);
+    const forget = (): void => void (this.#bundles.delete(bundle) && release());
     this.#bundles.add(bundle);
-    this.#schedule(OVERHEAD_BYTES);
     bundle.add({ bundleRan: forget, bundleDropped: forget });
   }
 
-  #checkSchedule(ofAll: number): void {
-    const limit = ofAll > MAX_SCHEDULED_BYTES_OF_ALL ? MAX_SCHEDULED_BYTES / 128 : MAX_SCHEDULED_BYTES;
-    if (this.#scheduledBytes < limit) return;
+  #isScheduleFull(): boolean {
+    const isCrowded = this.#sender.hub.load.scheduledBytes > MAX_SCHEDULED_BYTES_OF_ALL;
+    return this.#scheduledBytes >= (isCrowded ? MAX_SCHEDULED_BYTES / 128 : MAX_SCHEDULED_BYTES);
+  }
+
+  #checkSchedule(): void {
+    if (!this.#isScheduleFull()) return;
     throw new ScsynthError('LIMIT_EXCEEDED', 'Too many bundles wait for their time. Send them nearer to it.');
   }
 
-  #schedule(bytes: number): void {
-    this.#scheduledBytes += bytes;
-    this.#sender.hub.load.scheduledBytes += bytes;
+  /** Counts bytes against the client's limits, until the function that it gives is called. */
+  #hold(isTimed: boolean, bytes: number): () => void {
+    const { intake, hub } = this.#sender;
+    if (!isTimed) {
+      intake.started(bytes);
+      return () => intake.finished(bytes);
+    }
+    const count = (change: number): void => {
+      this.#scheduledBytes += change;
+      hub.load.scheduledBytes += change;
+    };
+    count(bytes);
+    return () => count(-bytes);
   }
 
   #runMessage(session: Session, bytes: Buffer, isTimed: boolean): void {
@@ -91,24 +102,28 @@ export class Commands {
       order.done();
       if (!(error instanceof ScsynthError)) throw error;
       const buffer = message?.kinds[0] === 'buffer' && isAwaited ? (message.args[0] as number) : undefined;
-      if (!order.isMuted) sender.refuse(address, error, buffer);
+      if (!order.isMuted) this.#refuseInTurn(session, isTimed, () => sender.refuse(address, error, buffer));
     }
   }
 
+  /** scsynth's failures keep their place among its replies, which is how clients tell whose they are. */
+  #refuseInTurn(session: Session, isTimed: boolean, refuse: () => void): void {
+    if (isTimed && this.#isScheduleFull()) return refuse();
+    const release = this.#hold(isTimed, OVERHEAD_BYTES);
+    const done = (): void => {
+      release();
+      refuse();
+    };
+    session.submit([{ messages: [NOTHING] }], { ...IGNORED, done, abandon: release });
+  }
+
   #count(order: Order, messages: CheckedMessage[], size: number): void {
-    const { intake, hub } = this.#sender;
     let bytes = size + OVERHEAD_BYTES;
     forEachMessage([{ messages }], (message) => {
       bytes += replyBytes(message) + (message.spec.reply === '/done' ? JOB_BYTES : 0);
     });
-    if (order.isTimed) {
-      this.#checkSchedule(hub.load.scheduledBytes);
-      this.#schedule(bytes);
-      order.after.push(() => this.#schedule(-bytes));
-    } else {
-      intake.started(bytes);
-      order.after.push(() => intake.finished(bytes));
-    }
+    if (order.isTimed) this.#checkSchedule();
+    order.after.push(this.#hold(order.isTimed, bytes));
   }
 
   /** What the engine should run for a message. `isNow` is false for one that waits for a time or another command. */

@@ -27,6 +27,7 @@ async function listenForDatagrams(address: Address, accept: Accept): Promise<Lis
   let isOpen = true;
   const sendTo = (packet: Uint8Array, to: Address, done: (error: Error | null) => void): void => {
     if (isOpen && to.port > 0) socket.send(Buffer.from(packet), to.port, to.host, done);
+    else done(null);
   };
   const forget = (key: string): void => {
     const receiver = receivers.get(key);

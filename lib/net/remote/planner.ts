@@ -1,0 +1,166 @@
+import { type CheckedMessage, checkPacket, COMMANDS, encodePart, forEachMessage } from '../../commands/index.js';
+import type { GateContext } from '../../commands/index.js';
+import { ScsynthError } from '../../errors/index.js';
+import { encode } from '../../osc/encode.js';
+import { BUNDLE_HEADER_BYTES } from '../../osc/tags.js';
+import type { OscMessage } from '../../osc/types.js';
+import type { Welcome } from './handshake.js';
+import { Job, type Sink } from './job.js';
+import { MARKS_BYTES } from './ledger.js';
+import { Scratch } from './scratch.js';
+import { gather, split } from './split.js';
+import { Witnesses } from './witness.js';
+
+/** scsynth prints a failed path as a format, and these conversions then follow a pointer that is not there. */
+const FATAL_IN_FORMAT = /%[^a-zA-Z%]*[hlLqjzZtI]*[nsS]|%\d*[$*]|%\.?\d{4}/;
+
+export interface PlannerSettings {
+  readonly welcome: Welcome;
+  readonly gate: GateContext;
+  /** Whether the server sees our files. */
+  readonly isLocal: boolean;
+  /** The most that one packet can bring the server. */
+  readonly packetLimit: number;
+}
+
+/** Turns each command into jobs that a separate server can run as the embedded engine would. */
+export class Planner {
+  readonly witnesses = new Witnesses();
+  readonly scratch = new Scratch();
+  readonly #settings: PlannerSettings;
+
+  constructor(settings: PlannerSettings) {
+    this.#settings = settings;
+  }
+
+  /** The gate's account of a message that has passed it before. */
+  read(bytes: Buffer): CheckedMessage {
+    return checkPacket(bytes, this.#settings.gate)[0].messages[0];
+  }
+
+  /** Never throws: a command that cannot go gets a job that fails in its turn. */
+  plan(command: CheckedMessage, bytes: Buffer, sink: Sink): Job[] {
+    const { address, args } = command;
+    const { clientId, maxLogins } = this.#settings.welcome;
+    // The ledger's own /sync does the waiting, and the transport needs its notices whatever the user says.
+    if (address === '/sync') return [answered(['/synced', args[0]], sink, 1)];
+    if (address === '/notify')
+      return [answered(['/done', address, ...(args[0] ? [clientId, maxLogins] : [])], sink, 0)];
+    if (address === '/error') return [new Job([], undefined, sink)];
+    const parts = split(command);
+    if (parts)
+      return gather(command, parts.length, sink).map((own, i) => new Job([encodeOne(parts[i])], parts[i], own));
+    try {
+      return [this.#adapt(command, bytes, sink)];
+    } catch (error) {
+      const { code, message } = error instanceof ScsynthError ? error : noScratch(error as Error);
+      const job = new Job([], command, sink);
+      job.onRun = () => job.fail({ code, address, message });
+      job.hasFailed = true;
+      return [job];
+    }
+  }
+
+  #adapt(command: CheckedMessage, original: Buffer, sink: Sink): Job {
+    const { welcome, isLocal, packetLimit } = this.#settings;
+    const standIns = new Map<string, string>();
+    const fits = (packet: Uint8Array): boolean => packet.length + BUNDLE_HEADER_BYTES + MARKS_BYTES + 4 <= packetLimit;
+    let watch: ((job: Job) => void) | undefined;
+    if (welcome.flavor === 'scsynth') {
+      forEachMessage([{ messages: [command] }], (message) => this.#avoidFormats(message, standIns));
+      if (command.address === '/d_recv') watch = this.witnesses.add(command);
+    }
+    const isSpared = welcome.flavor === 'supernova' && spareRoot(command);
+    let sent = command;
+    let bytes = watch || isSpared || standIns.size > 0 ? encodeOne(command) : original;
+    if (!fits(bytes) && command.address === '/d_recv' && isLocal) {
+      const path = this.scratch.write(command.args[0] as Uint8Array);
+      standIns.set(path, 'the definitions');
+      sent = { ...command, address: '/d_load', spec: COMMANDS['/d_load'], args: [path], kinds: ['path'] };
+      bytes = encodeOne(sent);
+    }
+    const own = standIns.size > 0 ? this.#disguise(sink, standIns, sent === command ? undefined : command) : sink;
+    if (!fits(bytes)) {
+      for (const path of standIns.keys()) this.scratch.remove(path);
+      const advice = "Send less at a time, or connect with protocol: 'tcp'.";
+      throw new ScsynthError('LIMIT_EXCEEDED', `${bytes.length} bytes do not fit one packet to this server. ${advice}`);
+    }
+    const job = new Job([bytes], sent, own);
+    watch?.(job);
+    return job;
+  }
+
+  #avoidFormats({ args, kinds }: CheckedMessage, standIns: Map<string, string>): void {
+    const at = kinds.indexOf('path');
+    const path = args[at] as string;
+    if (at < 0 || !FATAL_IN_FORMAT.test(path)) return;
+    if (!this.#settings.isLocal) {
+      throw new ScsynthError(
+        'UNSUPPORTED',
+        `scsynth would crash on the % in ${path} if it could not open it. Rename it.`,
+      );
+    }
+    standIns.set((args[at] = this.scratch.link(path)), path);
+  }
+
+  /** Hides the files that stood in for others, and removes them at the end. */
+  #disguise(sink: Sink, standIns: Map<string, string>, asked: CheckedMessage | undefined): Sink {
+    return {
+      reply: (heard) => sink.reply(asked && heard.message[1] === '/d_load' ? heardOf(['/done', asked.address]) : heard),
+      fail(failure) {
+        let { message } = failure;
+        for (const [standIn, real] of standIns) message = message.replaceAll(standIn, () => real);
+        if (!asked || failure.address !== '/d_load') return sink.fail({ ...failure, message });
+        const advice = "Its log says why. If it cannot read this program's files, connect with protocol: 'tcp'.";
+        sink.fail({
+          code: 'INVALID_SYNTHDEF',
+          address: asked.address,
+          message: `The server did not load it. ${advice}`,
+        });
+      },
+      done: () => {
+        for (const path of standIns.keys()) this.scratch.remove(path);
+        sink.done();
+      },
+    };
+  }
+}
+
+/** supernova crashes when it tells of the root group. Gives whether the command was changed. */
+function spareRoot({ address, args, kinds }: CheckedMessage): boolean {
+  const isRun = address === '/n_run';
+  const findRoot = (): number => args.findIndex((id, i) => kinds[i] === 'node' && id === 0);
+  if ((!isRun && address !== '/n_query') || findRoot() < 0) return false;
+  for (let at; (at = findRoot()) >= 0; kinds.splice(at, 2)) {
+    if (!isRun || args.splice(at, 2)[1] === 0) {
+      throw new ScsynthError(
+        'UNSUPPORTED',
+        `supernova would crash on ${address} of the root group. Use another group.`,
+      );
+    }
+  }
+  return true;
+}
+
+function encodeOne(message: CheckedMessage): Uint8Array {
+  return encodePart({ messages: [message] });
+}
+
+function heardOf(message: OscMessage): Parameters<Sink['reply']>[0] {
+  return { message, bytes: Buffer.from(encode(message)) };
+}
+
+/** A job that sends nothing, and gets this answer when its turn has come. */
+function answered(message: OscMessage, sink: Sink, rounds: number): Job {
+  const done = (): void => {
+    sink.reply(heardOf(message));
+    sink.done();
+  };
+  const job = new Job([], undefined, { reply() {}, fail() {}, done });
+  job.rounds = rounds;
+  return job;
+}
+
+function noScratch(cause: Error): ScsynthError {
+  return new ScsynthError('COMMAND_FAILED', `A temporary file for the server could not be made: ${cause.message}`);
+}

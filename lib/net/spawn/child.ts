@@ -1,0 +1,111 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import { rmSync } from 'node:fs';
+import type { Socket } from 'node:net';
+import { basename } from 'node:path';
+import { ScsynthError } from '../../errors/index.js';
+import type { Owned } from '../remote/transport.js';
+
+const KEPT_LINES = 200;
+const QUOTED_LINES = 8;
+const LONGEST_LINE = 4096;
+/** How long its last output may take after it has gone. A program that it started may hold the pipes for ever. */
+const OUTPUT_WAIT_MS = 200;
+/** Waits until its input closes, which the system sees to however this process ends. */
+const WATCH = 'read _ || kill -9 "$1"';
+
+/** A server's process. It cannot outlive this one. */
+export class Child implements Owned {
+  readonly ended: Promise<ScsynthError | undefined>;
+  readonly #name: string;
+  readonly #process: ChildProcess;
+  readonly #lines: string[] = [];
+  #log: ((line: string) => void) | undefined;
+
+  constructor(executable: string, args: string[], env: NodeJS.ProcessEnv, port: number) {
+    this.#name = basename(executable);
+    // Windows ends an attached child with its parent. Elsewhere it is detached, so that Ctrl-C is ours to handle.
+    const detached = process.platform !== 'win32';
+    const child = (this.#process = spawn(executable, args, {
+      env,
+      detached,
+      stdio: ['ignore', 'pipe', 'pipe'],
+      windowsHide: true,
+    }));
+    const stopWatching = detached && child.pid ? watch(child.pid) : undefined;
+    for (const stream of [child.stdout, child.stderr]) if (stream) this.#read(stream as Socket);
+    this.ended = new Promise((resolve) => {
+      child.on('error', (cause) => {
+        resolve(new ScsynthError('BOOT_FAILED', `${executable} could not be started: ${cause.message}`, { cause }));
+      });
+      child.on('exit', (code, signal) => {
+        stopWatching?.();
+        if (signal && process.platform === 'linux') removeSharedMemory(port);
+        const finish = (): void => {
+          clearTimeout(timer);
+          const how = signal ? `was ended by ${signal}` : `exited with code ${code}`;
+          resolve(
+            code === 0 ? undefined : new ScsynthError('CONNECTION_FAILED', `${this.#name} ${how}.${this.lastWords}`),
+          );
+        };
+        const timer = setTimeout(finish, OUTPUT_WAIT_MS);
+        child.on('close', finish);
+      });
+    });
+  }
+
+  /** To end a message with. */
+  get lastWords(): string {
+    const lines = this.#lines.filter((line) => line.trim() !== '').slice(-QUOTED_LINES);
+    return lines.length === 0 ? '' : ` It last printed:\n${lines.join('\n')}`;
+  }
+
+  listen(log: (line: string) => void): void {
+    this.#log = log;
+  }
+
+  keepAlive(keepsAlive: boolean): void {
+    this.#process[keepsAlive ? 'ref' : 'unref']();
+  }
+
+  async stop(seconds: number): Promise<void> {
+    const timer = setTimeout(() => this.#process.kill('SIGKILL'), seconds * 1000);
+    await this.ended;
+    clearTimeout(timer);
+  }
+
+  #read(stream: Socket): void {
+    let rest = '';
+    const take = (line: string): void => {
+      if (this.#lines.push(line) > KEPT_LINES) this.#lines.shift();
+      this.#log?.(line);
+    };
+    stream.setEncoding('utf8').unref();
+    stream.on('data', (text: string) => {
+      const lines = (rest + text).split(/\r?\n/);
+      rest = lines.at(-1)!.length > LONGEST_LINE ? '' : lines.pop()!;
+      lines.forEach(take);
+    });
+    stream.on('end', () => void (rest !== '' && take(rest)));
+  }
+}
+
+/** Has a shell kill the process when ours ends, even by SIGKILL. Gives the function that calls that off. */
+function watch(pid: number): () => void {
+  const shell = spawn('/bin/sh', ['-c', WATCH, 'node-scsynth-watch', String(pid)], {
+    detached: true,
+    stdio: ['pipe', 'ignore', 'ignore'],
+  });
+  const input = shell.stdin as Socket | null;
+  shell.on('error', () => {}).unref();
+  input?.on('error', () => {}).unref();
+  return () => void input?.end('\n');
+}
+
+/** A server that was killed leaves this behind. */
+function removeSharedMemory(port: number): void {
+  try {
+    rmSync(`/dev/shm/SuperColliderServer_${port}`);
+  } catch {
+    // It had not come so far.
+  }
+}

@@ -1,0 +1,65 @@
+import { basename } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ScsynthError } from '../../errors/index.js';
+import { checkSignal } from '../../server/patience.js';
+import { type Server, startServer } from '../../server/server.js';
+import type { Transport } from '../../server/transport.js';
+import { describeConnection, logIn, within } from '../remote/open.js';
+import { RemoteTransport } from '../remote/transport.js';
+import type { Address } from '../sockets/address.js';
+import { listen } from '../sockets/listen.js';
+import { Child } from './child.js';
+import { resolveSpawnOptions, type SpawnOptions, type SpawnSettings } from './options.js';
+
+const RETRY_MS = 20;
+/** supernova reads its password this many times over. */
+const SUPERNOVA_PASSWORDS = 4;
+
+/** Rejects if the port is in use, where we would otherwise log in to whoever has it. */
+async function freeAddress(wanted: Address): Promise<Address> {
+  const listener = await listen(wanted, () => ({ packet() {}, closed() {} }));
+  await listener.close();
+  return listener.address;
+}
+
+/** Tries until the new server has opened its port. */
+async function logInWhenUp(address: Address, passwords: string[], signal: AbortSignal): ReturnType<typeof logIn> {
+  for (;;) {
+    try {
+      return await logIn(address, passwords, signal);
+    } catch (error) {
+      if ((error as ScsynthError).code !== 'CONNECTION_FAILED') throw error;
+    }
+    await sleep(RETRY_MS, undefined, { signal });
+  }
+}
+
+async function start(settings: SpawnSettings, signal?: AbortSignal): Promise<Transport> {
+  const { executable, password, timeout } = settings;
+  const name = basename(executable);
+  const address = await freeAddress(settings.address);
+  checkSignal('spawn', signal);
+  const args = [address.protocol === 'udp' ? '-u' : '-t', String(address.port), ...settings.args];
+  const child = new Child(executable, args, settings.env, address.port);
+  const passwords = password ? Array(name.startsWith('supernova') ? SUPERNOVA_PASSWORDS : 1).fill(password) : [];
+  const lateness = (): string => `${name} did not answer within ${timeout} s of its start.${child.lastWords}`;
+  try {
+    const [link, welcome] = await within('spawn', { timeout, signal }, lateness, (limit) => {
+      void child.ended.then((cause) => {
+        const message = `The server did not start: ${cause?.message ?? `${name} exited.${child.lastWords}`}`;
+        limit.abort(new ScsynthError('BOOT_FAILED', message));
+      });
+      return logInWhenUp(address, passwords, limit.signal);
+    });
+    const reopen = (): Promise<Transport> => start(settings);
+    return new RemoteTransport({ ...describeConnection(link, welcome, settings), owned: child, reopen });
+  } catch (error) {
+    await child.stop(0);
+    throw error;
+  }
+}
+
+/** Starts a stock scsynth or supernova on loopback. It ends with `quit()`, or with this process. */
+export async function spawn(options: SpawnOptions = {}): Promise<Server> {
+  return startServer(await start(resolveSpawnOptions(options), options.signal));
+}
