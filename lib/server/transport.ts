@@ -20,7 +20,7 @@ export const MAX_ENTRY_BYTES = 8 * 1024 * 1024;
 /** What a server runs with, as negotiated rather than as asked for. */
 export interface ServerInfo {
   readonly driver: 'alsa' | 'jack' | 'null' | 'offline' | 'remote';
-  /** The ALSA device, the JACK client's name or the remote address; else empty. */
+  /** The ALSA device, the JACK server's name or the remote address; else empty. */
   readonly device: string;
   readonly sampleRate: number;
   /** Frames that the device takes at a time. */
