@@ -40,7 +40,7 @@ void DeviceKeeper::run() {
   if (openFirst() && startFirst()) {
     while (const auto reason = awaitLoss()) {
       standIn(*reason);
-      awaitReturn();
+      if (!awaitReturn()) break;
     }
   }
   closeStream();
@@ -107,18 +107,19 @@ void DeviceKeeper::standIn(const std::string& reason) {
   }
 }
 
-void DeviceKeeper::awaitReturn() {
+bool DeviceKeeper::awaitReturn() {
   std::string lastComplaint;
   for (closeStream(); pause(kRetryInterval); closeStream()) {
     try {
       reopen();
       handBack();
-      return;
+      return true;
     } catch (const std::exception& error) {
       const std::lock_guard lock(mutex_);
       if (!released_ && lastComplaint != error.what()) processor_->log(lastComplaint = error.what());
     }
   }
+  return false;
 }
 
 // The timer keeps the engine until the new stream, behind its shut gate, has shown that it runs.

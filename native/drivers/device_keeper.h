@@ -31,7 +31,8 @@ class DeviceKeeper {
   bool startFirst();
   std::optional<std::string> awaitLoss();
   void standIn(const std::string& reason);
-  void awaitReturn();
+  // Returns false, with no stream, if released first.
+  bool awaitReturn();
   void reopen();
   void handBack();
   void closeStream();
