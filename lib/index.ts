@@ -48,3 +48,4 @@ export type {
 } from './server/index.js';
 export { boot, listDevices, type AudioDevice, type BootOptions } from './boot/index.js';
 export * from './render/index.js';
+export * from './streams/index.js';

@@ -1,25 +1,46 @@
-import { boot, type BootOptions } from '../boot/index.js';
-import { BOOT_OPTION_NAMES } from '../boot/options.js';
-import { checkNumber, checkOptions, invalidArgument } from '../errors/index.js';
-import type { RenderedAudio, Server } from '../server/index.js';
+// Each function loads its code when it is first called, so that a program that only plays live starts sooner.
+import type { Score } from '../score/score.js';
+import type { RenderedAudio } from '../server/index.js';
+import type { ReadSoundOptions, SoundInfo, WriteSoundOptions, WrittenSound } from '../soundfile/types.js';
+import type { Snapshot } from '../streams/snapshot.js';
+import type { BuildFunction, RenderOptions, RenderToOptions } from './types.js';
 
-/** The options of `boot`, and how long to render. */
-export interface RenderOptions extends BootOptions {
-  /** Seconds. */
-  duration: number;
+export { Score } from '../score/score.js';
+export type * from '../score/types.js';
+export type * from '../soundfile/types.js';
+export type * from './types.js';
+
+let renderer: typeof import('./render.js') | undefined;
+
+/** Renders a piece to a file or a stream, faster than real time and off this thread. */
+export function render(options: RenderToOptions, piece: BuildFunction | Score): Promise<WrittenSound>;
+/** Boots an offline server, awaits `piece(server)` or plays the score, renders and quits. */
+export function render(options: RenderOptions, piece: BuildFunction | Score): Promise<RenderedAudio>;
+export async function render(options: RenderOptions, piece: BuildFunction | Score): Promise<unknown> {
+  return (renderer ??= await import('./render.js')).renderPiece(options, piece);
 }
 
-/** Boots an offline server, awaits `build`, renders and quits. */
-export async function render(options: RenderOptions, build: (server: Server) => unknown): Promise<RenderedAudio> {
-  checkOptions('render', options, [...BOOT_OPTION_NAMES, 'duration']);
-  const { duration, ...rest } = options;
-  checkNumber('duration', duration, 0);
-  if (typeof build !== 'function') throw invalidArgument('the second argument of render', 'a function', build);
-  const server = await boot({ ...rest, driver: 'offline' });
-  try {
-    await build(server);
-    return await server.advance(duration, { signal: options.signal });
-  } finally {
-    await server.quit();
-  }
+/** The samples of a WAV, AIFF, FLAC, Ogg or MP3 file, at its own sample rate. It needs no server. */
+export async function readSoundFile(path: string | URL, options?: ReadSoundOptions): Promise<RenderedAudio> {
+  return (await import('../soundfile/whole-files.js')).readWhole(path, options);
+}
+
+/** The size of a sound file, without its samples. */
+export async function soundFileInfo(path: string | URL): Promise<SoundInfo> {
+  return (await import('../soundfile/whole-files.js')).readInfo(path);
+}
+
+/** Writes a whole sound file, or leaves the old one as it is. The arrays must stay unchanged until it settles. */
+export async function writeSoundFile(
+  path: string | URL,
+  audio: RenderedAudio,
+  options?: WriteSoundOptions,
+): Promise<WrittenSound> {
+  return (await import('../soundfile/whole-files.js')).writeWhole(path, audio, options);
+}
+
+/** Samples or a sound file, ready to be looked at as a waveform, a spectrum or a spectrogram. */
+export async function snapshot(source: RenderedAudio | string | URL): Promise<Snapshot> {
+  const { Snapshot } = await import('../streams/snapshot.js');
+  return new Snapshot(typeof source === 'string' || source instanceof URL ? await readSoundFile(source) : source);
 }

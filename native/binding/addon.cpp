@@ -1,6 +1,7 @@
 #include <napi.h>
 
 #include "binding/engine_object.h"
+#include "binding/sound_files.h"
 #include "drivers/driver.h"
 #include "engine/host/plugins.h"
 
@@ -50,6 +51,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports.Set("Engine", defineEngineClass(env));
   exports.Set("listDevices", Napi::Function::New<startListingDevices>(env));
   exports.Set("ugenNames", Napi::Function::New<listUGens>(env));
+  exports.Set("soundFiles", defineSoundFiles(env));
   return exports;
 }
 

@@ -1,0 +1,52 @@
+import { resolveSettings } from '../boot/options.js';
+import { checkInteger, checkNumber, checkOptions, invalidArgument, ScsynthError } from '../errors/index.js';
+import { awaitBuild } from '../render/await-build.js';
+import { type Server, startServer } from '../server/index.js';
+import type { Fillable, MakeScore } from './read.js';
+import { RecordingTransport } from './recording-transport.js';
+import type { ScoreBuildOptions } from './types.js';
+
+const OPTIONS = ['duration', 'sampleRate', 'blockSize', 'inputs', 'outputs', 'firstBuffer', 'firstBus'];
+
+export async function recordScore<Made extends Fillable>(
+  options: ScoreBuildOptions,
+  build: (server: Server) => unknown,
+  make: MakeScore<Made>,
+): Promise<Made> {
+  checkOptions('Score.build', options, OPTIONS);
+  if (typeof build !== 'function') throw invalidArgument('the second argument of Score.build', 'a function', build);
+  const { duration, firstBuffer = 0, firstBus = 0, ...engineOptions } = options;
+  const settings = resolveSettings({ ...engineOptions, driver: 'offline' });
+  const { sampleRate, blockSize, inputs, outputs, audioBuses, controlBuses, buffers, maxNodes } = settings;
+  const frames = Math.round(checkNumber('duration, in seconds', duration, 0, 1e9) * sampleRate);
+  const sizes = { sampleRate, blockSize, inputs, outputs, audioBuses, controlBuses, buffers, maxNodes };
+  const score = make({ sampleRate, blockSize });
+  const transport = new RecordingTransport(
+    { ...sizes, driver: 'offline', device: '', periodSize: settings.periodSize, realtimePriority: false },
+    {
+      defaultGroup: 1,
+      nodes: { start: 1000, end: 2 ** 31 - 1 },
+      audioBuses: {
+        start: Math.max(inputs + outputs, checkInteger('firstBus', firstBus, 0, audioBuses - 1)),
+        end: audioBuses,
+      },
+      controlBuses: { start: firstBus, end: controlBuses },
+      buffers: { start: checkInteger('firstBuffer', firstBuffer, 0, buffers - 1), end: buffers },
+    },
+    (time, messages, exact) => (time < duration || time === 0) && score.insert(time, messages, exact),
+  );
+  const server = await startServer(transport);
+  try {
+    const { offline, nodes } = server.session;
+    if (!(await awaitBuild(server, build, frames)) && nodes.awaited > 0) {
+      const message = 'A score cannot tell when a synth starts or ends. Schedule with at(), or use render() instead.';
+      throw new ScsynthError('UNSUPPORTED', message);
+    }
+    await offline.run(0);
+    await offline.run(Math.max(0, frames - Math.round(server.now * sampleRate)));
+  } finally {
+    await server.quit();
+  }
+  score.insert(duration, [], true);
+  return score;
+}

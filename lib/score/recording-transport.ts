@@ -1,0 +1,205 @@
+import { type CheckedMessage, forEachMessage } from '../commands/index.js';
+import { ScsynthError } from '../errors/index.js';
+import { encode } from '../osc/encode.js';
+import { TimeTag } from '../osc/time-tag.js';
+import type { OscMessage } from '../osc/types.js';
+import type { EmbeddedEngine, EngineMetrics } from '../server/embedded-engine.js';
+import { type Timer, Timers } from '../server/timers.js';
+import {
+  ENTRY_HEADER_BYTES,
+  type IdSpace,
+  type ServerInfo,
+  type Transport,
+  type TransportListener,
+} from '../server/transport.js';
+import { BufferSizes } from './buffer-sizes.js';
+import { checkForScore } from './messages.js';
+
+const BUNDLE_HEADER_BYTES = 16;
+/** Samples in one `/b_setn`, which stays within what any server takes. */
+const CHUNK_SAMPLES = 1600;
+const NOT_RECORDED = ['/sync', '/notify', '/b_query', '/clearSched'];
+
+interface Entry {
+  readonly tag: number;
+  readonly payload: Buffer;
+}
+
+export type Recorder = (time: number, messages: readonly unknown[], exact: boolean) => void;
+
+function* entriesOf(bytes: Buffer): Generator<Entry> {
+  for (let at = 0; at < bytes.length;) {
+    const end = at + ENTRY_HEADER_BYTES + bytes.readInt32BE(at);
+    yield { tag: bytes.readInt32BE(at + 4), payload: bytes.subarray(at + ENTRY_HEADER_BYTES, end) };
+    at = end;
+  }
+}
+
+function unsupported(what: string): ScsynthError {
+  return new ScsynthError('UNSUPPORTED', `${what} needs a running engine, and a score has none. Use render() instead.`);
+}
+
+/** Stands where an offline engine would, and notes each command at the time when that engine would run it. */
+export class RecordingTransport implements Transport {
+  readonly info: ServerInfo;
+  readonly ids: IdSpace;
+  readonly queuedBytes = 0;
+  readonly engine: EmbeddedEngine;
+  readonly #record: Recorder;
+  readonly #buffers: BufferSizes;
+  /** Counts in frames. */
+  readonly #timeline = new Timers(() => this.#computed - 1, false);
+  readonly #waiting = new Map<number, Timer>();
+  readonly #keepAlive = setInterval(() => {}, 2 ** 30);
+  #listener!: TransportListener;
+  #frames = 0;
+  #work: Promise<unknown> = Promise.resolve();
+  #steps = 0;
+
+  constructor(info: ServerInfo, ids: IdSpace, record: Recorder) {
+    this.info = info;
+    this.ids = ids;
+    this.#record = record;
+    this.#buffers = new BufferSizes(info.sampleRate);
+    this.engine = {
+      get controlBuses(): never {
+        throw unsupported('ControlBus.values');
+      },
+      ugenNames: () => [],
+      metrics: () => ({ commandQueueBytes: 0, replyQueueBytes: 0, pendingJobs: this.#steps }) as EngineMetrics,
+      readBuffer: () => Promise.reject(unsupported('getData()')),
+      writeBuffer: (id, startFrame, channels) => this.#setSamples(id, startFrame, channels),
+      createBuffer: async (id, sampleRate, channels) => {
+        if (sampleRate !== info.sampleRate) throw unsupported(`A buffer of data at a sample rate of ${sampleRate}`);
+        await this.#setSamples(id, 0, channels, ['/b_alloc', id, channels[0].length, channels.length]);
+      },
+      openRing: () => {
+        throw unsupported('Streaming a bus');
+      },
+      advance: (frames) => this.#advance(frames),
+    };
+  }
+
+  get now(): number {
+    return this.#frames / this.info.sampleRate;
+  }
+
+  /** Like the engine, it works in whole blocks. */
+  get #computed(): number {
+    return Math.ceil(this.#frames / this.info.blockSize) * this.info.blockSize;
+  }
+
+  listen(listener: TransportListener): void {
+    this.#listener = listener;
+  }
+
+  write(batch: Uint8Array): void {
+    for (const entry of entriesOf(Buffer.from(batch))) {
+      if (entry.payload[0] === '#'.charCodeAt(0)) this.#schedule(entry);
+      else void this.#runNow([entry]);
+    }
+  }
+
+  cancel(tag: number): boolean {
+    this.#waiting.get(tag)?.cancel();
+    return this.#waiting.delete(tag);
+  }
+
+  ref(): void {}
+
+  unref(): void {}
+
+  async close(): Promise<void> {
+    await this.#work;
+    clearInterval(this.#keepAlive);
+  }
+
+  reopen(): Promise<Transport> {
+    return Promise.reject(unsupported('reboot()'));
+  }
+
+  #schedule({ tag, payload }: Entry): void {
+    const exact = payload[1] === 's'.charCodeAt(0);
+    const time = exact
+      ? payload.readDoubleBE(8)
+      : new TimeTag(payload.readUInt32BE(8), payload.readUInt32BE(12)).toSeconds();
+    const entries = [...entriesOf(payload.subarray(BUNDLE_HEADER_BYTES))];
+    const frame = Math.round(time * this.info.sampleRate);
+    if (tag <= 0 || frame < this.#computed) return void this.#runNow(entries, tag);
+    const run = (): void => {
+      this.#waiting.delete(tag);
+      void this.#run(time, exact, entries, tag);
+    };
+    this.#waiting.set(tag, this.#timeline.add(frame, run));
+  }
+
+  #advance(frames: number): Promise<void> {
+    this.#frames += frames;
+    this.#timeline.runDue();
+    return this.#inTurn(() => {});
+  }
+
+  #setSamples(id: number, start: number, channels: readonly Float32Array[], ...first: OscMessage[]): Promise<void> {
+    const width = channels.length;
+    const messages = [...first];
+    for (let from = 0, samples = channels[0].length * width; from < samples; from += CHUNK_SAMPLES) {
+      const length = Math.min(CHUNK_SAMPLES, samples - from);
+      const values = Array.from({ length }, (_, i) => channels[(from + i) % width][Math.floor((from + i) / width)]);
+      messages.push(['/b_setn', id, start * width + from, length, ...values]);
+    }
+    messages.forEach((message) => void this.#runNow([{ tag: 0, payload: Buffer.from(encode(message)) }]));
+    return this.#inTurn(() => {});
+  }
+
+  #runNow(entries: readonly Entry[], tag = 0): Promise<void> {
+    return this.#run(this.#computed / this.info.sampleRate, true, entries, tag);
+  }
+
+  #run(time: number, exact: boolean, entries: readonly Entry[], bundleTag: number): Promise<void> {
+    return this.#inTurn(async () => {
+      const kept = [];
+      for (const { tag, payload } of entries) {
+        if (await this.#answer(tag, payload)) kept.push(payload);
+        if (tag > 0) this.#listener.done(tag);
+      }
+      if (kept.length > 0) this.#record(time, kept, exact);
+      if (bundleTag > 0) this.#listener.done(bundleTag);
+    });
+  }
+
+  /** Gives whether the command belongs in the score. */
+  async #answer(tag: number, payload: Buffer): Promise<boolean> {
+    const all: CheckedMessage[] = [];
+    try {
+      forEachMessage(checkForScore(payload), (message) => all.push(message));
+      const [{ address, spec, args }] = all;
+      for (const message of all) if (message.kinds[0] === 'buffer') await this.#buffers.note(message);
+      if (address === '/clearSched') for (const waiting of [...this.#waiting.keys()]) this.#clear(waiting);
+      if (address === '/b_query') this.#reply(tag, this.#buffers.describe(args as number[]));
+      if (NOT_RECORDED.includes(address)) return false;
+      if (address === '/quit' || (spec.reply ?? '/done') !== '/done') throw unsupported(address);
+      return true;
+    } catch (error) {
+      const { code, message } = error as ScsynthError;
+      this.#listener.fail(tag, { code, message, address: all[0]?.address ?? '', muted: false });
+      return false;
+    }
+  }
+
+  #clear(tag: number): void {
+    this.cancel(tag);
+    this.#listener.cleared(tag);
+  }
+
+  #reply(tag: number, message: OscMessage): void {
+    const bytes = Buffer.from(encode(message));
+    this.#listener.reply(tag, bytes, 0, bytes.length);
+  }
+
+  /** Answers come later than their commands, and in their order. */
+  #inTurn(step: () => unknown): Promise<void> {
+    this.#steps++;
+    const result = this.#work.then(step).then(() => void this.#steps--);
+    return (this.#work = result);
+  }
+}

@@ -1,0 +1,98 @@
+import { ScsynthError } from '../errors/index.js';
+import { type Destination, fileError, openDestination } from './destination.js';
+import { formatNumber, type Layout, mostFrames } from './formats.js';
+import { callNative, type Handle, type WrittenLevels } from './native.js';
+import type { WrittenSound } from './types.js';
+
+/** Takes sound in order, one call at a time. */
+export interface SoundSink {
+  /** Resolves when there is room for more. The arrays may be used again from then on. */
+  write(channels: readonly Float32Array[]): Promise<void>;
+  finish(): Promise<WrittenSound>;
+  /** Gives up. Never fails. */
+  abandon(error: Error): Promise<void>;
+}
+
+export function summarize({ sampleRate, channels }: Layout, frames: number, levels: WrittenLevels): WrittenSound {
+  return { sampleRate, channels, frames, duration: frames / sampleRate, ...levels };
+}
+
+function checkFits(path: string, layout: Layout, frames: number): void {
+  if (frames <= mostFrames(layout)) return;
+  throw new ScsynthError('LIMIT_EXCEEDED', `Cannot write ${path}: an AIFF file holds at most 2 GB. Use WAV or FLAC.`);
+}
+
+/** Encodes each piece off this thread, while its caller makes the next. */
+export class FileWriter implements SoundSink {
+  readonly #path: string;
+  readonly #layout: Layout;
+  readonly #destination: Destination;
+  readonly #handle: Handle;
+  readonly #isOpenEnded: boolean;
+  #frames = 0;
+  #writing: Promise<void> = Promise.resolve();
+
+  private constructor(path: string, layout: Layout, destination: Destination, handle: Handle, isOpenEnded: boolean) {
+    this.#path = path;
+    this.#layout = layout;
+    this.#destination = destination;
+    this.#handle = handle;
+    this.#isOpenEnded = isOpenEnded;
+  }
+
+  /**
+   * With a number of frames, the file appears only when it is whole. Without, it is a recording: it grows under its
+   * own name, and can be played after each write.
+   */
+  static async open(path: string, layout: Layout, frames?: number): Promise<FileWriter> {
+    checkFits(path, layout, frames ?? 0);
+    const isOpenEnded = frames === undefined;
+    const destination = await openDestination(path, !isOpenEnded);
+    const { sampleRate, channels, format } = layout;
+    const mayStaySmall = isOpenEnded && format === 'wav';
+    try {
+      const handle = await callNative(
+        (native) =>
+          native.openWriter(destination.file.fd, formatNumber(layout, frames), sampleRate, channels, mayStaySmall),
+        `Cannot write ${path}: `,
+      );
+      return new FileWriter(path, layout, destination, handle, isOpenEnded);
+    } catch (error) {
+      await destination.discard();
+      throw error;
+    }
+  }
+
+  async write(channels: readonly Float32Array[]): Promise<void> {
+    await this.#writing;
+    checkFits(this.#path, this.#layout, this.#frames + channels[0].length);
+    this.#frames += channels[0].length;
+    this.#writing = this.#call((native) => native.write(this.#handle, channels, this.#isOpenEnded));
+    // The next call tells of a failure.
+    this.#writing.catch(() => {});
+  }
+
+  async finish(): Promise<WrittenSound> {
+    try {
+      await this.#writing;
+      const levels = await this.#close();
+      await this.#destination.keep();
+      return summarize(this.#layout, this.#frames, levels);
+    } catch (error) {
+      await this.abandon();
+      throw fileError('write', this.#path, error);
+    }
+  }
+
+  async abandon(): Promise<void> {
+    await this.#writing.catch(() => {});
+    await this.#close().catch(() => {});
+    await this.#destination.discard();
+  }
+
+  #close(): Promise<WrittenLevels> {
+    return this.#call((native) => native.closeWriter(this.#handle));
+  }
+
+  readonly #call: typeof callNative = (call) => callNative(call, `Cannot write ${this.#path}: `);
+}

@@ -1,0 +1,37 @@
+/** How a sound file is encoded. */
+export interface SoundFormatOptions {
+  /** By the path's ending unless given; 'wav' if there is none. A WAV file past 4 GB is written as RF64. */
+  readonly format?: 'wav' | 'aiff' | 'flac' | 'rf64' | 'w64' | 'caf' | 'raw';
+  /** 'float' unless given, and 'int24' for FLAC. */
+  readonly sampleFormat?: 'int16' | 'int24' | 'int32' | 'float';
+}
+
+/** The size of a sound. */
+export interface SoundInfo {
+  readonly sampleRate: number;
+  readonly channels: number;
+  readonly frames: number;
+  /** Seconds. */
+  readonly duration: number;
+}
+
+/** What went into a file or a stream. */
+export interface WrittenSound extends SoundInfo {
+  /** The largest magnitude, before any clipping by the format. */
+  readonly peak: number;
+  /** Samples beyond -1 and 1, or NaN, that an integer format could not hold. */
+  readonly clippedSamples: number;
+}
+
+/** Which part of a sound file to read. */
+export interface ReadSoundOptions {
+  readonly startFrame?: number;
+  /** All that there are unless given. */
+  readonly frames?: number;
+  readonly signal?: AbortSignal;
+}
+
+/** How to write a sound file. */
+export interface WriteSoundOptions extends SoundFormatOptions {
+  readonly signal?: AbortSignal;
+}

@@ -1,0 +1,84 @@
+import { EventEmitter } from 'node:events';
+import { checkNumber, checkOptions } from '../errors/index.js';
+import type { AudioBus } from '../server/index.js';
+import { throwLater } from '../server/promises.js';
+import type { Session } from '../server/session.js';
+import { BusReader } from './ring.js';
+
+/** Options of `meter`. */
+export interface MeterOptions {
+  /** Seconds of sound in each reading: 0.05. */
+  readonly interval?: number;
+}
+
+/** One reading, with an amplitude for each channel. Full scale is 1. */
+export interface Levels {
+  readonly peak: readonly number[];
+  readonly rms: readonly number[];
+}
+
+/** Measures every sample of a bus, and emits `levels` for each interval. */
+export class Meter extends EventEmitter<{ levels: [levels: Levels] }> implements Levels {
+  readonly #reader: BusReader;
+  readonly #frames: number;
+  #latest: Levels;
+  #highest: readonly number[];
+
+  /** @internal */
+  constructor(session: Session, bus: AudioBus, options: MeterOptions = {}) {
+    super();
+    checkOptions('meter', options, ['interval']);
+    const interval = checkNumber('interval, in seconds', options.interval ?? 0.05, 0.001, 60);
+    const frames = (this.#frames = Math.round(interval * session.info.sampleRate));
+    this.#reader = new BusReader(session, { owner: 'meter()', bus, capacity: 2, frames });
+    this.#reader.onData = () => this.#measure();
+    this.#highest = new Array<number>(bus.channels).fill(0);
+    this.#latest = { peak: this.#highest, rms: this.#highest };
+  }
+
+  /** Of the latest interval. */
+  get peak(): readonly number[] {
+    return this.#latest.peak;
+  }
+
+  /** Of the latest interval. */
+  get rms(): readonly number[] {
+    return this.#latest.rms;
+  }
+
+  /** The highest peaks since the start, or since `resetPeaks`. */
+  get heldPeak(): readonly number[] {
+    return this.#highest;
+  }
+
+  resetPeaks(): void {
+    this.#highest = this.#highest.map(() => 0);
+  }
+
+  /** Stops measuring. The last readings stay. */
+  close(): Promise<void> {
+    return this.#reader.close();
+  }
+
+  #measure(): void {
+    while (this.#reader.available >= this.#frames) {
+      const [peak, rms]: number[][] = [[], []];
+      for (const samples of this.#reader.take(this.#frames)) {
+        let [most, energy] = [0, 0];
+        for (let i = 0; i < samples.length; i++) {
+          most = Math.max(most, Math.abs(samples[i]));
+          energy += samples[i] * samples[i];
+        }
+        peak.push(most);
+        rms.push(Math.sqrt(energy / samples.length));
+      }
+      this.#latest = { peak, rms };
+      this.#highest = this.#highest.map((held, channel) => (peak[channel] > held ? peak[channel] : held));
+      try {
+        this.emit('levels', this.#latest);
+      } catch (error) {
+        throwLater(error);
+      }
+    }
+  }
+}
