@@ -33,12 +33,14 @@ function activeResources(): Map<string, number> {
  */
 class Waiter {
   readonly #server: Server;
+  readonly #period: number;
   #usual = activeResources();
   #stuckSince = performance.now();
   #trustsListeners = false;
 
-  constructor(server: Server) {
+  constructor(server: Server, period: number) {
     this.#server = server;
+    this.#period = period;
   }
 
   /** How many frames may pass now, if any. */
@@ -52,7 +54,7 @@ class Waiter {
     const needsTimer = timers.nextTime < Infinity;
     if (!needsSound && !needsTimer && !mayNeedSound) return this.#notStuck(0);
     if (!this.#hasWaitedEnough(needsSound || needsTimer)) return 0;
-    const frames = needsSound || mayNeedSound ? info.periodSize : (timers.nextTime - now) * info.sampleRate;
+    const frames = needsSound || mayNeedSound ? this.#period : (timers.nextTime - now) * info.sampleRate;
     return this.#notStuck(Math.max(1, Math.ceil(frames / info.blockSize - 1e-7)) * info.blockSize);
   }
 
@@ -92,11 +94,17 @@ class Waiter {
 
 /**
  * Calls `build` and waits for it, but lets time run, up to `lastFrame`, while it waits for what only time can bring.
- * Gives false if it is still waiting then. It is left to find that the server has quit.
+ * Gives false if it is still waiting then. It is left to find that the server has quit. It can answer the sound
+ * after each `period` frames.
  */
-export async function awaitBuild(server: Server, build: BuildFunction, lastFrame: number): Promise<boolean> {
+export async function awaitBuild(
+  server: Server,
+  build: BuildFunction,
+  lastFrame: number,
+  period: number,
+): Promise<boolean> {
   const { session } = server;
-  const waiter = new Waiter(server);
+  const waiter = new Waiter(server, period);
   let isSettled = false;
   let wake = (): void => {};
   const built = (async () => build(server))();

@@ -56,6 +56,7 @@ class Passage implements ChunkHook {
   constructor(
     private readonly server: Server,
     private readonly frames: number,
+    readonly period: number,
     private readonly input: Input | undefined,
     private readonly output: Output,
     private readonly onProgress: Options['onProgress'],
@@ -63,7 +64,7 @@ class Passage implements ChunkHook {
 
   /** An answer to the sound comes within a period, as it would live. */
   get maxFrames(): number {
-    return isListening(this.server) ? this.server.info.periodSize : Infinity;
+    return isListening(this.server) ? this.period : Infinity;
   }
 
   async before(_frames: number, inputs: Float32Array[]): Promise<void> {
@@ -107,7 +108,7 @@ async function play(server: Server, piece: Piece, passage: Passage, frames: numb
   const { offline } = server.session;
   offline.hooks.add(passage);
   if (piece instanceof Score) (await import('../score/stream-out.js')).streamOut(piece, server.session);
-  else await awaitBuild(server, piece, frames);
+  else await awaitBuild(server, piece, frames, passage.period);
   // Behind any advance() that the build did not await.
   if (offline.endTime !== undefined || passage.position === 0) await offline.run(0);
   await offline.run(Math.max(0, frames - passage.position));
@@ -126,7 +127,7 @@ export async function renderPiece(options: Options, piece: Piece): Promise<Rende
     output = await openOutput(options, settings, frames);
     const server = await boot(bootOptions);
     try {
-      const passage = new Passage(server, frames, input, output, options.onProgress);
+      const passage = new Passage(server, frames, settings.periodSize, input, output, options.onProgress);
       await interruptible(() => play(server, piece, passage, frames), options, server);
     } finally {
       await server.quit();

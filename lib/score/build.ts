@@ -38,7 +38,7 @@ export async function recordScore<Made extends Fillable>(
   const server = await startServer(transport);
   try {
     const { offline, nodes } = server.session;
-    if (!(await awaitBuild(server, build, frames)) && nodes.awaited > 0) {
+    if (!(await awaitBuild(server, build, frames, settings.periodSize)) && nodes.awaited > 0) {
       const message = 'A score cannot tell when a synth starts or ends. Schedule with at(), or use render() instead.';
       throw new ScsynthError('UNSUPPORTED', message);
     }

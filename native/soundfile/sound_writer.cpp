@@ -1,6 +1,7 @@
 #include "soundfile/sound_writer.h"
 
 #include <fcntl.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -30,6 +31,8 @@ SoundWriter::SoundWriter(int descriptor, SF_INFO info, bool mayStaySmall) : info
   if ((info_.format & SF_FORMAT_TYPEMASK) != SF_FORMAT_RF64)
     sf_command(handle(), SFC_SET_ADD_PEAK_CHUNK, nullptr, SF_FALSE);
   if (mayStaySmall) sf_command(handle(), SFC_RF64_AUTO_DOWNGRADE, nullptr, SF_TRUE);
+  // The header may have shrunk, and what is left of the first one would pass for samples.
+  if (ftruncate(own, lseek(own, 0, SEEK_CUR)) != 0) refuse("");
 }
 
 SNDFILE* SoundWriter::handle() const {
