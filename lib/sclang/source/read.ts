@@ -1,0 +1,47 @@
+import { readFile, stat } from 'node:fs/promises';
+import { invalidArgument, ScsynthError } from '../../errors/index.js';
+import { decodeText } from '../../text/decode-text.js';
+import { SclangError } from '../sclang-error.js';
+
+const MOST_BYTES = 4 * 2 ** 20;
+
+function checkSize(what: string, bytes: number): void {
+  if (bytes > MOST_BYTES) throw new ScsynthError('LIMIT_EXCEEDED', `${what} is larger than ${MOST_BYTES} bytes`);
+}
+
+export function checkSource(source: unknown, file?: string): string {
+  if (typeof source !== 'string') throw invalidArgument('the sclang source', 'a string', source);
+  checkSize('The sclang source', source.length);
+  const text = source.replace(/^\ufeff/, '').replace(/\r\n?/g, '\n');
+  // sclang would take it for the end, and drop the rest without a word.
+  const zero = text.indexOf('\0');
+  if (zero < 0) return text;
+  throw new SclangError('This is not text: it holds a zero byte', {
+    file,
+    line: text.slice(0, zero).split('\n').length,
+  });
+}
+
+export async function readSource(file: string): Promise<string> {
+  let bytes;
+  try {
+    const info = await stat(file);
+    if (!info.isFile()) throw new ScsynthError('INVALID_FILE', `${file} is not a file`);
+    checkSize(file, info.size);
+    bytes = await readFile(file);
+  } catch (cause) {
+    if (cause instanceof ScsynthError) throw cause;
+    const { code, message } = cause as NodeJS.ErrnoException;
+    const kind = code === 'EACCES' ? 'PERMISSION_DENIED' : code === 'ENOENT' ? 'FILE_NOT_FOUND' : 'INVALID_FILE';
+    throw new ScsynthError(kind, `Cannot read ${file}: ${code === 'ENOENT' ? 'there is no such file' : message}`, {
+      cause,
+    });
+  }
+  try {
+    // Outside comments and strings sclang is ASCII, so a wrong guess at a legacy code page does not change the program.
+    return checkSource(decodeText(bytes, 'latin1'), file);
+  } catch (cause) {
+    if (cause instanceof SclangError) throw cause;
+    throw new ScsynthError('INVALID_FILE', `${file}: ${(cause as Error).message}`, { cause });
+  }
+}
