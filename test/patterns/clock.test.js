@@ -99,7 +99,15 @@ t.test('inside server.at, the clock acts at that time', async (t) => {
   let player;
   server.at(0.25, () => (player = clock.play(Pbind({ instrument: click, dur: 0.2 }))));
   server.at(0.7, () => player.stop());
-  t.same(await onsets(1.5), frames(0.25, 0.45, 0.65));
+  server.at(0.45, () => (clock.tempo = 2));
+  t.same(await onsets(1.5), frames(0.25, 0.45, 0.55, 0.65));
+});
+
+t.test('after an advance that ends inside a block, a start waits for the next block', async (t) => {
+  const { server, clock, onsets } = await setUp(t);
+  await server.advance(10 / RATE);
+  clock.play(Pbind({ instrument: click, dur: Pn(0.01, 2) }));
+  t.same(await onsets(0.1), [54, 534]);
 });
 
 t.test('two clocks act on each other in the order of time', async (t) => {

@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import fc from 'fast-check';
+import { render, Score } from 'node-scsynth';
 import * as patterns from 'node-scsynth/patterns';
 import { DC, Out, synthDef } from 'node-scsynth/synthdef';
 import t from 'tap';
@@ -55,6 +56,17 @@ t.test('ended waits for the last release to be played', async (t) => {
   t.ok(player.isPlaying);
   await server.advance(0.02);
   t.notOk(player.isPlaying);
+});
+
+t.test('a render can await a player, and a score can hold one', async (t) => {
+  const build = async (server) => {
+    const clock = new TempoClock(server);
+    await clock.play(Pbind({ instrument: click, dur: Pn(0.1, 2) })).ended;
+    clock.play({ instrument: click }, { quant: 0.5 });
+  };
+  t.same(soundingFrames((await render({ duration: 1 }, build)).channels[0]), [0, 4800, 24000]);
+  const score = await Score.build({ duration: 1 }, build);
+  t.same(soundingFrames((await render({}, score)).channels[0]), [0, 4800, 24000]);
 });
 
 t.test('stopping releases notes, and drops those that have not started', async (t) => {

@@ -15,6 +15,12 @@ export class Ending {
       this.outcome = deferred();
       handled(this.outcome.promise);
       if (this.isOver) this.settle();
+      else {
+        // So that `render` lets time pass while its build function awaits this.
+        const { nodes } = this.conductor.session;
+        nodes.awaited++;
+        this.whenOver(() => nodes.awaited--);
+      }
     }
     return this.outcome.promise;
   }

@@ -25,7 +25,8 @@ export class Conductor {
   readonly clearListeners = new Set<() => void>();
   private readonly parts = new Set<Part>();
   private readonly owed = new Set<() => void>();
-  private preparing: Promise<unknown> | undefined;
+  private readonly preparing = new Set<Promise<unknown>>();
+  private readonly hook: ChunkHook;
   private heldNow: number | undefined;
 
   private constructor(server: Server) {
@@ -43,7 +44,7 @@ export class Conductor {
       clear();
       for (const pay of this.owed) pay();
     });
-    if (this.isOffline) session.offline.hooks.add(this.offlineHook());
+    this.hook = this.offlineHook();
   }
 
   static of(server: Server, owner: string): Conductor {
@@ -98,7 +99,14 @@ export class Conductor {
 
   /** Offline, time stands still until this has settled, so that a render does not depend on who awaited it. */
   holdTimeFor(work: Promise<unknown>): void {
-    if (this.isOffline) this.preparing = Promise.allSettled([this.preparing, work]).then(() => {});
+    if (!this.isOffline) return;
+    const done = (): void => {
+      this.preparing.delete(work);
+      this.updateHook();
+    };
+    this.preparing.add(work);
+    this.updateHook();
+    work.then(done, done);
   }
 
   /** For work that has no caller to throw to. */
@@ -122,6 +130,14 @@ export class Conductor {
   setWaiting(part: Part, isWaiting: boolean): void {
     if (isWaiting) this.parts.add(part);
     else this.parts.delete(part);
+    this.updateHook();
+  }
+
+  /** Only while there is work: to `render`, a hook means that its build function may be waiting for time to pass. */
+  private updateHook(): void {
+    const { hooks } = this.session.offline;
+    if (this.parts.size + this.preparing.size > 0) hooks.add(this.hook);
+    else hooks.delete(this.hook);
   }
 
   /** Offline nothing can be late, so tasks run just before the chunk that holds them, and none beyond `advance()`. */
@@ -136,7 +152,7 @@ export class Conductor {
         return seconds * sampleRate;
       },
       before: async (frames) => {
-        await this.preparing;
+        if (this.preparing.size > 0) await Promise.allSettled(this.preparing);
         const last = this.frameAt(session.offline.endTime ?? Infinity);
         const end = wholeBlocks(Math.min(this.frameAt(session.now) + frames, last));
         for (;;) {

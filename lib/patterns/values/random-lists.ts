@@ -105,16 +105,21 @@ export function Pwalk<S>(
   });
 }
 
+/** Every second entry, where the list is written out. */
+type StateItems<L extends readonly unknown[], Found = never> = L extends readonly [unknown, infer Item, ...infer Others]
+  ? StateItems<Others, Found | Item>
+  : Found | (L extends readonly [unknown] ? never : L[number]);
+
 /**
  * A state machine. The list holds the possible first states, then for each state its item and its possible
  * successors. A state whose item is `null` ends the run; there are `repeats` runs.
  */
-export function Pfsm<S>(
-  list: readonly (S | readonly number[] | null)[],
+export function Pfsm<L extends readonly unknown[] | []>(
+  list: L,
   repeats: Count = 1,
   options: SeedOptions = {},
-): Pattern<ValueOf<S>> {
-  const table = checkList('Pfsm', list);
+): Pattern<ValueOf<NonNullable<StateItems<L>>>> {
+  const table = checkList<unknown>('Pfsm', list);
   const count = checkCount('repeats of Pfsm', repeats);
   if (table.length < 3 || table.length % 2 === 0) {
     throw invalidArgument('the list of Pfsm', 'the first states, then pairs of an item and its next states', list);
@@ -132,7 +137,7 @@ export function Pfsm<S>(
     for (let left = count(); left > 0; left--) {
       context().step();
       for (let entry = follow(0); !isFinal(table[entry - 1]); entry = follow(entry)) {
-        yield* embed<ValueOf<S>>(table[entry - 1]);
+        yield* embed<ValueOf<NonNullable<StateItems<L>>>>(table[entry - 1]);
       }
     }
   });
