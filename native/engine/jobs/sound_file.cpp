@@ -10,6 +10,7 @@
 #include <system_error>
 
 #include "engine/support/failure.h"
+#include "soundfile/mp3_decoder.h"
 
 namespace nodesc {
 namespace {
@@ -28,6 +29,14 @@ constexpr sf_count_t kChunkFrames = 4096;
 void requireRegular(const struct stat& status, const std::string& path) {
   if (!S_ISREG(status.st_mode))
     throw Failure(code::kInvalidFile, format("%s is not a regular file. Check the path.", path.c_str()));
+}
+
+sf_count_t countFrames(SNDFILE* file, int channels) {
+  std::vector<float> chunk(static_cast<size_t>(kChunkFrames * channels));
+  sf_count_t frames = 0;
+  for (sf_count_t got = kChunkFrames; got == kChunkFrames; frames += got)
+    got = sf_readf_float(file, chunk.data(), kChunkFrames);
+  return frames;
 }
 
 }  // namespace
@@ -52,8 +61,16 @@ SoundFile::SoundFile(const std::string& path, int mode, SF_INFO info) : path_(pa
 }
 
 SoundFile SoundFile::openToRead(const std::string& path) {
+  static std::once_flag once;
+  std::call_once(once, configureMp3Decoder);
   requireReadableFile(path);
-  return {path, SFM_READ, {}};
+  SoundFile file(path, SFM_READ, {});
+  // An encoder that wrote to a pipe, or was killed, could not put the length in the header.
+  if (file.info_.frames == SF_COUNT_MAX) {
+    const SoundFile again(path, SFM_READ, {});
+    file.info_.frames = countFrames(again.handle_.get(), again.info_.channels);
+  }
+  return file;
 }
 
 SoundFile SoundFile::openToWrite(const std::string& path, SF_INFO info) {
