@@ -34,7 +34,6 @@ const same = (reply: unknown): unknown => reply;
  */
 export class Session {
   readonly transport: Transport;
-  readonly info: ServerInfo;
   readonly events: Reporter;
   /** What to give `checkPacket` for this engine. */
   readonly gate: GateContext;
@@ -69,7 +68,6 @@ export class Session {
     const { info, ids } = transport;
     const { buffers, controlBuses, audioBuses } = info;
     this.transport = transport;
-    this.info = info;
     this.events = events;
     this.gate = { buffers, controlBuses, audioBuses, stock: info.driver === 'remote' };
     this.outbox = new Outbox(transport, events);
@@ -86,6 +84,10 @@ export class Session {
     const { promise, resolve } = deferred();
     this.ready = promise;
     this.makeDefaultGroup({ ...IGNORED, done: resolve, abandon: () => resolve() });
+  }
+
+  get info(): ServerInfo {
+    return this.transport.info;
   }
 
   get now(): number {
