@@ -25,7 +25,7 @@ function fileError(path: string, cause: unknown): ScsynthError {
   return new ScsynthError(kind, `Cannot load definitions from '${path}': ${message}`, { cause });
 }
 
-async function readDefinitions(path: string): Promise<SynthDef[]> {
+export async function readDefinitions(path: string): Promise<SynthDef[]> {
   try {
     const info = await stat(path);
     if (!info.isFile()) throw new ScsynthError('INVALID_FILE', 'this is not a plain file');

@@ -1,0 +1,71 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Score } from '../../render/index.js';
+import type { Server } from '../../server/index.js';
+import '../../streams/index.js';
+import type { Command } from '../arguments.js';
+import { bootLive, bootOptionsOf, describeOutput, LIVE_OPTIONS, stopped } from '../engine.js';
+import { interrupted, interruption } from '../life.js';
+import { checkKeepsSources } from '../pieces/files.js';
+import { loadPiece, MODULE_NOTES, type Piece, PIECE_OPTIONS } from '../pieces/piece.js';
+import { note } from '../terminal.js';
+
+const POLL_MS = 50;
+
+async function isSounding(server: Server): Promise<boolean> {
+  const { synths } = await server.status();
+  return synths > 0 || server.session.timers.nextTime < Infinity || server.metrics().pendingRequests > 0;
+}
+
+/** A module may make its next note from a timer or a MIDI port, so silence counts only once Node has nothing to do. */
+async function untilOver(server: Server): Promise<void> {
+  do {
+    await sleep(POLL_MS);
+    server.unref();
+    await new Promise((resolve) => process.once('beforeExit', resolve));
+    server.ref();
+  } while (await isSounding(server));
+}
+
+async function perform(server: Server, { source, isSoundFile }: Piece): Promise<void> {
+  if (source instanceof Score) return (await source.play(server)).ended;
+  await source(server);
+  if (!isSoundFile) await untilOver(server);
+}
+
+export const command: Command = {
+  operands: '<file>',
+  notes: `It ends when nothing sounds or is scheduled any more, after --duration, or on Ctrl-C.\n${MODULE_NOTES}`,
+  options: {
+    duration: { short: 'd', values: 'SECONDS', help: 'Plays for this long' },
+    record: { values: 'FILE', help: 'Also writes what is played to a sound file' },
+    ...PIECE_OPTIONS,
+    ...LIVE_OPTIONS,
+  },
+  async run(args) {
+    const [path] = args.operands;
+    const [record, asked, options] = [args.text('record'), args.number('duration', 0), bootOptionsOf(args)];
+    if (record !== undefined) await checkKeepsSources(record, [path]);
+    const piece = await loadPiece(path, args);
+    const duration = asked ?? piece.duration;
+    const signal = interruption();
+    const server = await bootLive({ ...piece.options, ...options, signal }, note);
+    let failures = 0;
+    server.on('fail', ({ message }) => (failures++, note(`node-scsynth: ${message}`)));
+    try {
+      note(`Playing ${path} on ${describeOutput(server)}`);
+      const recording = record === undefined ? undefined : await server.record(record);
+      const timeUp = new Promise<void>((resolve) => {
+        if (duration !== undefined) server.session.timers.add(server.now + duration, resolve);
+      });
+      // A piece may quit the server itself, which rejects whatever waits on it.
+      const performed = perform(server, piece).catch((error) => server.state === 'running' && Promise.reject(error));
+      const over = duration === undefined ? performed : performed.then(() => timeUp);
+      await Promise.race([over, timeUp, stopped(server), interrupted()]);
+      await recording?.stop();
+    } finally {
+      await server.quit();
+    }
+    signal.throwIfAborted();
+    return failures > 0 ? 1 : 0;
+  },
+};

@@ -1,0 +1,85 @@
+import { once } from 'node:events';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { type REPLServer, start } from 'node:repl';
+import { PassThrough } from 'node:stream';
+import { inspect } from 'node:util';
+import * as dsp from '../../dsp/index.js';
+import * as core from '../../index.js';
+import * as patterns from '../../patterns/index.js';
+import * as synthdef from '../../synthdef/index.js';
+import type { Command } from '../arguments.js';
+import { bootLive, bootOptionsOf, describeOutput, LIVE_OPTIONS } from '../engine.js';
+import { interrupted, interruption } from '../life.js';
+import { note } from '../terminal.js';
+
+const HINT = 'Try: await play(() => SinOsc.ar(440).mul(0.1))\nCtrl-C stops all sound, and Ctrl-D leaves.';
+
+function playerOf(server: core.Server): (write: () => synthdef.Input) => Promise<core.Synth> {
+  const { Out, Signal, synthDef } = synthdef;
+  let count = 0;
+  return async (write) => {
+    const def = synthDef(`repl-${++count}`, () => {
+      const sound = Signal.from(write());
+      Out.ar(0, sound.numChannels === 1 && server.info.outputs > 1 ? sound.flatten().out([0, 0]) : sound);
+    });
+    await server.load(def);
+    return server.synth(def);
+  };
+}
+
+/** Node's REPL would start each piped line at once, even while the one before it awaits. Its prompt says when that is done. */
+async function feedInTurn(repl: REPLServer, input: PassThrough): Promise<void> {
+  let ready = (): void => {};
+  repl.displayPrompt = () => ready();
+  for await (const line of createInterface({ input: process.stdin, crlfDelay: Infinity })) {
+    await new Promise<void>((resolve) => ((ready = resolve), input.write(`${line}\n`)));
+  }
+  input.end();
+}
+
+export const command: Command = {
+  notes: `In scope: server (also s), play(fn), dsp, and all of node-scsynth, its synthdef and its patterns.\n${HINT}`,
+  options: LIVE_OPTIONS,
+  async run(args) {
+    const terminal = Boolean(process.stdin.isTTY && process.stdout.isTTY);
+    const signal = interruption(terminal ? ['SIGTERM', 'SIGHUP'] : undefined);
+    let afterLine = (): void => {};
+    const say = (line: string): void => (note(terminal ? `\r\x1b[K${line}` : line), afterLine());
+    const server = await bootLive({ ...bootOptionsOf(args), signal }, say);
+    let errors = 0;
+    const complain = ({ name, message }: Error): string => (errors++, `${name}: ${message}`);
+    server.on('fail', (error) => say(complain(error)));
+    if (terminal) note(`${describeOutput(server)}\n${HINT}`);
+
+    const scope = { ...patterns, ...synthdef, ...core, dsp, server, s: server, play: playerOf(server) };
+    const piped = new PassThrough();
+    const repl = start({
+      input: terminal ? process.stdin : piped,
+      output: process.stdout,
+      prompt: terminal ? 'sc> ' : '',
+      terminal,
+      // In a context of its own, objects and arrays would not be of the classes that the library expects.
+      useGlobal: true,
+      ignoreUndefined: true,
+      breakEvalOnSigint: true,
+      writer: (value: unknown) => (value instanceof Error ? complain(value) : inspect(value, { colors: terminal })),
+    });
+    Object.assign(repl.context, scope);
+    const left = once(repl, 'exit');
+    if (terminal) {
+      repl.setupHistory(process.env.NODE_SCSYNTH_HISTORY ?? join(homedir(), '.node_scsynth_history'), () => {});
+      repl.on('SIGINT', () => void (server.state === 'running' && server.reset().catch(() => {})));
+      afterLine = () => repl.displayPrompt(true);
+    } else {
+      void feedInTurn(repl, piped);
+    }
+    await Promise.race([left, interrupted()]);
+    afterLine = () => {};
+    if (server.state === 'running') await server.sync();
+    await server.quit();
+    signal.throwIfAborted();
+    return errors > 0 && !terminal ? 1 : 0;
+  },
+};
