@@ -1,0 +1,85 @@
+import { execFile } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+import t from 'tap';
+import { spawnDaemon } from '../support/jack.js';
+import { connectionsOf } from './patching.js';
+import { eventually, hears, recordPorts, runScript } from './signals.js';
+
+const folder = mkdtempSync(join(tmpdir(), 'scsynth-pipewire-'));
+const privateBus = { DBUS_SESSION_BUS_ADDRESS: 'disabled:', DBUS_SYSTEM_BUS_ADDRESS: 'disabled:' };
+const env = { ...process.env, ...privateBus, PIPEWIRE_RUNTIME_DIR: folder, XDG_RUNTIME_DIR: folder };
+for (const name of ['NODE_SCSYNTH_DRIVER', 'PIPEWIRE_REMOTE', 'JACK_DEFAULT_SERVER']) delete env[name];
+const toolEnv = { ...env, LD_PRELOAD: '' };
+
+const run = async (command, ...args) =>
+  (await promisify(execFile)(command, args.map(String), { env: toolEnv, timeout: 60_000 })).stdout;
+const jack = { run: (...command) => run('pw-jack', ...command) };
+
+let daemon;
+async function startPipeWire() {
+  daemon = spawnDaemon('pipewire', ['-c', fileURLToPath(new URL('pipewire.conf', import.meta.url))], toolEnv);
+  const answers = () => run('pw-cli', 'info', 0).then(Boolean, () => false);
+  if (!(await eventually(answers))) throw new Error(`PipeWire did not start:\n${daemon.output}`);
+}
+
+const plugInCard = () =>
+  run(
+    'pw-cli',
+    'create-node',
+    'adapter',
+    `{ factory.name = support.null-audio-sink node.name = card media.class = Audio/Sink object.linger = true
+       audio.position = [ FL FR ] adapter.auto-port-config = { mode = dsp monitor = true position = preserve } }`,
+  );
+
+t.teardown(async () => {
+  await daemon?.end();
+  rmSync(folder, { recursive: true });
+});
+
+t.test("plays and records through PipeWire's JACK library, across a restart", async (t) => {
+  await startPipeWire();
+  await plugInCard();
+  let child;
+  const source = `import { createInterface } from 'node:readline';
+    import { hears, playTones, recordInputs } from './signals.js';
+    const server = await boot({ clientName: 'piped', inputs: 2 });
+    await playTones(server);
+    for await (const line of createInterface(process.stdin)) console.log(JSON.stringify(await eval(line)));
+    await server.quit();`;
+  const ended = runScript(source, { env, wrapper: ['pw-jack'], onStart: (started) => (child = started) });
+  const lines = createInterface(child.stdout);
+  async function ask(expression) {
+    child.stdin.write(`${expression}\n`);
+    const [answer] = await Promise.race([
+      once(lines, 'line'),
+      ended.then(({ stderr }) => Promise.reject(Error(stderr))),
+    ]);
+    return JSON.parse(answer);
+  }
+  const atTheCard = () => recordPorts(jack, ['card:monitor_FL', 'card:monitor_FR']);
+
+  t.has(await ask('server.info'), { driver: 'jack', sampleRate: 44100, periodSize: 1024 });
+  t.has((await ask('listDevices()'))[0], { driver: 'jack', device: 'default', output: true });
+  t.ok(await hears(atTheCard, { sampleRate: 44100 }), 'output');
+  await jack.run('jack_connect', 'card:monitor_FL', 'piped:in_1');
+  await jack.run('jack_connect', 'card:monitor_FR', 'piped:in_2');
+  t.ok(await ask('hears(() => recordInputs(server), { sampleRate: 44100 })'), 'input');
+
+  await ask("server.once('deviceRestored', () => (globalThis.restored = true)), true");
+  await daemon.end('SIGKILL');
+  await startPipeWire();
+  t.ok(await eventually(() => ask('globalThis.restored === true')), 'restored');
+  await plugInCard();
+  const connected = async () => (await connectionsOf(jack, 'piped')).out_2?.[0] === 'card:playback_FR';
+  t.ok(await eventually(connected), 'connects to a card that appears after the server');
+  t.ok(await hears(atTheCard, { sampleRate: 44100 }), 'output again');
+
+  child.stdin.end();
+  t.has(await ended, { code: 0, stderr: '' });
+});
