@@ -15,6 +15,7 @@ const SCALES = ['minorPentatonic', 'hirajoshi', 'kumoi', 'ritusen', 'dorian'];
 const string = { type: 'string' };
 const { values: options } = parseArgs({ options: { seed: string, bpm: string, scenes: string, record: string } });
 const seed = Number(options.seed ?? Date.now());
+const bpm = Number(options.bpm ?? 50);
 
 const bell = synthDef('bell', { out: 0, freq: 880, amp: 0.1, pan: 0, ring: 3 }, ({ out, freq, amp, pan, ring }) => {
   const level = EnvGen.kr({ envelope: Env.perc(0.003, ring), doneAction: 'freeSelf' });
@@ -35,10 +36,10 @@ function bells(scale, root) {
   });
 }
 
+console.log(`seed ${seed}`);
 const server = await boot();
 const recording = options.record ? await server.record(options.record) : undefined;
-const clock = new TempoClock(server, { bpm: Number(options.bpm ?? 50), lookAhead: 0.5 });
-const fadeTime = 4 / clock.tempo;
+const fadeTime = (4 * 60) / bpm;
 
 // Proxies run in the order in which they are made, so each hears those before it without delay.
 const breath = new NodeProxy(server, { rate: 'control' });
@@ -54,6 +55,8 @@ await room.setSource(() => {
 });
 room.play();
 
+const clock = new TempoClock(server, { bpm, lookAhead: 0.5 });
+
 function* scenes() {
   const choices = Ptuple([Pxrand(SCALES, Number(options.scenes ?? Infinity)), Pxrand([0, -2, 3, 5], Infinity)]);
   for (const [name, root] of choices) {
@@ -66,7 +69,6 @@ function* scenes() {
   }
 }
 
-console.log(`seed ${seed}`);
 const conductor = clock.play(scenes, { seed, quant: 4 });
 clock.play(melody, { seed, quant: 4, event: { out: chimes } });
 for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => conductor.stop());

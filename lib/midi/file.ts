@@ -1,4 +1,4 @@
-import { open } from 'node:fs/promises';
+import { readFile, stat } from 'node:fs/promises';
 import type { MidiEvent, MidiHeader } from 'midi-file';
 import { describe, invalidArgument, ScsynthError } from '../errors/index.js';
 import { damaged, readChunks } from './file-chunks.js';
@@ -140,15 +140,10 @@ export function decodeMidiFile(bytes: Uint8Array): MidiFile {
 }
 
 async function readBytes(path: string | URL): Promise<Uint8Array> {
-  const handle = await open(path);
-  try {
-    const stats = await handle.stat();
-    if (!stats.isFile()) throw damaged('it is not a regular file');
-    if (stats.size > MOST_FILE_BYTES) throw tooLarge(stats.size);
-    return await handle.readFile();
-  } finally {
-    await handle.close();
-  }
+  const stats = await stat(path);
+  if (!stats.isFile()) throw damaged('it is not a regular file');
+  if (stats.size > MOST_FILE_BYTES) throw tooLarge(stats.size);
+  return readFile(path);
 }
 
 /** Reads and decodes a Standard MIDI File. */

@@ -1,5 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { ScsynthError } from '../errors/index.js';
+import { throwLater } from '../server/promises.js';
 import type { MidiMessage } from './message.js';
 import { MidiParser } from './parser.js';
 import { checkPortOptions, Connection, createPort, type MidiPortOptions } from './ports.js';
@@ -46,8 +47,13 @@ export class MidiInput extends EventEmitter<MidiInputEvents> implements Disposab
     this.#assertOpen();
     for (const message of this.#parser.parse(bytes)) {
       for (const router of this.#routers) router.send(message);
-      this.emit('message', message);
-      (this as EventEmitter).emit(message.type, message);
+      try {
+        this.emit('message', message);
+        (this as EventEmitter).emit(message.type, message);
+      } catch (error) {
+        // The note-offs that follow must still arrive.
+        throwLater(error);
+      }
     }
   }
 

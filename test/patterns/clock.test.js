@@ -98,8 +98,8 @@ t.test('inside server.at, the clock acts at that time', async (t) => {
   const { server, clock, onsets } = await setUp(t);
   let player;
   server.at(0.25, () => (player = clock.play(Pbind({ instrument: click, dur: 0.2 }))));
-  server.at(0.7, () => player.stop());
   server.at(0.45, () => (clock.tempo = 2));
+  server.at(0.7, () => player.stop());
   t.same(await onsets(1.5), frames(0.25, 0.45, 0.55, 0.65));
 });
 

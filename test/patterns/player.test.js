@@ -152,8 +152,9 @@ t.test('a pattern that throws is cleaned up, and tells whoever asks', async (t) 
     clock.play(Pgroup(Pbind({ instrument: level, ...keys })));
   }
   clock.play(Pseq(['a']));
+  clock.play({ type: 'set' });
   await server.advance(0.4);
-  t.same([await holdings(server), await takeFailures(server)], [NOTHING, Array(7).fill('INVALID_ARGUMENT')]);
+  t.same([await holdings(server), await takeFailures(server)], [NOTHING, Array(8).fill('INVALID_ARGUMENT')]);
 });
 
 t.test("keys are checked against the instrument's controls", async (t) => {

@@ -1,4 +1,4 @@
-import { ScsynthError } from '../../errors/index.js';
+import { checkChoice, ScsynthError } from '../../errors/index.js';
 import type { Scheduled } from '../../server/index.js';
 import type { NoteReceiver } from '../events/bind.js';
 import { isRest, type Keys } from '../events/event.js';
@@ -47,6 +47,7 @@ export class Performer {
 
   /** Call inside the bundle of the event's time. */
   play(keys: Keys, beat: number): void {
+    if (keys.type !== undefined) checkChoice("the event's type", keys.type, ['note', 'rest']);
     if (keys.tempo !== undefined) this.timeline.setTempo(checkPositive("the event's tempo", keys.tempo));
     const scope = keys[SCOPE] as Scope | undefined;
     const stage = this.stageOf(scope);
