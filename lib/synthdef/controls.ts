@@ -107,7 +107,8 @@ export function declareControls(builder: Builder, declarations: object): Record<
 
 function namedControl(rate: ControlRate, name: string, values: Values | undefined, lag?: Input): Signal {
   const builder = currentBuilder('NamedControl');
-  const control = readDeclaration(name, { default: values ?? 0, rate });
+  const isFixedLag = [lag].flat().every((time) => typeof time === 'number');
+  const control = readDeclaration(name, { default: values ?? 0, rate, lag: isFixedLag ? lag : 0 });
   const known = builder.controls.get(name);
   if (!known) addControlUGens(builder, rate, [control]);
   else if (known.kind !== rate || (values !== undefined && String(known.defaults) !== String(control.defaults))) {
@@ -115,7 +116,8 @@ function namedControl(rate: ControlRate, name: string, values: Values | undefine
     throw new ScsynthError('INVALID_ARGUMENT', `Control '${name}' was already declared differently, with ${first}`);
   }
   const signal = signalOf(builder, control);
-  return lag === undefined || lag === 0 ? signal : signal.lag(lag);
+  const isLagged = rate === 'audio' || !known || known.wires[0].node.name === 'LagControl';
+  return lag === undefined || lag === 0 || (isFixedLag && isLagged) ? signal : signal.lag(lag);
 }
 
 /** Declares a further control from inside a `synthDef` function. Asking for a name again gives the same control. */

@@ -3,7 +3,7 @@ import { isPlainObject } from './arguments.js';
 import { compile } from './compile/index.js';
 import { declareControls, readValues, type ControlDeclaration } from './controls.js';
 import { nameFault } from './format/check.js';
-import { LIMITS, SynthDef, type SynthDefGraph } from './format/index.js';
+import { SynthDef, type SynthDefGraph } from './format/index.js';
 import { Builder, building } from './graph/builder.js';
 import type { Signal } from './signal.js';
 
@@ -68,7 +68,7 @@ export function synthDef<Declared extends Declarations>(
 export function synthDef(name: string, write: () => unknown, options?: SynthDefOptions<SynthDef['defaults']>): SynthDef;
 export function synthDef(name: string, ...rest: unknown[]): SynthDef {
   const [controls, write, options = {}] = typeof rest[0] === 'function' ? [{}, ...rest] : rest;
-  const fault = nameFault(name, LIMITS.definitionNameBytes);
+  const fault = nameFault(name);
   if (fault) throw new ScsynthError('INVALID_ARGUMENT', `The SynthDef name ${describe(name)} ${fault}`);
   if (!isPlainObject(controls)) throw invalidArgument(`the controls of '${name}'`, 'an object', controls);
   if (typeof write !== 'function') throw invalidArgument(`the graph of '${name}'`, 'a function', write);

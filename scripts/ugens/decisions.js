@@ -70,7 +70,7 @@ export const INPUT_CORRECTIONS = {
  */
 const BLOCK_READERS = words(`
   Ball.in Clip.in CoinGate.in Compander.in Compander.control Convolution.in Convolution.kernel Convolution2.in
-  Convolution2L.in Delay1.in Delay2.in Fold.in FreqShift.in Gate.in GrainIn.in Hasher.in Hilbert.in InRange.in Limiter.in
+  Convolution2L.in Delay1.in Delay2.in Fold.in FreqShift.in Gate.in GrainIn.in Hilbert.in InRange.in Limiter.in
   MantissaMask.in ModDif.x Normalizer.in PartConv.in PeakFollower.in Pluck.in RecordBuf.inputArray RunningSum.in
   Schmidt.in ScopeOut.inputArray ScopeOut2.inputArray Spring.in StereoConvolution2L.in TBall.in Wrap.in`);
 

@@ -4,6 +4,7 @@ import { basename, dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { format, resolveConfig } from 'prettier';
 import { FAMILIES } from './decisions.js';
+import { shapesOf } from './shapes.js';
 import { HEADER, literal, moduleSource, signatureSource, ugenSource } from './source.js';
 import { buildTable } from './table.js';
 
@@ -52,6 +53,7 @@ const files = [
     table.filter((type) => type.plugin),
   ),
   [`${CORE}/done-actions.ts`, doneActionSource(table)],
+  ['scripts/ugens/shapes.json', JSON.stringify(shapesOf(table))],
 ];
 for (const folder of [CORE, PLUGINS]) await rm(join(ROOT, folder), { recursive: true, force: true });
 for (const [name, source] of files) {

@@ -43,6 +43,7 @@ class Inference {
     if (counts.size > 0 && typeof spec.outputs !== 'string')
       throw new Irregular('has an argument that takes no signal');
     spec.passes = this.nameOf(base.result);
+    spec.discarded = base.result === 0 && ugen.outputs !== 0;
     spec.args = Object.fromEntries(this.args.map((arg, i) => [arg.name, this.defaultOf(arg, spec, omitted[i])]));
     lists.forEach((trial, i) => counts.has(i) || this.readList(spec, ugen, i, trial));
     spec.smoothing = rates[0]?.[0]?.ugens.length === 0;

@@ -58,6 +58,7 @@ async function tabulate(trials, type) {
       chain,
       smoothing: spec.smoothing,
       passes: spec.passes,
+      discarded: spec.discarded,
     };
   });
   return { ...type, engineName: found[0].engineName, specs: mergeMethods(specs) };

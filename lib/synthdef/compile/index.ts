@@ -8,14 +8,14 @@ import { schedule } from './order.js';
 /** Turns what was written into the graph that the engine runs. No step recurses over the graph. */
 export function compile(builder: Builder): Omit<SynthDefGraph, 'variants'> {
   const nodes = optimize(insertFftCopies(builder));
+  const order = schedule(nodes);
+  const places = new Map(order.map((node, index) => [node, index]));
   const constants = new Map<number, number>();
-  for (const input of nodes.flatMap((node) => node.inputs)) {
+  for (const input of nodes.flatMap((node) => (places.has(node) ? node.inputs : []))) {
     if (typeof input === 'number' && !constants.has(Math.fround(input)))
       constants.set(Math.fround(input), constants.size);
   }
 
-  const order = schedule(nodes);
-  const places = new Map(order.map((node, index) => [node, index]));
   const toInput = (input: Value): GraphInput =>
     typeof input === 'number'
       ? { constant: constants.get(Math.fround(input))! }

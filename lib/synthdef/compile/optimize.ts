@@ -5,6 +5,12 @@ import { Wire, type Node, type Value } from '../graph/node.js';
 const [ADD, SUB, MUL] = (['add', 'sub', 'mul'] as const).map((name) => BINARY_OPERATORS.indexOf(name));
 const NEG = UNARY_OPERATORS.indexOf('neg');
 
+/**
+ * Pure UGens that sclang never drops. Ours go only once the order is fixed: dropped sooner, they would let other sums
+ * fuse, which rounds differently and can take one more wire buffer.
+ */
+const DROPPED_LAST = new Set(['MulAdd', 'Sum3', 'Sum4', 'Clip', 'Fold', 'Wrap', 'ModDif', 'DC']);
+
 /** Drops unused pure UGens, and lets each sum or difference absorb an operand that only it reads. */
 class Optimizer {
   /** How many inputs read each node. */
@@ -13,8 +19,14 @@ class Optimizer {
 
   run(nodes: readonly Node[]): Node[] {
     for (const node of nodes) this.count(node.inputs, 1);
-    for (const node of nodes.toReversed()) if (node.traits.pure && !this.uses.get(node)) this.remove(node);
-    for (const node of nodes) if (!this.removed.has(node)) while (this.fuse(node));
+    const pending = nodes.toReversed();
+    for (let node = pending.pop(); node; node = pending.pop()) {
+      if (this.removed.has(node)) continue;
+      if (node.traits.pure && !this.uses.get(node) && !DROPPED_LAST.has(node.name)) {
+        this.remove(node);
+        for (const input of node.inputs.toReversed()) if (input instanceof Wire) pending.push(input.node);
+      } else if (this.fuse(node)) pending.push(node);
+    }
     return nodes.filter((node) => !this.removed.has(node));
   }
 

@@ -83,9 +83,22 @@ function countWireBuffers(order: readonly Node[]): number {
   return most;
 }
 
+function withoutDeadCode(order: readonly Node[]): Node[] {
+  const read = new Set<Node>();
+  const live = order.toReversed().filter((node) => {
+    if (node.traits.pure && !read.has(node)) return false;
+    for (const input of node.inputs) if (input instanceof Wire) read.add(input.node);
+    return true;
+  });
+  return live.reverse();
+}
+
 /** The order in which the UGens run. */
 export function schedule(nodes: readonly Node[]): Node[] {
-  const usual = earliestFirst(nodes);
+  const all = earliestFirst(nodes);
+  const live = withoutDeadCode(all);
+  // Dead code stays in the rare case that it frees the buffers of signals that nothing else reads.
+  const usual = live.length < all.length && countWireBuffers(live) > countWireBuffers(all) ? all : live;
   const needed = countWireBuffers(usual);
   if (needed <= STOCK_WIRE_BUFFERS) return usual;
   const sparing = latestFirst(usual);

@@ -21,7 +21,7 @@ class GraphChecker {
 
   check(): SynthDefGraph {
     const { source } = this;
-    const name = this.name('its name', source.name, LIMITS.definitionNameBytes);
+    const name = this.name('its name', source.name);
     const constants = this.numbers('constants', source.constants);
     const controlValues = this.numbers('control values', source.controlValues, LIMITS.controls);
     const controlNames = this.list('control names', source.controlNames, LIMITS.controls, (control) => {
@@ -44,7 +44,7 @@ class GraphChecker {
   }
 
   private ugen(ugen: GraphUGen): GraphUGen {
-    const name = this.name('the UGen name', ugen?.name);
+    const name = this.name('the UGen name', ugen?.name, LIMITS.shortNameBytes);
     const label = `UGen ${this.ugens.length} (${name})`;
     const { rate, special } = ugen;
     if (!RATES.includes(rate)) this.fail(`${label} has no valid rate`);

@@ -36,9 +36,10 @@ export const LIMITS = {
   variants: 32767,
   controls: 32767,
   ugens: 262144,
-  /** The sizes of the engine's name fields. */
-  definitionNameBytes: 255,
-  nameBytes: 31,
+  /** A name's length is stored in one byte. */
+  nameBytes: 255,
+  /** The engine's own field, for the names of UGens and, in stock scsynth, of controls and variants. */
+  shortNameBytes: 31,
 } as const;
 
 /** The UGens whose outputs are the synth's controls, from index `special` on. */

@@ -20,6 +20,9 @@ export class Builder {
       const message = `${name} in '${this.name}' was given a signal of another SynthDef. Pass it over a bus`;
       throw new ScsynthError('INVALID_ARGUMENT', message);
     }
+    if (inputs.some(Number.isNaN)) {
+      throw new ScsynthError('INVALID_ARGUMENT', `A constant for ${name} works out to NaN, as with an empty range`);
+    }
     const node = new Node(this, name, rate, inputs, outputs, traits);
     node.after = this.lastOrdered;
     if (traits.ordered || traits.chain) this.lastOrdered = node;

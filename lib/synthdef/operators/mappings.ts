@@ -68,6 +68,11 @@ const curveToLin = curved(([x, inLow, inHigh, outLow, outHigh, curve], { clip })
 const lowestOf = (x: Value): number => (x instanceof Wire && x.node.traits.unipolar ? 0 : -1);
 
 function toRange(x: Value, low: Value, high: Value): Value {
+  if (x instanceof Wire && x.node.name === 'LFGauss') {
+    // A bell curve never falls to 0: its least value depends on its width.
+    const least = unary('exp', div(1, mul(-2, unary('squared', x.node.inputs[1]))));
+    return linToLin([x, least, 1, low, high], { clip: 'minmax' });
+  }
   if (lowestOf(x) === 0) return fusedMulAdd(x, sub(high, low), low);
   const half = mul(sub(high, low), 0.5);
   return fusedMulAdd(x, half, add(half, low));

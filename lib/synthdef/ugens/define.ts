@@ -9,7 +9,7 @@ import {
 } from '../../errors/index.js';
 import { isPlainObject, readArguments, readInput, type DoneAction } from '../arguments.js';
 import { nameFault } from '../format/check.js';
-import { RATES, type Rate } from '../format/graph.js';
+import { LIMITS, RATES, type Rate } from '../format/graph.js';
 import { expand, itemsOf, leavesOf, mapLeaves } from '../graph/expand.js';
 import { Folded, rateOf, valueOf, writtenAt, type Tree } from '../graph/node.js';
 import { atRate } from '../graph/rates.js';
@@ -45,6 +45,8 @@ export interface UGenSpec<Method extends UGenMethod = UGenMethod, Arguments exte
   readonly chain?: boolean;
   /** @internal It smooths its first input, so a constant one, or a time of 0, leaves nothing to do. */
   readonly smoothing?: boolean;
+  /** @internal It has an output that means nothing, so a call returns nothing. */
+  readonly discarded?: boolean;
   /** @internal The argument that a call returns in place of the UGen. */
   readonly passes?: string;
 }
@@ -116,7 +118,7 @@ function makeMethod(name: string, spec: UGenSpec, method: UGenMethod): (...given
       return new Signal(mapLeaves(first, (channel) => writtenAt(call.rate, valueOf(channel))));
     }
     const signal = build(spec, call, trees);
-    return spec.passes ? new Signal(trees[spec.passes]) : spec.outputs === 0 ? undefined : signal;
+    return spec.passes ? new Signal(trees[spec.passes]) : spec.outputs === 0 || spec.discarded ? undefined : signal;
   };
 }
 
@@ -170,7 +172,7 @@ export function defineUGen<Method extends UGenMethod, Arguments extends Args>(
   name: string,
   spec: UGenSpec<Method, Arguments>,
 ): UGen<Method, InputFor<keyof Arguments>[], Named<Arguments>> {
-  const fault = nameFault(name);
+  const fault = nameFault(name, LIMITS.shortNameBytes);
   if (fault) throw new ScsynthError('INVALID_ARGUMENT', `The UGen name ${describe(name)} ${fault}`);
   checkSpec(name, spec);
   return fromTable(name, structuredClone(spec));

@@ -1,4 +1,3 @@
-import { linLin } from '../operators/mappings.js';
 import { Signal, type Input } from '../signal.js';
 import { compose } from './compose.js';
 import { DelayN } from './generated/delays.js';
@@ -47,9 +46,11 @@ export const BHiPass4 = compose(signatures.BHiPass4, (args, call) =>
 );
 
 /** `linLin` with no clipping: `LinLin.ar/kr(in = 0, srclo = 0, srchi = 1, dstlo = 1, dsthi = 2)`. */
-export const LinLin = compose(signatures.LinLin, (args) =>
-  linLin(args.in, args.srclo, args.srchi, args.dstlo, args.dsthi, 'none'),
-);
+export const LinLin = compose(signatures.LinLin, ({ in: input, srclo, srchi, dstlo, dsthi }, call) => {
+  const scale = dsthi.sub(dstlo).div(srchi.sub(srclo));
+  const offset = dstlo.sub(scale.mul(srclo));
+  return call.rate === 'audio' ? input.mulAdd(scale, offset) : input.mul(scale).add(offset);
+});
 
 /** `MulAdd.new(in, mul = 1, add = 0)`. */
 export const MulAdd = compose(signatures.MulAdd, (args) => args.in.mulAdd(args.mul, args.add));

@@ -24,13 +24,13 @@ export const Onsets = compose(signatures.Onsets, (args, call) => {
 });
 
 /** `BeatTrack.kr(chain, lock = 0)`, of an FFT chain or of audio. Outputs: 4. */
-export const BeatTrack = compose(signatures.BeatTrack, (args, call) =>
-  eachChannel([args.chain, args.lock], ([input, lock]) => {
-    const isChain = input.tree instanceof Wire && input.tree.node.traits.chain;
-    const chain = isChain ? input : FFT.new(LocalBuf.new(SampleRate.ir().gt(48000).mul(1024).add(1024)), input);
-    return call.add([chain, lock], 4, { shared: true });
-  }),
-);
+export const BeatTrack = compose(signatures.BeatTrack, ({ chain, lock }, call) => {
+  const chains = eachChannel([chain], ([input]) => {
+    if (input.tree instanceof Wire && input.tree.node.traits.chain) return input;
+    return FFT.new(LocalBuf.new(SampleRate.ir().gt(48000).mul(1024).add(1024)), input);
+  });
+  return call.add([chains, lock], 4, { shared: true });
+});
 
 /** A signal, and the same 90 degrees on: `HilbertFIR.ar(in, buffer)`. */
 export const HilbertFIR = compose(signatures.HilbertFIR, ({ in: input, buffer }) => {

@@ -234,24 +234,31 @@ export const RecordBuf: UGen<
 });
 
 /** `ScopeOut.ar/kr(inputArray, bufnum = 0)`. */
-export const ScopeOut: UGen<'ar' | 'kr', [inputArray: Input, bufnum?: Input], { inputArray: Input; bufnum?: Input }> =
-  fromTable('ScopeOut', {
-    methods: ['ar', 'kr'],
-    args: { inputArray: undefined, bufnum: 0 },
-    inputs: ['bufnum', '...inputArray'],
-    convertedInputs: ['inputArray'],
-  });
+export const ScopeOut: UGen<
+  'ar' | 'kr',
+  [inputArray: Input, bufnum?: Input],
+  { inputArray: Input; bufnum?: Input },
+  void
+> = fromTable('ScopeOut', {
+  methods: ['ar', 'kr'],
+  args: { inputArray: undefined, bufnum: 0 },
+  inputs: ['bufnum', '...inputArray'],
+  convertedInputs: ['inputArray'],
+  discarded: true,
+});
 
 /** `ScopeOut2.ar/kr(inputArray, scopeNum = 0, maxFrames = 4096, scopeFrames = maxFrames)`. */
 export const ScopeOut2: UGen<
   'ar' | 'kr',
   [inputArray: Input, scopeNum?: Input, maxFrames?: Input, scopeFrames?: Input],
-  { inputArray: Input; scopeNum?: Input; maxFrames?: Input; scopeFrames?: Input }
+  { inputArray: Input; scopeNum?: Input; maxFrames?: Input; scopeFrames?: Input },
+  void
 > = fromTable('ScopeOut2', {
   methods: ['ar', 'kr'],
   args: { inputArray: undefined, scopeNum: 0, maxFrames: 4096, scopeFrames: 'maxFrames' },
   inputs: ['scopeNum', 'maxFrames', 'scopeFrames', '...inputArray'],
   convertedInputs: ['inputArray'],
+  discarded: true,
 });
 
 /** `SetBuf.new(buf, values, offset = 0)`. */

@@ -155,15 +155,21 @@ export const Rand: UGen<'new', [lo?: Input, hi?: Input], { lo?: Input; hi?: Inpu
 });
 
 /** `RandID.kr/ir(id = 0)`. */
-export const RandID: UGen<'kr' | 'ir', [id?: Input], { id?: Input }> = fromTable('RandID', {
+export const RandID: UGen<'kr' | 'ir', [id?: Input], { id?: Input }, void> = fromTable('RandID', {
   methods: ['kr', 'ir'],
   args: { id: 0 },
   ordered: true,
+  discarded: true,
 });
 
 /** `RandSeed.ar/kr/ir(trig = 0, seed = 56789)`. */
-export const RandSeed: UGen<'ar' | 'kr' | 'ir', [trig?: Input, seed?: Input], { trig?: Input; seed?: Input }> =
-  fromTable('RandSeed', { methods: ['ar', 'kr', 'ir'], args: { trig: 0, seed: 56789 }, ordered: true });
+export const RandSeed: UGen<'ar' | 'kr' | 'ir', [trig?: Input, seed?: Input], { trig?: Input; seed?: Input }, void> =
+  fromTable('RandSeed', {
+    methods: ['ar', 'kr', 'ir'],
+    args: { trig: 0, seed: 56789 },
+    ordered: true,
+    discarded: true,
+  });
 
 /** `TExpRand.ar/kr(lo = 0.01, hi = 1, trig = 0)`. */
 export const TExpRand: UGen<
