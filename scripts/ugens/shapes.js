@@ -32,7 +32,10 @@ function shapeOf({ inputs, outputs, audioInputs, sameRateInputs }) {
  * audio rate in an audio-rate UGen: those in `audio`, and all from `audioFrom` on.
  */
 export function shapesOf(table) {
-  const untabled = Object.entries(UNTABLED).map(([name, [inputs, outputs, audio]]) => [name, { inputs, outputs, audio }]);
+  const untabled = Object.entries(UNTABLED).map(([name, [inputs, outputs, audio]]) => [
+    name,
+    { inputs, outputs, audio },
+  ]);
   const tabled = table
     .filter((type) => !type.composed && type.engineName === type.name)
     .map((type) => [type.name, type.specs.map(shapeOf).reduce((a, b) => (b.inputs < a.inputs ? b : a))]);

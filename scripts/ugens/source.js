@@ -49,7 +49,9 @@ function withoutDefaults(spec) {
 }
 
 export function ugenSource(type) {
-  const types = type.specs.map((spec) => `UGen<${typeArguments(type, spec)}${spec.outputs === 0 || spec.discarded ? ', void' : ''}>`);
+  const types = type.specs.map(
+    (spec) => `UGen<${typeArguments(type, spec)}${spec.outputs === 0 || spec.discarded ? ', void' : ''}>`,
+  );
   const { outputs } = type.specs[0];
   const channels = outputs === 1 ? '' : ` Outputs: ${String(outputs).replace('#', 'one for each of ')}.`;
   const synopses = type.specs.map((spec) => `\`${synopsis(type, spec)}\``).join(', ');

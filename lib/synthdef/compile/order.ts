@@ -64,8 +64,11 @@ function latestFirst(order: readonly Node[]): Node[] {
   return [...done];
 }
 
-/** The audio signals that are alive at once. The engine never reuses the buffer of an output that nothing reads. */
-function countWireBuffers(order: readonly Node[]): number {
+/**
+ * The audio signals that are alive at once. The engine never reuses the buffer of an output that nothing reads.
+ * Most UGens may write `inPlace` over their inputs, but only the engine knows which.
+ */
+function countWireBuffers(order: readonly Node[], inPlace = true): number {
   const reads = new Map<Wire, number>();
   const audioInputs = (node: Node): Wire[] =>
     node.inputs.filter((input): input is Wire => input instanceof Wire && input.node.rate === 'audio');
@@ -73,11 +76,12 @@ function countWireBuffers(order: readonly Node[]): number {
   let alive = 0;
   let most = 0;
   for (const node of order) {
+    if (node.rate === 'audio') alive += node.outputs.length;
+    if (!inPlace) most = Math.max(most, alive);
     for (const wire of audioInputs(node)) {
       reads.set(wire, reads.get(wire)! - 1);
       if (reads.get(wire) === 0) alive--;
     }
-    if (node.rate === 'audio') alive += node.outputs.length;
     most = Math.max(most, alive);
   }
   return most;
@@ -98,7 +102,8 @@ export function schedule(nodes: readonly Node[]): Node[] {
   const all = earliestFirst(nodes);
   const live = withoutDeadCode(all);
   // Dead code stays in the rare case that it frees the buffers of signals that nothing else reads.
-  const usual = live.length < all.length && countWireBuffers(live) > countWireBuffers(all) ? all : live;
+  const costsMore = (inPlace: boolean): boolean => countWireBuffers(live, inPlace) > countWireBuffers(all, inPlace);
+  const usual = live.length < all.length && [true, false].some(costsMore) ? all : live;
   const needed = countWireBuffers(usual);
   if (needed <= STOCK_WIRE_BUFFERS) return usual;
   const sparing = latestFirst(usual);
