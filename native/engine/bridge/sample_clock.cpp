@@ -13,6 +13,7 @@ constexpr uint64_t kSecondsFrom1900To1970 = 2208988800;
 constexpr double kLatestFrame = 4e18;
 constexpr double kJumpSeconds = 0.05;
 constexpr double kSmoothing = 0.01;
+constexpr size_t kMaxPromises = 100000;
 
 double toSeconds(Clock::time_point time) noexcept {
   return std::chrono::duration<double>(time.time_since_epoch()).count();
@@ -50,11 +51,28 @@ Moment SampleClock::atSeconds(double seconds) const noexcept {
   return {frame / blockSize_, seconds, static_cast<int>(frame % blockSize_), fraction};
 }
 
-Moment SampleClock::atTimeTag(uint64_t timeTag) const noexcept {
+Moment SampleClock::atTimeTag(uint64_t timeTag) const {
   if (offline_) return atScoreTime(static_cast<int64_t>(std::min<uint64_t>(timeTag, INT64_MAX)));
   // A signed difference stays right when NTP seconds wrap in 2036.
   const double ahead = static_cast<double>(static_cast<int64_t>(timeTag - wallTimeTag())) / kTagUnitsPerSecond;
-  return atSeconds(toSeconds(Clock::now()) + lead_.load(std::memory_order_relaxed) + ahead);
+  return atSeconds(keepOrder(timeTag, toSeconds(Clock::now()) + lead_.load(std::memory_order_relaxed) + ahead));
+}
+
+// The estimate wavers, yet clients rely on equal tags running together and in order, and later ones no earlier.
+// A neighbour that disagrees by far dates from before a jump of the wall clock, and is ignored.
+double SampleClock::keepOrder(uint64_t timeTag, double estimate) const {
+  const std::lock_guard lock(promisedMutex_);
+  while (!promised_.empty() && (promised_.begin()->second < seconds() || promised_.size() > kMaxPromises)) {
+    promised_.erase(promised_.begin());
+  }
+  const auto near = [estimate](double other) { return std::abs(other - estimate) < kJumpSeconds; };
+  const auto later = promised_.lower_bound(timeTag);
+  double time = estimate;
+  if (later != promised_.begin() && near(std::prev(later)->second)) time = std::max(time, std::prev(later)->second);
+  if (later != promised_.end() && near(later->second))
+    time = later->first == timeTag ? later->second : std::min(time, later->second);
+  promised_.insert_or_assign(later, timeTag, time);
+  return time;
 }
 
 // The stock renderer steps by a truncated whole number of tag units a block, and rounds in single precision.

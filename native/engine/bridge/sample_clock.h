@@ -2,6 +2,8 @@
 
 #include <atomic>
 #include <cstdint>
+#include <map>
+#include <mutex>
 
 #include "drivers/driver.h"
 
@@ -28,10 +30,12 @@ class SampleClock {
 
   Moment atSeconds(double seconds) const noexcept;
   // Wall-clock time when live. Offline, seconds from zero, placed exactly as `scsynth -N` places them.
-  Moment atTimeTag(uint64_t timeTag) const noexcept;
+  // Not for the audio thread.
+  Moment atTimeTag(uint64_t timeTag) const;
 
  private:
   Moment atScoreTime(int64_t timeTag) const noexcept;
+  double keepOrder(uint64_t timeTag, double estimate) const;
 
   double sampleRate_ = 1;
   int blockSize_ = 1;
@@ -39,6 +43,9 @@ class SampleClock {
   std::atomic<int64_t> frames_{0};
   // Sample time minus steady time, smoothed so that wake-up jitter does not reach time tags.
   std::atomic<double> lead_{0};
+  // The time given to each time tag that is still to come.
+  mutable std::map<uint64_t, double> promised_;
+  mutable std::mutex promisedMutex_;
 };
 
 }  // namespace nodesc
