@@ -17,14 +17,11 @@ export interface Input {
 async function openFile(path: string): Promise<Input> {
   const { SoundReader } = await import('../soundfile/reader.js');
   const reader = await SoundReader.open(path);
-  let reading: Promise<unknown> = Promise.resolve();
-  const close = (): Promise<void> => reader.close();
   return {
     ...reader.info,
     name: `The input ${path}`,
-    readInto: (channels, startFrame) => (reading = reader.readInto(channels, startFrame)),
-    // An aborted render does not wait for its read.
-    close: () => reading.then(close, close),
+    readInto: (channels, startFrame) => reader.readInto(channels, startFrame),
+    close: () => reader.close(),
   };
 }
 

@@ -30,6 +30,7 @@ export class FileWriter implements SoundSink {
   readonly #handle: Handle;
   readonly #isOpenEnded: boolean;
   #frames = 0;
+  #isAbandoned = false;
   #writing: Promise<void> = Promise.resolve();
 
   private constructor(path: string, layout: Layout, destination: Destination, handle: Handle, isOpenEnded: boolean) {
@@ -65,6 +66,8 @@ export class FileWriter implements SoundSink {
 
   async write(channels: readonly Float32Array[]): Promise<void> {
     await this.#writing;
+    // An aborted render does not wait for this call, which must then leave the file to be closed.
+    if (this.#isAbandoned) throw new ScsynthError('ABORTED', `Writing ${this.#path} was given up`);
     checkFits(this.#path, this.#layout, this.#frames + channels[0].length);
     this.#frames += channels[0].length;
     this.#writing = this.#call((native) => native.write(this.#handle, channels, this.#isOpenEnded));
@@ -85,6 +88,7 @@ export class FileWriter implements SoundSink {
   }
 
   async abandon(): Promise<void> {
+    this.#isAbandoned = true;
     await this.#writing.catch(() => {});
     await this.#close().catch(() => {});
     await this.#destination.discard();

@@ -2,10 +2,11 @@ import { checkSignal } from '../server/patience.js';
 import { callNative, framesPerCall, type Handle } from './native.js';
 import type { SoundInfo } from './types.js';
 
-/** An open sound file, of any format that libsndfile reads. It takes one call at a time. */
+/** An open sound file, of any format that libsndfile reads. */
 export class SoundReader {
   readonly info: SoundInfo;
   readonly #handle: Handle;
+  #last: Promise<unknown> = Promise.resolve();
 
   private constructor(handle: Handle, sampleRate: number, channels: number, frames: number) {
     this.#handle = handle;
@@ -24,7 +25,7 @@ export class SoundReader {
     while (done < wanted) {
       checkSignal('Reading the sound file', signal);
       const count = Math.min(wanted - done, framesPerCall(this.info.channels));
-      const part = await callNative((native) => native.read(this.#handle, startFrame + done, count));
+      const part = await this.#inTurn((native) => native.read(this.#handle, startFrame + done, count));
       part.forEach((samples, channel) => channels[channel].set(samples, done));
       done += part[0].length;
       if (part[0].length < count) break;
@@ -33,8 +34,15 @@ export class SoundReader {
   }
 
   close(): Promise<void> {
-    return callNative((native) => native.closeReader(this.#handle));
+    return this.#inTurn((native) => native.closeReader(this.#handle));
   }
+
+  /** An aborted render closes its input without waiting for a read. */
+  readonly #inTurn: typeof callNative = (call) => {
+    const result = this.#last.then(() => callNative(call));
+    this.#last = result.catch(() => {});
+    return result;
+  };
 }
 
 /** Opens a file for the time of one function. */

@@ -1,10 +1,12 @@
 import { spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { PassThrough, Writable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
+import { Worker } from 'node:worker_threads';
 import { readSoundFile, render, soundFileInfo, writeSoundFile } from 'node-scsynth';
 import t from 'tap';
 import { formatNumber, layoutOf } from '../../dist/soundfile/formats.js';
@@ -116,6 +118,27 @@ t.test('a failed render leaves the old file, and nothing else', async (t) => {
     [4800, 0o640],
     'keeps link and mode',
   );
+});
+
+t.test('aborts and terminated workers, at any moment of the file work, leave no damage', async (t) => {
+  const folder = temporaryFolder(t);
+  const [input, output] = [join(folder, 'in.flac'), join(folder, 'out.flac')];
+  await render({ duration: 5, output: input }, playing(noise));
+  const codes = new Set();
+  for (let wait = 0; wait < 30; wait++) {
+    const options = { input, output, duration: 1e4, signal: AbortSignal.timeout(wait * 2) };
+    codes.add(await render(options, playing(thru)).catch((error) => error.code));
+  }
+  t.same([codes, fs.readdirSync(folder)], [new Set(['ABORTED']), ['in.flac']]);
+
+  const source = `const { parentPort, workerData: { url, input, output } } = require('node:worker_threads');
+    import(url).then(({ render }) => render({ input, output, duration: 1e4, onProgress: () => parentPort.postMessage(0) },
+      (server) => server.record(output + '.wav')));`;
+  const workerData = { url: new URL('../../dist/index.js', import.meta.url).href, input, output };
+  const worker = new Worker(source, { eval: true, workerData });
+  await once(worker, 'message');
+  await worker.terminate();
+  t.notOk(fs.existsSync(output));
 });
 
 t.test('a wrong output is refused before the build', async (t) => {

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { commands, render, Score } from 'node-scsynth';
+import { Pbind, Pseq, TempoClock } from 'node-scsynth/patterns';
 import { Out, PlayBuf, synthDef } from 'node-scsynth/synthdef';
 import t from 'tap';
 import { bootFor, soundingFrames, temporaryFolder } from '../support/engine.js';
@@ -51,6 +52,17 @@ t.test('merging gives clashing nodes new ids, and refuses clashing buffers', asy
   const [clashing, apart] = [await withBuffer(20), await withBuffer(20, { firstBuffer: 1 })];
   t.throws(() => score.merge(clashing), { message: /buffer 0.*firstBuffer/ });
   t.equal(score.merge(apart).merge(clashing, 1).duration, 2);
+});
+
+t.test('a pattern clock is recorded as it would be rendered', async (t) => {
+  const piece = async (server) => {
+    await server.load(click);
+    await new TempoClock(server).play(Pbind({ instrument: 'click', amp: 1, dur: Pseq([0.25, 0.5], 2) })).ended;
+    server.at(1.75, () => server.synth(click));
+  };
+  const expected = [0, 12000, 36000, 48000, 84000];
+  t.same(await clicksIn(piece, { duration: 2 }), expected);
+  t.same(await clicksIn(await Score.build({ duration: 2 }, piece)), expected);
 });
 
 t.test('a build is told what a score cannot do', async (t) => {
