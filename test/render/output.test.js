@@ -11,7 +11,7 @@ import { readSoundFile, render, soundFileInfo, writeSoundFile } from 'node-scsyn
 import t from 'tap';
 import { formatNumber, layoutOf } from '../../dist/soundfile/formats.js';
 import { waveHeader } from '../../dist/soundfile/pcm.js';
-import { maxDifference, temporaryFolder } from '../support/engine.js';
+import { maxDifference, peak, temporaryFolder } from '../support/engine.js';
 import { joinBlocks, level, noise, playing, sameBits, thru } from '../support/signals.js';
 import { readWithSox, sox } from '../support/sox.js';
 
@@ -29,7 +29,11 @@ t.test('every format holds the samples, as sox reads them', async (t) => {
       const type = ending === 'rf64' ? join(folder, 'rf64.wav') : output;
       if (type !== output) fs.copyFileSync(output, type);
       const { sampleRate, channels } = readWithSox(type);
-      const error = Math.max(...channels.map((samples, i) => maxDifference(samples, expected.channels[i])));
+      // sox raises the float samples of these two formats to a peak of 32767 / 32768.
+      const gain =
+        sampleFormat === 'float' && ['w64', 'caf'].includes(ending) ? 32767 / 32768 / peak(expected.channels[0]) : 1;
+      const wanted = expected.channels.map((samples) => samples.map((sample) => sample * gain));
+      const error = Math.max(...channels.map((samples, i) => maxDifference(samples, wanted[i]))) / gain;
       t.same(
         [fs.readFileSync(output).toString('latin1', 0, 4), sampleRate, result.frames, error <= STEPS[sampleFormat]],
         [start, 48000, 38405, true],
