@@ -1,0 +1,88 @@
+// The best that a socket can do: connected, with a large buffer, packets encoded beforehand and replies not decoded.
+import { spawn } from 'node:child_process';
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
+import { encode, float } from 'node-scsynth/osc';
+import { countLosses, environment, EXECUTABLE, flags, freePort, HOST, quit } from './stock.js';
+
+const packet = (message) => Buffer.from(encode(message));
+/** The four bytes after the slash tell the replies apart. */
+const keyOf = (address) => Buffer.from(`${address}\0`).readInt32BE(1);
+const N_END = keyOf('/n_end');
+const SYNC = packet(['/sync', 1]);
+
+async function startScsynth(port, settings) {
+  const options = { env: environment(), stdio: ['ignore', 'pipe', 'ignore'] };
+  const child = spawn(EXECUTABLE, ['-u', port, ...flags(settings)], options);
+  process.on('exit', () => child.kill());
+  let output = '';
+  await new Promise((resolve, reject) => {
+    child.stdout.on('data', (text) => (output += text).includes('server ready') && resolve());
+    child.on('exit', () => reject(new Error(`scsynth did not start:\n${output}`)));
+  });
+  return child;
+}
+
+export async function open(settings) {
+  const port = await freePort();
+  const child = await startScsynth(port, settings);
+  const socket = createSocket({ type: 'udp4', recvBufferSize: 4 << 20 }).bind(0, HOST);
+  await once(socket, 'listening');
+  socket.connect(port, HOST);
+  await once(socket, 'connect');
+
+  const waiting = new Map();
+  function asking(replyAddress) {
+    const queue = [];
+    waiting.set(keyOf(replyAddress), queue);
+    return (bytes) => new Promise((resolve) => (queue.push(resolve), socket.send(bytes)));
+  }
+  const [done, synced, started, value, status] = ['/done', '/synced', '/n_go', '/n_set', '/status.reply'].map(asking);
+  socket.on('message', (reply) => {
+    const key = reply.readInt32BE(1);
+    if (key === N_END) contender.notesEnded++;
+    else waiting.get(key)?.shift()?.(reply);
+  });
+
+  // A datagram on the loopback is copied before send() returns, so one packet serves again and again.
+  function sendWithLastValue(bytes, last) {
+    bytes.writeFloatBE(last, bytes.length - 4);
+    socket.send(bytes);
+  }
+  const notes = new Map();
+  let nextId = 1000;
+
+  const contender = {
+    pids: [process.pid, child.pid],
+    notesEnded: 0,
+    load(def) {
+      notes.set(def, packet(['/s_new', def.name, 0, 0, 0, 'freq', float(0)]));
+      return done(packet(['/d_recv', def.toBytes()]));
+    },
+    sync: () => synced(SYNC),
+    async start(def) {
+      const id = nextId++;
+      const [set, get] = [packet(['/n_set', id, 'freq', float(0)]), packet(['/s_get', id, 'freq'])];
+      await started(packet(['/s_new', def.name, id, 0, 0]));
+      return {
+        set: (freq) => sendWithLastValue(set, freq),
+        get: () => value(get).then((reply) => reply.readFloatBE(reply.length - 4)),
+        free: () => socket.send(packet(['/n_free', id])),
+      };
+    },
+    note(def, freq) {
+      const bytes = notes.get(def);
+      bytes.writeInt32BE(nextId++, bytes.length - 24);
+      sendWithLastValue(bytes, freq);
+    },
+    synthCount: async () => (await status(packet(['/status']))).readInt32BE(36),
+    room() {},
+    losses: countLosses(child, [port, socket.address().port]),
+    async close() {
+      await quit(child, (message) => socket.send(packet(message)));
+      socket.close();
+    },
+  };
+  await done(packet(['/notify', 1]));
+  return contender;
+}

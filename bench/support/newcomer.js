@@ -1,0 +1,34 @@
+// Measurements that need a process which has loaded one contender and nothing else.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { importContender, openContender } from '../contenders/index.js';
+import { memoryOf, usageOf, usageSince } from './processes.js';
+import { repeat } from './timing.js';
+
+/** Milliseconds to import the library, and from each call of boot to the first reply. */
+export async function timeBoots(name, settings, count) {
+  const start = performance.now();
+  const open = await importContender(name);
+  const importing = performance.now() - start;
+  let empty = true;
+  const boots = await repeat(count, async () => {
+    const called = performance.now();
+    const contender = await open(settings);
+    await contender.sync();
+    const milliseconds = performance.now() - called;
+    empty &&= (await contender.synthCount()) === 0;
+    await contender.close();
+    return milliseconds;
+  });
+  return { importing, boots, empty };
+}
+
+export async function watchIdle(name, settings, seconds) {
+  const contender = await openContender(name, settings);
+  await sleep(seconds * 250);
+  const before = usageOf(contender.pids);
+  await sleep(seconds * 1000);
+  const usage = { ...usageSince(before, contender.pids), memory: memoryOf(contender.pids) };
+  const empty = (await contender.synthCount()) === 0;
+  await contender.close();
+  return { ...usage, empty };
+}

@@ -1,0 +1,70 @@
+// The devices, files and contenders of a measurement.
+import { mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { privateAlsa } from '../../test/support/alsa.js';
+import { startJack } from '../../test/support/jack.js';
+import { openContender } from '../contenders/index.js';
+import { SAMPLE_RATE } from './timing.js';
+
+const PLUGINS = '/usr/lib/SuperCollider/plugins';
+const CORE_UGENS =
+  'BinaryOp|Chaos|Delay|Demand|Demo|DiskIO_|DynNoise|FFT_|Filter|Gendyn|Grain|IO|LF|ML_|MulAdd|Noise|Osc|Pan|' +
+  'PhysicalModeling|Reverb|Test|Trigger|UnaryOp|UnpackFFT';
+const CORE_PLUGIN = new RegExp(`^((${CORE_UGENS})UGens|PV_ThirdParty)\\.so$`);
+
+/** Gone when the process ends. */
+export function temporaryFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'scsynth-bench-'));
+  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** The 25 plugins that we load. Left to itself, scsynth would be slowed by every other one that is installed. */
+export function corePluginFolder() {
+  const folder = join(temporaryFolder(), 'plugins');
+  mkdirSync(folder);
+  for (const file of readdirSync(PLUGINS)) {
+    if (CORE_PLUGIN.test(file)) symlinkSync(join(PLUGINS, file), join(folder, file));
+  }
+  return folder;
+}
+
+/** Runs `work({ jack, settings, each })` with a private jackd, and an ALSA device on top of it. */
+export async function onStage(periodSize, work) {
+  const jack = await startJack({ sampleRate: SAMPLE_RATE, periodSize, realtime: true });
+  Object.assign(process.env, jack.env);
+  const alsa = privateAlsa();
+  const settings = {
+    sampleRate: SAMPLE_RATE,
+    periodSize,
+    devices: { jack: jack.name, alsa: alsa.defineJack('bench') },
+    plugins: corePluginFolder(),
+  };
+
+  /** Gives `{ name: await use(contender, name) }`. Only one engine runs at a time. */
+  async function each(names, defs, use) {
+    const results = {};
+    for (const name of names) {
+      const contender = await openContender(name, settings);
+      try {
+        for (const def of defs) await contender.load(def);
+        results[name] = await use(contender, name);
+      } finally {
+        await contender.close();
+      }
+    }
+    return results;
+  }
+
+  try {
+    return await work({ jack, settings, each });
+  } finally {
+    alsa.remove();
+    await jack.stop();
+  }
+}
+
+export function mapValues(object, change) {
+  return Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value, key)]));
+}

@@ -1,0 +1,45 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
+export const SAMPLE_RATE = 48000;
+
+const neverChanged = new Int32Array(new SharedArrayBuffer(4));
+
+/** By nearest rank. */
+export function quantile(samples, share) {
+  return Float64Array.from(samples).sort()[Math.max(0, Math.ceil(share * samples.length) - 1)];
+}
+
+/** The milliseconds that `work` takes to settle. */
+export async function timed(work) {
+  const start = performance.now();
+  await work();
+  return performance.now() - start;
+}
+
+/** Awaits `work(index)` so many times, one after another, and gives the results. */
+export async function repeat(count, work) {
+  const results = [];
+  for (let index = 0; index < count; index++) results.push(await work(index));
+  return results;
+}
+
+/** Samples each of `{ label: work }` in turn, round after round, so that a drift of the machine touches all alike. */
+export async function inTurns(rounds, works) {
+  const samples = Object.fromEntries(Object.keys(works).map((label) => [label, []]));
+  for (let round = 0; round < rounds; round++) {
+    for (const [label, work] of Object.entries(works)) samples[label].push(await work());
+  }
+  return samples;
+}
+
+/** Sleeps until a random point of the audio period. A timer counts whole milliseconds, which is too coarse. */
+export function sleepToRandomMoment(periodSize) {
+  Atomics.wait(neverChanged, 0, 0, (Math.random() * periodSize * 1000) / SAMPLE_RATE);
+}
+
+/** Resolves to whether the condition came true in time. */
+export async function until(condition, seconds) {
+  const deadline = performance.now() + seconds * 1000;
+  while (!condition() && performance.now() < deadline) await sleep(1);
+  return condition();
+}
