@@ -6,11 +6,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { decode, encode } from 'node-scsynth/osc';
 
 const HOST = '127.0.0.1';
-const PATIENCE_MS = 60_000;
 
 /** Resolves to the first truthy value of `check`. */
-export async function until(check, what = String(check)) {
-  for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await sleep(5)) {
+export async function until(check, what = String(check), seconds = 60) {
+  for (const deadline = Date.now() + seconds * 1000; Date.now() < deadline; await sleep(5)) {
     const value = await check();
     if (value) return value;
   }

@@ -1,14 +1,16 @@
 import type { CheckedMessage } from '../../commands/index.js';
+import type { ScsynthError } from '../../errors/index.js';
 import { BUNDLE_HEADER_BYTES, BUNDLE_MARK } from '../../osc/tags.js';
 import { TimeTag } from '../../osc/time-tag.js';
 import { stringWords } from '../../osc/writer.js';
 import { ENTRY_HEADER_BYTES, SECONDS_BUNDLE_MARK, type TransportListener } from '../../server/transport.js';
 import type { Census } from './census.js';
 import type { RemoteClock } from './clock.js';
+import { silence } from './failures.js';
 import { DATAGRAM_COST, Job, type Sink } from './job.js';
 import type { Ledger } from './ledger.js';
 import { NO_SINK, type Pacer } from './pacer.js';
-import type { Planner } from './planner.js';
+import { failing, type Planner } from './planner.js';
 import { type Schedule, TimedBundle } from './schedule.js';
 
 const HASH = 0x23;
@@ -25,6 +27,8 @@ export interface Parts {
   readonly ledger: Ledger;
   readonly pacer: Pacer;
   readonly schedule: Schedule;
+  /** Whether a reply that is missing has most likely been lost on the way. */
+  readonly isLossy: boolean;
 }
 
 interface Entry {
@@ -82,20 +86,8 @@ export class Dispatcher {
 
   /** The ledger has closed a job. */
   settle(job: Job): void {
-    const [command] = job.commands;
-    const isAnswered = job.hasAnswer || job.hasFailed;
-    // What a node's command did, the census finds out.
-    if (job.isLost && !isAnswered && job.packets.length > 0 && !command?.kinds.includes('newNode')) {
-      const message =
-        "The server never confirmed this, so it may not have run. On a lossy network use protocol: 'tcp'.";
-      job.fail({ code: 'DROPPED', address: command?.address ?? '', message });
-    } else if (!isAnswered && command?.spec.reply === '/done') {
-      job.fail({
-        code: 'COMMAND_FAILED',
-        address: command.address,
-        message: 'The server gave no answer: see its log.',
-      });
-    }
+    const failure = silence(job, this.#parts.isLossy);
+    if (failure) job.fail(failure);
     job.sink.done();
   }
 
@@ -141,7 +133,12 @@ export class Dispatcher {
       return this.#addToRun(tag, payload, isFree);
     }
     this.#run = undefined;
-    const command = planner.read(payload);
+    let command;
+    try {
+      command = planner.read(payload);
+    } catch (error) {
+      return [failing(error as ScsynthError, undefined, this.sinkFor(tag))];
+    }
     if (command.address === '/error') this.#setErrorMode(command);
     const outer = this.sinkFor(tag);
     const jobs: Job[] = planner.plan(command, payload, {
@@ -149,7 +146,17 @@ export class Dispatcher {
       fail: (failure) => outer.fail(census.explain(failure, jobs[0])),
     });
     if (command.address === '/clearSched') jobs[0].onRun = this.#clearSchedule(bundle);
+    if (command.address === '/sync') jobs[0].followUp = () => (this.#isBehindWork(jobs[0]) ? [] : undefined);
     return jobs;
+  }
+
+  /** Whether an earlier command has rounds to go, which a `/sync` must wait for. */
+  #isBehindWork(sync: Job): boolean {
+    for (const job of this.#parts.ledger.jobs()) {
+      if (job === sync) break;
+      if (job.commands[0]?.spec.reply === '/done' && !this.isTimed(job)) return true;
+    }
+    return false;
   }
 
   #addToRun(tag: number, payload: Buffer, isFree: boolean): Job[] {

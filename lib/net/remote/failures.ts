@@ -2,6 +2,7 @@ import type { CheckedMessage } from '../../commands/index.js';
 import type { ErrorCode } from '../../errors/index.js';
 import type { OscMessage } from '../../osc/types.js';
 import type { Failure } from '../../server/transport.js';
+import type { Job } from './job.js';
 
 /** What the stock servers say, the code that the embedded engine has for the same, and the remedy. */
 const WORDINGS: readonly [RegExp, ErrorCode, string?][] = [
@@ -35,4 +36,23 @@ export function parseFailure(message: OscMessage, command: CheckedMessage | unde
   const [, code = 'COMMAND_FAILED', remedy] = WORDINGS.find(([wording]) => wording.test(text)) ?? [];
   const named = code === 'SYNTHDEF_NOT_FOUND' && command ? `SynthDef '${command.args[0]}' not found` : text;
   return { code, address, message: `${named}.${remedy ? ` ${remedy}` : ''}`, ...subject };
+}
+
+/** The failure, if any, of a job that is over although the server has said nothing of it. */
+export function silence(job: Job, isLossy: boolean): Omit<Failure, 'muted'> | undefined {
+  const [command] = job.commands;
+  const address = command?.address ?? '';
+  // What became of a new node, the census finds out.
+  if (job.hasAnswer || job.hasFailed || job.packets.length === 0 || command?.kinds.includes('newNode'))
+    return undefined;
+  const { reply, replyEach } = command?.spec ?? {};
+  const owesAnswer = reply !== undefined && reply !== '/n_info' && !(replyEach && command.args.length === 0);
+  if (job.isLost || (owesAnswer && isLossy && reply !== '/done')) {
+    const message =
+      "The command or its answer was lost, so it may not have run. On a lossy network use protocol: 'tcp'.";
+    return { code: 'DROPPED', address, message };
+  }
+  return owesAnswer
+    ? { code: 'COMMAND_FAILED', address, message: 'No answer came. See the log of the server.' }
+    : undefined;
 }

@@ -31,6 +31,7 @@ export interface Welcome {
 /** Asks one question at a time, before the transport takes the link over. */
 class Interview {
   readonly sizes: Partial<Sizes> = {};
+  getsNotices = false;
   readonly #link: Link;
   readonly #signal: AbortSignal;
   #hear: ((message: OscMessage) => void) | undefined;
@@ -78,6 +79,7 @@ class Interview {
     } else if (message[0] === INFO_ADDRESS) {
       for (const name of INFO_NAMES) this.sizes[name] = Number(message[message.indexOf(name) + 1]);
     }
+    this.getsNotices ||= message[0] === '/n_info';
     this.#hear?.(message);
   }
 
@@ -91,13 +93,28 @@ class Interview {
   }
 }
 
+/** Gives the server's answer, which holds our client id. */
+async function register(interview: Interview, { peer }: Link): Promise<OscMessage> {
+  const login = await interview.ask(['/notify', 1, GREETING_ID], '/done');
+  // "Already registered" answers a repeated datagram, or one from a port that a vanished client had.
+  if (login[0] === '/done' || peer.address.protocol === 'udp') return login;
+  // scsynth tells TCP clients apart by memory that it never sets, so the login may or may not be ours.
+  peer.send(encode(['/n_query', 0]));
+  for (const id of [1, 2]) await interview.ask(['/sync', id], '/synced');
+  if (interview.getsNotices) return login;
+  throw new ScsynthError(
+    'CONNECTION_FAILED',
+    `The server at ${formatAddress(peer.address)} takes this client for another, as scsynth does over TCP. ` +
+      'Restart it, or share it over UDP.',
+  );
+}
+
 /** Logs in. Rejects with the signal's reason once that is aborted. */
 export async function handshake(link: Link, signal: AbortSignal): Promise<Welcome> {
   const interview = new Interview(link, signal);
   const status = parseAs('/status.reply', await interview.ask(['/status'], '/status.reply'));
   const { program } = parseAs('/version.reply', await interview.ask(['/version'], '/version.reply'));
-  const login = await interview.ask(['/notify', 1, GREETING_ID], '/done');
-  // "Already registered" answers a repeated datagram, or one from a port that a vanished client had.
+  const login = await register(interview, link);
   const [clientId = 0, maxLogins = STOCK_LOGINS] = login.filter((value) => typeof value === 'number');
   const tree = await interview.ask(['/g_queryTree', 0, 0], '/g_queryTree.reply');
   // Replies to repeated questions must all be in before those of real commands.

@@ -59,7 +59,7 @@ export class Heartbeat {
   }
 
   #isBusy(): boolean {
-    return this.#ledger.jobs.some(({ commands }) => commands.some(({ spec }) => spec.reply === '/done'));
+    return [...this.#ledger.jobs()].some(({ commands }) => commands.some(({ spec }) => spec.reply === '/done'));
   }
 
   #ask(): void {

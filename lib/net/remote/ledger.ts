@@ -29,7 +29,6 @@ interface Account {
  */
 export class Ledger {
   readonly #flavor: Flavor;
-  readonly #stray: Sink;
   readonly #host: LedgerHost;
   /** By the number of the mark, oldest first. */
   readonly #accounts = new Map<number, Account>();
@@ -38,14 +37,14 @@ export class Ledger {
   /** Far from where a user's own `/sync` ids would be. */
   #last = MARK_NUMBERS / 2 + Math.floor((Math.random() * MARK_NUMBERS) / 4);
 
-  constructor(flavor: Flavor, stray: Sink, host: LedgerHost) {
+  constructor(flavor: Flavor, host: LedgerHost) {
     this.#flavor = flavor;
-    this.#stray = stray;
     this.#host = host;
   }
 
-  get jobs(): Job[] {
-    return Array.from(this.#accounts.values(), ({ job }) => job);
+  /** Those that are open, oldest first. */
+  *jobs(): Generator<Job> {
+    for (const { job } of this.#accounts.values()) yield job;
   }
 
   /** When the job that has waited longest fell due. */
@@ -145,14 +144,14 @@ export class Ledger {
       // Its own mark was lost, or it comes from a completion message.
       const job = isOwn ? likely : this.#find(message);
       const command = job?.commands.find(({ address }) => address === message[1]);
-      if (message[0] === '/fail') (job ?? this.#stray).fail(parseFailure(message, command));
+      if (message[0] === '/fail') (job ?? this.#host.stray()).fail(parseFailure(message, command));
       else if (job) job.hear(heard);
-      else this.#stray.reply(heard);
+      else this.#host.stray().reply(heard);
     }
   }
 
   #find(message: OscMessage): Job | undefined {
-    for (const { job } of this.#accounts.values()) if (job.claims(message)) return job;
+    for (const job of this.jobs()) if (job.claims(message)) return job;
     return undefined;
   }
 }
@@ -161,6 +160,8 @@ export interface LedgerHost {
   /** At once, ahead of whatever waits. */
   send(packets: Uint8Array[]): void;
   now(): number;
+  /** Takes what no job claims. */
+  stray(): Sink;
   opened(job: Job): void;
   /** Its mark has come, or never will. */
   ran(job: Job): void;

@@ -6,10 +6,10 @@ import { passwordPacket } from '../password.js';
 import { STOCK_SIZES } from '../shares.js';
 import { type Address, formatAddress } from '../sockets/address.js';
 import { dial, type Link } from '../sockets/dial.js';
+import type { Connection } from './connection.js';
 import { handshake, type Sizes, type Welcome } from './handshake.js';
 import { idSpace } from './ids.js';
 import { MARK_BUSES } from './ledger.js';
-import type { Connection } from './transport.js';
 
 /** The options that `connect` and `spawn` have in common. */
 export interface RemoteOptions {

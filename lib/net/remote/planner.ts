@@ -1,5 +1,11 @@
-import { type CheckedMessage, checkPacket, COMMANDS, encodePart, forEachMessage } from '../../commands/index.js';
-import type { GateContext } from '../../commands/index.js';
+import {
+  type CheckedMessage,
+  checkPacket,
+  COMMANDS,
+  encodePart,
+  forEachMessage,
+  type GateContext,
+} from '../../commands/index.js';
 import { ScsynthError } from '../../errors/index.js';
 import { encode } from '../../osc/encode.js';
 import { BUNDLE_HEADER_BYTES } from '../../osc/tags.js';
@@ -9,6 +15,7 @@ import { Job, type Sink } from './job.js';
 import { MARKS_BYTES } from './ledger.js';
 import { Scratch } from './scratch.js';
 import { gather, split } from './split.js';
+import { forSupernova } from './supernova.js';
 import { Witnesses } from './witness.js';
 
 /** scsynth prints a failed path as a format, and these conversions then follow a pointer that is not there. */
@@ -53,11 +60,7 @@ export class Planner {
     try {
       return [this.#adapt(command, bytes, sink)];
     } catch (error) {
-      const { code, message } = error instanceof ScsynthError ? error : noScratch(error as Error);
-      const job = new Job([], command, sink);
-      job.onRun = () => job.fail({ code, address, message });
-      job.hasFailed = true;
-      return [job];
+      return [failing(error instanceof ScsynthError ? error : noScratch(error as Error), command, sink)];
     }
   }
 
@@ -70,16 +73,15 @@ export class Planner {
       forEachMessage([{ messages: [command] }], (message) => this.#avoidFormats(message, standIns));
       if (command.address === '/d_recv') watch = this.witnesses.add(command);
     }
-    const isSpared = welcome.flavor === 'supernova' && spareRoot(command);
-    let sent = command;
-    let bytes = watch || isSpared || standIns.size > 0 ? encodeOne(command) : original;
+    let sent = welcome.flavor === 'supernova' ? forSupernova(command) : command;
+    let bytes = watch || sent !== command || standIns.size > 0 ? encodeOne(sent) : original;
     if (!fits(bytes) && command.address === '/d_recv' && isLocal) {
       const path = this.scratch.write(command.args[0] as Uint8Array);
       standIns.set(path, 'the definitions');
       sent = { ...command, address: '/d_load', spec: COMMANDS['/d_load'], args: [path], kinds: ['path'] };
       bytes = encodeOne(sent);
     }
-    const own = standIns.size > 0 ? this.#disguise(sink, standIns, sent === command ? undefined : command) : sink;
+    const own = standIns.size > 0 || sent !== command ? this.#disguise(sink, standIns, command, sent) : sink;
     if (!fits(bytes)) {
       for (const path of standIns.keys()) this.scratch.remove(path);
       const advice = "Send less at a time, or connect with protocol: 'tcp'.";
@@ -103,14 +105,16 @@ export class Planner {
     standIns.set((args[at] = this.scratch.link(path)), path);
   }
 
-  /** Hides the files that stood in for others, and removes them at the end. */
-  #disguise(sink: Sink, standIns: Map<string, string>, asked: CheckedMessage | undefined): Sink {
+  /** Hides the command and the files that stood in for others, and removes the files at the end. */
+  #disguise(sink: Sink, standIns: Map<string, string>, asked: CheckedMessage, sent: CheckedMessage): Sink {
+    const isStandIn = (address: unknown): boolean => address === sent.address && address !== asked.address;
+    const done = heardOf(['/done', asked.address, ...(asked.kinds[0] === 'buffer' ? [asked.args[0]] : [])]);
     return {
-      reply: (heard) => sink.reply(asked && heard.message[1] === '/d_load' ? heardOf(['/done', asked.address]) : heard),
+      reply: (heard) => sink.reply(isStandIn(heard.message[1]) ? done : heard),
       fail(failure) {
         let { message } = failure;
         for (const [standIn, real] of standIns) message = message.replaceAll(standIn, () => real);
-        if (!asked || failure.address !== '/d_load') return sink.fail({ ...failure, message });
+        if (!isStandIn(failure.address)) return sink.fail({ ...failure, message });
         const advice = "Its log says why. If it cannot read this program's files, connect with protocol: 'tcp'.";
         sink.fail({
           code: 'INVALID_SYNTHDEF',
@@ -126,28 +130,20 @@ export class Planner {
   }
 }
 
-/** supernova crashes when it tells of the root group. Gives whether the command was changed. */
-function spareRoot({ address, args, kinds }: CheckedMessage): boolean {
-  const isRun = address === '/n_run';
-  const findRoot = (): number => args.findIndex((id, i) => kinds[i] === 'node' && id === 0);
-  if ((!isRun && address !== '/n_query') || findRoot() < 0) return false;
-  for (let at; (at = findRoot()) >= 0; kinds.splice(at, 2)) {
-    if (!isRun || args.splice(at, 2)[1] === 0) {
-      throw new ScsynthError(
-        'UNSUPPORTED',
-        `supernova would crash on ${address} of the root group. Use another group.`,
-      );
-    }
-  }
-  return true;
-}
-
 function encodeOne(message: CheckedMessage): Uint8Array {
   return encodePart({ messages: [message] });
 }
 
 function heardOf(message: OscMessage): Parameters<Sink['reply']>[0] {
   return { message, bytes: Buffer.from(encode(message)) };
+}
+
+/** A job that sends nothing, and fails when its turn has come. */
+export function failing({ code, message }: ScsynthError, command: CheckedMessage | undefined, sink: Sink): Job {
+  const job = new Job([], command, sink);
+  job.hasFailed = true;
+  job.onRun = () => job.fail({ code, address: command?.address ?? '', message });
+  return job;
 }
 
 /** A job that sends nothing, and gets this answer when its turn has come. */

@@ -2,51 +2,29 @@ import { COMMANDS } from '../../commands/index.js';
 import { ScsynthError } from '../../errors/index.js';
 import { decodeEngineMessage } from '../../osc/decode.js';
 import { encode } from '../../osc/encode.js';
-import type { OscMessage } from '../../osc/types.js';
 import { deferred } from '../../server/promises.js';
 import type { IdSpace, ServerInfo, Transport, TransportListener } from '../../server/transport.js';
-import { formatAddress, isLoopback } from '../sockets/address.js';
-import type { Link } from '../sockets/dial.js';
-import { MAX_FRAME_BYTES } from '../sockets/framing.js';
-import { Census } from './census.js';
+import { formatAddress } from '../sockets/address.js';
+import type { Peer } from '../sockets/peer.js';
+import { assemble, type Assembly } from './assemble.js';
 import { RemoteClock } from './clock.js';
-import { Dispatcher } from './dispatcher.js';
-import type { Welcome } from './handshake.js';
-import { Heartbeat } from './heartbeat.js';
-import { Job, type Sink } from './job.js';
-import { Ledger } from './ledger.js';
-import { NO_SINK, Pacer } from './pacer.js';
-import { Planner } from './planner.js';
-import { Schedule } from './schedule.js';
+import type { Connection } from './connection.js';
+import { Job } from './job.js';
+import { NO_SINK } from './pacer.js';
 
-const SUPERNOVA_DATAGRAM_BYTES = 32768;
-/** A larger bundle goes in parts, since a stock server copies each packet into its real-time memory. */
-const STREAM_PACKET_BYTES = 256 * 1024;
 const QUIT_SECONDS = 5;
 const REPLIES = new Set<string>([
   '/fail',
   ...Object.values(COMMANDS).flatMap((spec) => ('reply' in spec ? spec.reply : [])),
 ]);
 
-/** A server process that we started. */
-export interface Owned {
-  /** Resolves when it has gone, to how; or to nothing, if it ended as it does when it is asked to. */
-  readonly ended: Promise<ScsynthError | undefined>;
-  listen(log: (line: string) => void): void;
-  keepAlive(keepsAlive: boolean): void;
-  /** Gives it this long to end by itself. */
-  stop(seconds: number): Promise<void>;
-}
+const loggedIn = new Set<Peer>();
+const logOutAll = (): void => loggedIn.forEach((peer) => peer.send(encode(['/notify', 0])));
 
-export interface Connection {
-  readonly link: Link;
-  readonly welcome: Welcome;
-  readonly info: ServerInfo;
-  readonly ids: IdSpace;
-  readonly timeout: number;
-  readonly lookahead: number;
-  readonly owned?: Owned;
-  reopen(): Promise<Transport>;
+/** scsynth never takes a login back by itself, so a program that exits without `quit()` would use them all up. */
+function logOutAtExit(peer: Peer, ended: Promise<void>): void {
+  if (loggedIn.add(peer).size === 1) process.on('exit', logOutAll);
+  void ended.then(() => loggedIn.delete(peer) && loggedIn.size === 0 && process.off('exit', logOutAll));
 }
 
 /** A separate scsynth or supernova, or a served engine, over UDP or TCP. */
@@ -57,14 +35,7 @@ export class RemoteTransport implements Transport {
   readonly #connection: Connection;
   readonly #clock = new RemoteClock();
   readonly #ended = deferred();
-  #listener!: TransportListener;
-  #planner!: Planner;
-  #census!: Census;
-  #ledger!: Ledger;
-  #pacer!: Pacer;
-  #schedule!: Schedule;
-  #dispatcher!: Dispatcher;
-  #heartbeat!: Heartbeat;
+  #parts!: Assembly;
   #closing: Promise<void> | undefined;
   #hasEnded = false;
   #isPumpDue = false;
@@ -82,13 +53,17 @@ export class RemoteTransport implements Transport {
   }
 
   get queuedBytes(): number {
-    return this.#pacer.queuedBytes;
+    return this.#parts.pacer.queuedBytes;
   }
 
   listen(listener: TransportListener): void {
-    const { link, owned } = this.#connection;
-    this.#listener = listener;
-    this.#assemble();
+    const { link, owned, timeout } = this.#connection;
+    this.#parts = assemble(this.#connection, this.#clock, listener, {
+      lookFor: (id, found) => this.#lookFor(id, found),
+      fed: () => this.#pumpSoon(),
+      silent: () => this.#lost(`has not answered for ${timeout} s. If it is only busy, raise the timeout option`),
+    });
+    if (!owned && link.peer.address.protocol === 'udp') logOutAtExit(link.peer, this.#ended.promise);
     link.receiver = { packet: (bytes) => this.#hear(bytes), closed: (error) => void this.#disconnected(error) };
     owned?.listen((line) => listener.log(line));
     void owned?.ended.then((error) => this.#end(error));
@@ -96,13 +71,13 @@ export class RemoteTransport implements Transport {
 
   write(batch: Uint8Array): void {
     if (this.#hasEnded) return;
-    this.#dispatcher.write(Buffer.from(batch));
-    this.#pacer.pump();
+    this.#parts.dispatcher.write(Buffer.from(batch));
+    this.#parts.pacer.pump();
     this.#isDrainOwed ||= this.queuedBytes > 0;
   }
 
   cancel(tag: number): boolean {
-    return !this.#hasEnded && this.#schedule.cancel(tag);
+    return !this.#hasEnded && this.#parts.schedule.cancel(tag);
   }
 
   ref(): void {
@@ -117,59 +92,6 @@ export class RemoteTransport implements Transport {
     return (this.#closing ??= this.#close());
   }
 
-  #assemble(): void {
-    const { link, welcome, info, timeout, lookahead } = this.#connection;
-    const { protocol, host } = link.peer.address;
-    const [listener, clock, { flavor }] = [this.#listener, this.#clock, welcome];
-    const datagram = flavor === 'supernova' ? SUPERNOVA_DATAGRAM_BYTES : link.peer.maxPacketBytes;
-    const packetLimit = protocol === 'tcp' || flavor === 'served' ? MAX_FRAME_BYTES : datagram;
-    const send = (packets: Uint8Array[]): void => pacer.sendNow(packets);
-    const planner = (this.#planner = new Planner({ welcome, gate: info, isLocal: isLoopback(host), packetLimit }));
-    const census = (this.#census = new Census(welcome, {
-      announce: (notice) => listener.notice(notice, 0, notice.length),
-      lookFor: (id, found) => this.#lookFor(id, found),
-    }));
-    const stray = {
-      reply: (heard) => dispatcher.sinkFor(0).reply(heard),
-      fail: (failure) => dispatcher.sinkFor(0).fail(failure),
-      done() {},
-    } satisfies Sink;
-    const ledger = (this.#ledger = new Ledger(flavor, stray, {
-      send,
-      now: () => clock.now,
-      opened: (job) => census.expect(job),
-      ran: (job) => census.ran(job),
-      settle: (job) => dispatcher.settle(job),
-      forgotten: (job) => census.withdrawn(job),
-    }));
-    const pacer: Pacer = (this.#pacer = new Pacer(
-      link,
-      ledger,
-      clock,
-      protocol === 'tcp' ? STREAM_PACKET_BYTES : datagram,
-    ));
-    const schedule = (this.#schedule = new Schedule(clock, lookahead, (bundle) => {
-      pacer.add(bundle);
-      this.#isDrainOwed = true;
-      this.#pumpSoon();
-    }));
-    const dispatcher: Dispatcher = (this.#dispatcher = new Dispatcher({
-      listener,
-      clock,
-      planner,
-      census,
-      ledger,
-      pacer,
-      schedule,
-    }));
-    this.#heartbeat = new Heartbeat(ledger, clock, timeout, {
-      send,
-      beat: (nodes) => void (this.#closing || census.review(nodes)),
-      isTimed: (job) => dispatcher.isTimed(job),
-      silent: () => this.#lost(`has not answered for ${timeout} s. If it is only busy, raise the timeout option`),
-    });
-  }
-
   #hear(bytes: Buffer): void {
     if (this.#hasEnded) return;
     let message;
@@ -178,34 +100,40 @@ export class RemoteTransport implements Transport {
     } catch {
       return;
     }
-    this.#heartbeat.heard();
+    this.#parts.heartbeat.heard();
     if (message[0] === '/done' && message[1] === '/quit') return this.#end(undefined);
     if (REPLIES.has(message[0]) && message[0] !== '/n_info') {
-      this.#ledger.hear({ message, bytes });
+      this.#parts.ledger.hear({ message, bytes });
       this.#pumpSoon();
-    } else if (!this.#planner.witnesses.hear(message)) {
-      this.#census.notice(message);
-      this.#listener.notice(bytes, 0, bytes.length);
+      this.#drainIfOwed();
+    } else if (!this.#parts.planner.witnesses.hear(message)) {
+      this.#parts.census.notice(message);
+      this.#parts.listener.notice(bytes, 0, bytes.length);
     }
+  }
+
+  #drainIfOwed(): void {
+    if (this.queuedBytes > 0 || !this.#isDrainOwed) return;
+    this.#isDrainOwed = false;
+    this.#parts.listener.drain();
   }
 
   /** After all that has arrived, so that the room which it frees fills few packets rather than many. */
   #pumpSoon(): void {
     if (this.#isPumpDue || this.queuedBytes === 0) return;
-    this.#isPumpDue = true;
+    this.#isPumpDue = this.#isDrainOwed = true;
     setImmediate(() => {
       this.#isPumpDue = false;
       if (this.#hasEnded) return;
-      this.#pacer.pump();
-      if (this.queuedBytes > 0 || !this.#isDrainOwed) return;
-      this.#isDrainOwed = false;
-      this.#listener.drain();
+      this.#parts.pacer.pump();
+      this.#drainIfOwed();
     });
   }
 
   #lookFor(id: number, found: (exists?: boolean) => void): void {
+    if (this.#closing) return;
     const query = Buffer.from(encode(['/n_query', id]));
-    const job: Job = new Job([query], this.#planner.read(query), {
+    const job: Job = new Job([query], this.#parts.planner.read(query), {
       ...NO_SINK,
       done: () => found(job.isLost ? undefined : !job.hasFailed),
     });
@@ -213,14 +141,14 @@ export class RemoteTransport implements Transport {
   }
 
   #enqueue(job: Job): void {
-    this.#pacer.add({ jobs: [job], bytes: job.bytes + 1 });
+    this.#parts.pacer.add({ jobs: [job], bytes: job.bytes + 1 });
     this.#pumpSoon();
   }
 
   /** Resolves when the server has dealt with all before it, or has gone. */
   #after(packets: Buffer[]): Promise<void> {
     const { promise, resolve } = deferred();
-    const job = new Job(packets, packets[0] && this.#planner.read(packets[0]), { ...NO_SINK, done: resolve });
+    const job = new Job(packets, packets[0] && this.#parts.planner.read(packets[0]), { ...NO_SINK, done: resolve });
     job.rounds = 1;
     if (!this.#hasEnded) this.#enqueue(job);
     return Promise.race([promise, this.#ended.promise]);
@@ -234,11 +162,11 @@ export class RemoteTransport implements Transport {
   async #close(): Promise<void> {
     const { link, owned } = this.#connection;
     this.#keepAlive(true);
-    this.#schedule.close();
+    this.#parts.schedule.close();
     // scsynth crashes if it has something to say on a connection that has closed, so all that we began must be over.
-    const isOpen = (job: Job): boolean => !(owned && this.#dispatcher.isTimed(job));
+    const isOpen = (job: Job): boolean => !(owned && this.#parts.dispatcher.isTimed(job));
     do await this.#after([]);
-    while (!this.#hasEnded && this.#ledger.jobs.some(isOpen));
+    while (!this.#hasEnded && [...this.#parts.ledger.jobs()].some(isOpen));
     await this.#after([Buffer.from(encode(owned ? ['/quit'] : ['/notify', 0]))]);
     this.#end(undefined);
     await Promise.all([link.closed, owned?.stop(QUIT_SECONDS)]);
@@ -259,11 +187,11 @@ export class RemoteTransport implements Transport {
   #end(error: ScsynthError | undefined): void {
     if (this.#hasEnded) return;
     this.#hasEnded = true;
-    this.#heartbeat.stop();
-    this.#schedule.close();
-    this.#planner.scratch.clear();
+    this.#parts.heartbeat.stop();
+    this.#parts.schedule.close();
+    this.#parts.planner.scratch.clear();
     this.#connection.link.peer.close();
     this.#ended.resolve();
-    if (!this.#closing) this.#listener.closed(error);
+    if (!this.#closing) this.#parts.listener.closed(error);
   }
 }

@@ -14,6 +14,7 @@ const MAX_RUNNING_BYTES = 256 * 1024;
 /** The part of the JavaScript thread that one client may take, and how far it may overdraw that in a burst. */
 const TIME_SHARE = 1 / 3;
 const BURST_MS = 5;
+const SLOWEST_BYTES_PER_MS = 2048;
 
 /** Queues one client's packets, and lets them through only as fast as is fair to the others. */
 export class Intake {
@@ -84,7 +85,8 @@ export class Intake {
       const packet = this.#waiting.shift()!;
       this.#count(-packet.length - OVERHEAD_BYTES);
       this.#run(packet);
-      this.#debt += performance.now() - start;
+      // Bounded, so that a pause of the whole process is not held against whoever happened to be served.
+      this.#debt += Math.min(performance.now() - start, BURST_MS / 2 + packet.length / SLOWEST_BYTES_PER_MS);
     }
     this.#isPending = false;
     if (this.isIdle) this.#onIdle?.();

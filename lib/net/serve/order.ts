@@ -4,6 +4,9 @@ import { decodeEngineMessage } from '../../osc/decode.js';
 import type { Outcome } from '../../server/outcomes.js';
 import type { Failure } from '../../server/transport.js';
 
+/** The commands whose `/fail` ends with the buffer's number in scsynth. */
+const NAMES_ITS_BUFFER = /^\/b_(alloc|read|write)/;
+
 /** What an order needs of its client. */
 export interface Customer {
   readonly isGreeted: boolean;
@@ -21,6 +24,7 @@ export class Order implements Outcome {
   isTimed = false;
   readonly #customer: Customer;
   readonly #address: string;
+  #hasReply = false;
   #cues: Map<unknown, () => void> | undefined;
 
   constructor(customer: Customer, address: string) {
@@ -36,6 +40,7 @@ export class Order implements Outcome {
   }
 
   reply(bytes: Buffer, start: number, end: number): void {
+    this.#hasReply = true;
     const message = this.#cues && decodeEngineMessage(bytes, start, end);
     const call = message?.[0] === '/synced' ? this.#cues!.get(message[1]) : undefined;
     // Not from inside the engine's own call, which a client's /quit would end.
@@ -45,8 +50,10 @@ export class Order implements Outcome {
 
   fail({ code, address, message, buffer }: Failure): void {
     // scsynth passes over a control that a synth lacks, and its clients count on that.
-    if (code === 'UNKNOWN_CONTROL' && !this.#customer.isGreeted) return;
-    if (!this.isMuted) this.#customer.refuse(address, new ScsynthError(code, message), buffer);
+    const isUnanswered = address.startsWith('/s_get') && !this.#hasReply;
+    if (code === 'UNKNOWN_CONTROL' && !this.#customer.isGreeted && !isUnanswered) return;
+    const subject = NAMES_ITS_BUFFER.test(address) ? buffer : undefined;
+    if (!this.isMuted) this.#customer.refuse(address, new ScsynthError(code, message), subject);
   }
 
   done(): void {

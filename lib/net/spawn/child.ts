@@ -3,7 +3,7 @@ import { rmSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { basename } from 'node:path';
 import { ScsynthError } from '../../errors/index.js';
-import type { Owned } from '../remote/transport.js';
+import type { Owned } from '../remote/connection.js';
 
 const KEPT_LINES = 200;
 const QUOTED_LINES = 8;
