@@ -3,6 +3,7 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { promisify } from 'node:util';
 import { connect, serve } from 'node-scsynth/net';
+import { synthDef } from 'node-scsynth/synthdef';
 import t from 'tap';
 import { bootFor } from '../support/engine.js';
 import { startJack } from '../support/jack.js';
@@ -69,6 +70,8 @@ t.test("a server with scsynth's usual 64 logins has room for more than 16 buffer
   const buffers = await server.buffers(Array(200).fill({ frames: 1 }));
   t.ok(buffers[0].id >= 32 * 16, 'none that a client with an id up to 31 would take');
 
+  const wordy = synthDef('wordy', { ['x'.repeat(32)]: 0 }, () => {});
+  await t.rejects(server.load(wordy), { code: 'INVALID_SYNTHDEF', message: /31 bytes/ });
   t.throws(() => server.metrics(), { code: 'UNSUPPORTED', message: /metrics\(\) needs an engine in this process/ });
   await t.rejects(server.advance(1), { name: 'ScsynthError', message: /offline/ });
   await t.rejects(server.buffer({ data: [1], sampleRate: 8000 }), { code: 'UNSUPPORTED' });

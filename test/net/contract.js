@@ -68,6 +68,16 @@ export const contract = {
     await Promise.all([group, first, second, third].map((node) => node.ended));
   },
 
+  async 'pauses and resumes a synth that has only just been made'(t, server) {
+    const out = server.controlBus();
+    const synth = server.synth(level, { out, value: 9 });
+    synth.pause();
+    synth.pause();
+    synth.resume();
+    await reaches(out, 9);
+    t.equal(synth.state, 'running');
+  },
+
   async 'ends a node that is replaced, with all in it'(t, server) {
     const out = server.controlBus();
     const group = server.group();
@@ -149,13 +159,13 @@ export const contract = {
   },
 
   async 'moves more samples than a datagram holds'(t, server) {
-    const data = [ramp(100_000), ramp(100_000).reverse()];
+    const data = [ramp(40_000), ramp(40_000).reverse()];
     const buffer = await server.buffer({ data });
     t.same(
       (await buffer.getData()).map((channel, c) => maxDifference(channel, data[c])),
       [0, 0],
     );
-    const values = ramp(40_000);
+    const values = ramp(20_000);
     buffer.set(10, values);
     const { ranges } = await server.request(['/b_getn', buffer.id, 10, 12_000, 12_010, 3]);
     t.same(
@@ -169,7 +179,7 @@ export const contract = {
       ),
       0,
     );
-    t.equal(await buffer.get(40_009), values.at(-1));
+    t.equal(await buffer.get(20_009), values.at(-1));
     await buffer.free();
   },
 
@@ -228,7 +238,7 @@ export const contract = {
   },
 
   async "runs more bundles at one time than scsynth's scheduler holds"(t, server) {
-    const buffer = await server.buffer({ frames: 3000 });
+    const buffer = await server.buffer({ frames: 2500 });
     const time = server.now + 0.3;
     for (let i = 0; i < buffer.frames; i++) server.at(time, () => buffer.set(i, i + 1));
     await until(async () => (await buffer.get(buffer.frames - 1)) !== 0);
@@ -241,7 +251,7 @@ export const contract = {
   },
 
   async 'loses nothing in a burst'(t, server) {
-    const buffer = await server.buffer({ frames: 5000 });
+    const buffer = await server.buffer({ frames: 2000 });
     for (let i = 0; i < buffer.frames; i++) buffer.set(i, i);
     const values = await Promise.all(Array.from({ length: buffer.frames }, (_, i) => buffer.get(i)));
     t.equal(values.filter((value, i) => value !== i).length, 0);

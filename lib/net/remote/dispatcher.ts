@@ -9,6 +9,7 @@ import type { RemoteClock } from './clock.js';
 import { silence } from './failures.js';
 import { DATAGRAM_COST, Job, type Sink } from './job.js';
 import type { Ledger } from './ledger.js';
+import { Newborns } from './newborns.js';
 import { NO_SINK, type Pacer } from './pacer.js';
 import { failing, type Planner } from './planner.js';
 import { type Schedule, TimedBundle } from './schedule.js';
@@ -49,6 +50,7 @@ export class Dispatcher {
   readonly #parts: Parts;
   /** The bundle of each timed job that has not ended. */
   readonly #bundles = new WeakMap<Job, TimedBundle>();
+  readonly #newborns = new Newborns();
   /** The last job made, while more may join it. */
   #run: { job: Job; tag: number; bytes: number } | undefined;
   /** `/error` stays on this side, since the ledger needs every failure. */
@@ -93,7 +95,9 @@ export class Dispatcher {
 
   #message(entry: Entry): void {
     const jobs = this.#jobsFor(entry);
-    if (jobs.length > 0) this.#parts.pacer.add({ jobs, bytes: this.#run ? RUN_BYTES : entry.payload.length });
+    if (jobs.length === 0) return;
+    const mustWait = jobs[0].commands[0] && this.#newborns.note(jobs[0].commands[0], jobs[0]);
+    this.#parts.pacer.add({ jobs, bytes: this.#run ? RUN_BYTES : entry.payload.length, mustWait });
   }
 
   #bundle({ tag, payload }: Entry): void {

@@ -28,6 +28,8 @@ export interface Parcel {
   readonly bytes: number;
   /** Called as it leaves the queue. False if it has been withdrawn. */
   depart?(): boolean;
+  /** While this gives true, it holds up the queue. */
+  readonly mustWait?: () => boolean;
 }
 
 interface Packet {
@@ -102,7 +104,7 @@ export class Pacer {
   /** A bundle that fits one packet goes as one, so that it runs in one block. A larger one goes as there is room. */
   #takeParcel(): boolean {
     const parcel = this.#queue.first;
-    if (!parcel) return false;
+    if (!parcel || parcel.mustWait?.()) return false;
     const { jobs } = parcel;
     const isEarly = parcel.time !== undefined && (parcel.time > this.#clock.now || this.#timedJobs > 0);
     const time = isEarly ? parcel.time : undefined;

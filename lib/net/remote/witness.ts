@@ -1,8 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import type { CheckedMessage } from '../../commands/index.js';
+import { ScsynthError } from '../../errors/index.js';
 import { encode } from '../../osc/encode.js';
 import type { OscMessage } from '../../osc/types.js';
-import { decodeSynthDefs, encodeSynthDefs, SynthDef } from '../../synthdef/format/index.js';
+import { decodeSynthDefs, encodeSynthDefs, LIMITS, SynthDef } from '../../synthdef/format/index.js';
 import type { Job } from './job.js';
 
 const PREFIX = 'node-scsynth-';
@@ -26,6 +27,7 @@ export class Witnesses {
   /** Adds one to a `/d_recv`, and gives the function that makes the job wait for its word. */
   add(command: CheckedMessage): (job: Job) => void {
     const defs = decodeSynthDefs(command.args[0] as Uint8Array);
+    defs.forEach(checkNames);
     const name = PREFIX + randomBytes(6).toString('hex');
     command.args[0] = encodeSynthDefs([...defs, new SynthDef({ name, ...EMPTY })]);
     return (job) => {
@@ -43,6 +45,16 @@ export class Witnesses {
       };
     };
   }
+}
+
+/** The embedded engine takes longer ones. */
+function checkNames({ name, controls }: SynthDef): void {
+  const long = controls.find((control) => Buffer.byteLength(control.name) > LIMITS.shortNameBytes);
+  if (!long) return;
+  throw new ScsynthError(
+    'INVALID_SYNTHDEF',
+    `scsynth takes control names of ${LIMITS.shortNameBytes} bytes at most. Shorten '${long.name}' in '${name}'.`,
+  );
 }
 
 function refusal(defs: SynthDef[]): Parameters<Job['fail']>[0] {
