@@ -27,6 +27,7 @@ const SCRIPTS = {
     ['/n_set', 1, 'value', 4], ['/s_get', 12, 'value', 1, 'list'], ['/n_setn', 10, 'list', 3, 9, 8, 7, 0, 2, 5, 6], ['/s_getn', 10, 0, 5, 'list', 2],
     ['/n_map', 10, 'value', 20], ['/n_mapn', 11, 'list', 21, 3], ['/n_set', 12, 'value', 'c7'], ['/g_queryTree', 1, 1],
     ['/n_map', 10, 'value', -1], ['/s_get', 10, 'value'], ['/s_get', 99, 0], ['/s_get', 1, 0], ['/n_set', 99, 0, 0], ['/n_set', 10, 'nothing', 0],
+    ['/n_setn', 10, 'out', 2, 1, 9], ['/n_set', 10, 'out', [2, 9], 99, 1], ['/s_get', 10, 'out', 'value'],
   ],
   'moving nodes': [
     ['/n_run', 10, 0], ['/n_run', 10, 0], ['/n_run', 10, 1, 2, 0], ['/n_run', 2, 1], ['/n_before', 11, 10], ['/n_after', 11, 12], ['/g_head', 3, 13], ['/g_tail', 3, 12],

@@ -51,7 +51,8 @@ export class Order implements Outcome {
   fail({ code, address, message, buffer }: Failure): void {
     // scsynth passes over a control that a synth lacks, and its clients count on that.
     const isUnanswered = address.startsWith('/s_get') && !this.#hasReply;
-    if (code === 'UNKNOWN_CONTROL' && !this.#customer.isGreeted && !isUnanswered) return;
+    const isOfControl = code === 'UNKNOWN_CONTROL' || (code === 'OUT_OF_RANGE' && /^\/[ns]_/.test(address));
+    if (isOfControl && !this.#customer.isGreeted && !isUnanswered) return;
     const subject = NAMES_ITS_BUFFER.test(address) ? buffer : undefined;
     if (!this.isMuted) this.#customer.refuse(address, new ScsynthError(code, message), subject);
   }
