@@ -71,37 +71,21 @@ t.test('buffers loaded in mid-score, DiskIn and DiskOut', async (t) => {
   const writer = synthDef('writer', () => void sc.DiskOut.ar(2, sc.In.ar(0, 2)));
   const written = join(folder, 'disk-out.wav');
   const score = new Score([
-    [0, player, reader, writer, ['/b_alloc', 2, 4096, 2], ['/b_write', 2, written, 'wav', 'float', 0, 0, 1]],
-    [0, ['/s_new', 'writer', 1000, 1, 1]],
+    [0, player, reader],
     [0.1, ['/b_allocRead', 0, sample, 100, 5000, ['/s_new', 'player', 1001, 0, 1]]],
     [0.3, ['/b_alloc', 1, 2048, 2], ['/b_read', 1, sample, 0, 2048, 0, 1], ['/s_new', 'reader', 1002, 0, 1]],
     [0.7, ['/b_gen', 0, 'normalize', 0.25]],
     [1.1, ['/b_allocRead', 0, sample, 9000, 700]],
-    [1.5, ['/n_free', 1000], ['/b_close', 2]],
     [2],
   ]);
-  const { channels } = await render({ strict: true }, score);
-  const ours = (await readSoundFile(written)).channels;
-  t.ok(sameBits(channels, await stock(score.toBytes())));
-  const theirs = (await readSoundFile(written)).channels;
-  t.ok(
-    theirs[0].length > 65536 && ours[0].length >= theirs[0].length,
-    `${ours[0].length} and ${theirs[0].length} frames`,
-  );
-  t.ok(
-    sameBits(
-      theirs,
-      ours.map((samples) => samples.subarray(0, theirs[0].length)),
-    ),
-    "DiskOut's file",
-  );
-  t.ok(
-    sameBits(
-      ours,
-      channels.map((samples) => samples.subarray(0, 72000)),
-    ),
-    'holds all that was played',
-  );
+  const expected = await isIdentical(t, score);
+
+  // Stock scsynth's DiskOut races its own disk thread even with -N, so the oracle is the sound that it would be given.
+  score.add(0, writer, ['/b_alloc', 2, 4096, 2], ['/b_write', 2, written, 'wav', 'float', 0, 0, 1]);
+  score.add(0, ['/s_new', 'writer', 1000, 1, 1]).add(1.5, ['/n_free', 1000], ['/b_close', 2]);
+  t.ok(sameBits((await render({ strict: true }, score)).channels, expected));
+  const played = expected.map((samples) => samples.subarray(0, 72000));
+  t.ok(sameBits((await readSoundFile(written)).channels, played), "DiskOut's file holds all that was played");
 });
 
 t.test('a built score sounds on the samples that at() means, in stock scsynth too', async (t) => {
