@@ -86,6 +86,18 @@ t.test("a server with scsynth's usual 64 logins has room for more than 16 buffer
   await server.group().started;
 });
 
+t.test('a server whose tree fits no reply can still be joined', async (t) => {
+  const stock = await startStock(t, jack, { executable: 'supernova', args: ['-n', 16384] });
+  const first = await join(t, stock);
+  for (let id = 1000; id < 8000; id += 100) {
+    await first.request(['/g_new', ...Array.from({ length: 100 }, (_, i) => [id + i, 0, 0]).flat()]);
+  }
+  await first.quit();
+  const group = (await join(t, stock)).group();
+  await group.started;
+  t.ok(group.id >= 8000);
+});
+
 t.test('over TCP it gives the password, and scsynth survives its leaving', async (t) => {
   const stock = await startStock(t, jack, { protocol: 'tcp', args: ['-p', 'sesame'] });
   const first = await join(t, stock, { password: 'sesame' });

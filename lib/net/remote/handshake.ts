@@ -9,6 +9,8 @@ import { formatAddress } from '../sockets/address.js';
 import { connectionError, type Link } from '../sockets/dial.js';
 
 const REPEAT_MS = 250;
+/** supernova says nothing at all if its tree does not fit a datagram. */
+const MOST_NODES_LISTED = 1500;
 /** What scsynth has unless told otherwise. supernova does not say. */
 const STOCK_LOGINS = 64;
 
@@ -116,11 +118,13 @@ export async function handshake(link: Link, signal: AbortSignal): Promise<Welcom
   const { program } = parseAs('/version.reply', await interview.ask(['/version'], '/version.reply'));
   const login = await register(interview, link);
   const [clientId = 0, maxLogins = STOCK_LOGINS] = login.filter((value) => typeof value === 'number');
-  const tree = await interview.ask(['/g_queryTree', 0, 0], '/g_queryTree.reply');
+  const isCrowded = status.synths + status.groups > MOST_NODES_LISTED;
+  const tree = isCrowded ? undefined : await interview.ask(['/g_queryTree', 0, 0], '/g_queryTree.reply');
+  const isListed = tree?.[0] === '/g_queryTree.reply';
   // Replies to repeated questions must all be in before those of real commands.
   await interview.ask(['/sync', 0], '/synced');
   const nodes: number[] = [];
-  if (tree[0] !== '/fail') walkTree(parseAs('/g_queryTree.reply', tree), ({ id }) => nodes.push(id));
+  if (isListed) walkTree(parseAs('/g_queryTree.reply', tree), ({ id }) => nodes.push(id));
   const { sizes } = interview;
   return {
     flavor: 'buffers' in sizes ? 'served' : program === 'supernova' ? 'supernova' : 'scsynth',
@@ -128,6 +132,6 @@ export async function handshake(link: Link, signal: AbortSignal): Promise<Welcom
     clientId,
     maxLogins,
     sizes,
-    nodes: tree[0] === '/fail' ? undefined : nodes,
+    nodes: isListed ? nodes : undefined,
   };
 }

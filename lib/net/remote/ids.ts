@@ -7,13 +7,15 @@ import type { Welcome } from './handshake.js';
 const HEIRS = 2;
 
 /** Starts past the nodes that an earlier client with this id has left playing. */
-function nodeIds({ clientId, nodes = [] }: Welcome): { defaultGroup: number; nodes: IdRange } {
+function nodeIds({ clientId, nodes }: Welcome): { defaultGroup: number; nodes: IdRange } {
   // sclang has no ids past 31, so those take the far half of an earlier client's share.
   const half = clientId < NODE_SHARES ? 0 : NODES_PER_CLIENT / 2;
   const base = (clientId % NODE_SHARES) * NODES_PER_CLIENT + half;
   const end = Math.min(MAX_INT32, base + NODES_PER_CLIENT - half);
+  // With no list of them, a place chosen at random is most likely clear.
+  const taken = nodes ?? [base + FIRST_NODE + Math.floor(((1 + Math.random()) * (end - base)) / 8)];
   let [start, gap] = [base + FIRST_NODE, { start: 0, end: 0 }];
-  for (const id of [...nodes.filter((node) => node >= start && node < end).sort((a, b) => a - b), end]) {
+  for (const id of [...taken.filter((node) => node >= start && node < end).sort((a, b) => a - b), end]) {
     if (id - start > gap.end - gap.start) gap = { start, end: id };
     start = id + 1;
   }
