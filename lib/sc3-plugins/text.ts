@@ -35,7 +35,7 @@ export const TextVU = compose(signatures.TextVU, (args, call) => {
     [args.trig, args.in, args.width, args.reset],
     ([trig, input, ...rest], label) => {
       const isPeriodic = typeof trig.tree === 'number';
-      const follower = { in: input, releaseTime: isPeriodic ? trig.reciprocal() : 5 };
+      const follower = { in: input, releaseTime: 5 };
       const isAudio = (call.method === 'new' ? input : call).rate === 'audio';
       const trigger = isPeriodic ? Impulse.kr(trig, 0) : trig;
       const level = args.ana ? args.ana(input) : isAudio ? A2K.kr(Amplitude.ar(follower)) : Amplitude.kr(follower);

@@ -44,7 +44,12 @@ export async function runSclang(source, { files = {}, collect = [], timeout = 20
       execFile('sclang', ['-u', port, join(folder, 'guard.scd')], options, (error, stdout, stderr) => {
         const posted = /<<<begin>>>\n([^]*)<<<end>>>/.exec(stdout);
         if (posted) resolve(posted[1]);
-        else reject(new Error(`sclang failed (${error?.signal ?? error?.code}):\n${stdout.slice(-3000)}${stderr}`));
+        else
+          reject(
+            new Error(
+              `sclang failed (${error?.signal ?? error?.code}):\n${stdout.split('<<<begin>>>').at(-1).slice(-3000)}${stderr}`,
+            ),
+          );
       });
     });
     const collected = await Promise.all(collect.map(async (name) => [name, await readFile(join(folder, name))]));

@@ -81,21 +81,23 @@ export class Breakpoints {
 
   /** The level at `time` seconds, taking no notice of release and loop nodes. */
   at(time: number, channel = 0): number {
-    return levelAt(this.toArray(channel), checkNumber('the time of Env.at', time) - plain('at', this.offset, channel));
+    return levelAt(
+      this.numbers('at', channel),
+      checkNumber('the time of Env.at', time) - plain('at', this.offset, channel),
+    );
   }
 
   /** `frames` levels at even steps from start to end, as for `server.buffer({ data: [levels] })`. */
   discretize(frames = 1024, channel = 0): Float32Array {
     checkInteger('the frames of Env.discretize', frames, 2, 2 ** 26);
-    const data = this.toArray(channel);
+    const data = this.numbers('discretize', channel);
     const { duration } = this;
     return new Float32Array(frames).map((_, frame) => levelAt(data, (duration * frame) / (frames - 1)));
   }
 
   /** The numbers that `EnvGen` reads, for sending an envelope to an array control. */
   toArray(channel = 0): number[] {
-    checkInteger('the channel of an Env', channel, 0);
-    return this.generatorInputs().map((tree) => plain('toArray', toInput(tree), channel));
+    return this.numbers('toArray', channel);
   }
 
   /** @internal The inputs of `EnvGen` that hold the envelope. */
@@ -113,6 +115,11 @@ export class Breakpoints {
       Signal.from(this.times).sum().tree,
     ];
     return head.concat(this.times.flatMap((_, i) => [...this.segment(i), this.levelTree(i + 1)]));
+  }
+
+  private numbers(member: string, channel: number): number[] {
+    checkInteger(`the channel of Env.${member}`, channel, 0);
+    return this.generatorInputs().map((tree) => plain(member, toInput(tree), channel));
   }
 
   private levelTree(index: number): Tree {

@@ -150,9 +150,9 @@ function checkSpec(name: string, spec: UGenSpec): void {
     );
   };
   for (const [argument, fallback] of Object.entries(spec.args)) {
+    const isEmptyList = fallback === null && list('inputs', spec.inputs).includes(`...${argument}`);
     if (typeof fallback === 'string') checkName(fallback);
-    else if (fallback === null && spec.inputs?.includes(`...${argument}`)) void 0;
-    else if (fallback !== undefined) readInput(owner, argument, fallback);
+    else if (fallback !== undefined && !isEmptyList) readInput(owner, argument, fallback);
     known.push(argument);
   }
   for (const entry of list('inputs', spec.inputs))
