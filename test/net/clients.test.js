@@ -92,7 +92,10 @@ t.test('sclang and supercolliderjs play beside the application', async (t) => {
   const server = await bootFor(t, { driver: 'null', inputs: 2, defs: [steady, listen] });
   const service = await serve(server, { port: 0, allowFiles: folder });
   const refusals = [];
-  service.on('fail', (error, _, command) => refusals.push(`${command} ${error.code}`));
+  service.on('fail', ({ code, message }, _, command) => {
+    // sclang logs in at each status reply until it has finished booting, so it may do so twice.
+    if (message !== 'notify: already registered\n') refusals.push(`${command} ${code}`);
+  });
 
   const own = server.synth(steady, { out: 0, value: 1 });
   const ownBuffer = await server.buffer({ data: [1, 2, 3] });
