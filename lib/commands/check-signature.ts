@@ -33,6 +33,7 @@ export class SignatureCheck {
     const { args, kinds } = this.#message;
     while (this.#next < this.#end) {
       if (!repeat) throw this.#wrongCount(`has too many arguments: ${describe(this.#input[this.#next])} is left over`);
+      if (this.#isAtNilControls()) return;
       this.#group(repeat, repeatRule);
       const last = args[args.length - 1];
       if (counted) {
@@ -42,6 +43,13 @@ export class SignatureCheck {
         args.length = kinds.length = args.length - 2;
       }
     }
+  }
+
+  /** sclang's `Synth(name)` sends its missing controls as one nil, which arrives as 0. The engine ignores it. */
+  #isAtNilControls(): boolean {
+    const { spec, args, address } = this.#message;
+    const isOnlyOne = this.#next === this.#end - 1 && args.length === spec.fields?.length;
+    return address === '/s_new' && isOnlyOne && this.#input[this.#next] === 0;
   }
 
   #counted(field: Field, count: number): void {

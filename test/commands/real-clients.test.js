@@ -29,7 +29,7 @@ var messages = [
   b.copyMsg(other), b.genMsg(\myFill, [1, 2.0]), b.queryMsg, b.freeMsg,
   c.setMsg(1, 2.5), c.setnMsg([1, 2]), c.fillMsg(1, 2), c.getMsg, c.getnMsg,
   ["/d_recv", SynthDef(\tone, { Out.ar(0, DC.ar(0)) }).asBytes, nil], ["/d_load", "/a.scsyndef", x.newMsg],
-  ["/notify", 1, 0], ["/status"], ["/sync", 1000], ["/error", -1], ["/clearSched"], ["/g_dumpTree", 0, 1]
+  [9, \tone, 1005, 0, 1, nil], ["/notify", 1, 0], ["/status"], ["/sync", 1000], ["/error", -1], ["/clearSched"], ["/g_dumpTree", 0, 1]
 ] ++ score.score.collect(_.drop(1)).flatten(1);
 // A message that starts with a command number would be taken for a bundle, so each is cut out of a real one.
 messages.do { |message| var bytes = [0.0, message].asRawOSC.drop(20); out.putInt32(bytes.size); out.write(bytes) };
