@@ -4,7 +4,7 @@ export const CLASSES = String.raw`
 NodeScsynth {
 	// One number, so that restoring it is cheap: the depth of statements times lineLimit, plus the line.
 	const lineLimit = 8388608.0, depthLimit = 10000, stackSize = 32768;
-	classvar place = 0.0, lastThread, folder, isBusy = false, defs, routines, loaded, broken, standIn, usualServers;
+	classvar place = 0.0, lastThread, folder, main, defs, routines, loaded, broken, standIn, usualServers;
 
 	*initClass {
 		StartUp.add {
@@ -37,15 +37,17 @@ NodeScsynth {
 
 	*run {
 		var path = this.read("path"), wait = this.read("wait"), compiles = wait.notEmpty, program;
-		place = 0.0; isBusy = true; loaded = List.new; broken = nil;
+		place = 0.0; main = thisThread; loaded = List.new; broken = nil;
 		program = this.read("plain").compile;
 		if(program.isNil) { broken = path; ^this.fail("") };
 		program = this.read("traced").compile ? program;
 		if(compiles) { defs = List.new; routines = IdentitySet.new; this.useStandIn };
 		thisProcess.nowExecutingPath = if(path.notEmpty) { path };
-		AppClock.sched(0, Routine({
+		AppClock.sched(0, main = Routine({
 			var value = program.value;
 			if(compiles) { this.awaitRoutines(wait.asFloat); value = nil };
+			// An error in another routine may have ended this request, and the next must not get its value.
+			if(thisThread !== main) { nil.alwaysYield };
 			place = 0.0;
 			if(compiles) { File.use(folder +/+ "defs", "wb", { |file| defs.array.writeDef(file) }) };
 			this.finish((value: value));
@@ -82,13 +84,13 @@ NodeScsynth {
 	}
 
 	*fail { |reason|
-		if(isBusy) { this.finish((reason: reason, line: (place % lineLimit).asInteger, broken: broken)) }
+		if(main.notNil) { this.finish((reason: reason, line: (place % lineLimit).asInteger, broken: broken)) }
 	}
 
 	*finish { |result|
 		var file = File(folder +/+ "result", "wb");
 		protect { NodeScsynthJson.write(file, result.put(\loaded, loaded), 0) } { file.close };
-		isBusy = false;
+		main = nil;
 		if(defs.notNil) {
 			defs = routines = nil;
 			Server.default = usualServers[0];

@@ -172,6 +172,8 @@ t.test('errors have file, line and message', async (t) => {
   await t.rejects(sclang.evaluate('1', { timeot: 1 }), { message: /Did you mean 'timeout'/ });
   await t.rejects(sclang.evaluate(' '.repeat(5e6)), { code: 'LIMIT_EXCEEDED' });
   await t.rejects(sclang.evaluate('['.repeat(1e5)), { message: /nested more than/ });
+  await t.rejects(sclang.evaluate('c = Condition(); fork { nil.foo }; c.hang; "stale"'), { message: /'foo'/ });
+  t.equal(await sclang.evaluate('c.unhang; 0.05.wait; "fresh"'), 'fresh', 'a failed call cannot answer the next');
   t.equal(await sclang.evaluate('~n'), 2, 'and the same sclang goes on');
 });
 
