@@ -3,6 +3,7 @@ import { fileURLToPath } from 'node:url';
 import * as dsp from 'node-scsynth/dsp';
 import { DC, Impulse, Out, synthDef } from 'node-scsynth/synthdef';
 import t from 'tap';
+import { privateAlsa } from '../support/alsa.js';
 import { bootFor, maxDifference, rms } from '../support/engine.js';
 import { renderWithScsynth } from '../support/nrt.js';
 import { near, refuses, runStage, startStage } from './support.js';
@@ -285,9 +286,15 @@ t.test('mistakes are refused', async (t) => {
   ]);
 });
 
-t.test('the example runs', async (t) => {
+t.test('the example takes a microphone through its rack', async (t) => {
+  const alsa = privateAlsa();
+  t.teardown(() => alsa.remove());
+  const voice = dsp.sine({ frequency: 3000, frames: 4800, sampleRate: 48000, amplitude: 0.1 });
+  const card = alsa.defineCard('default', { source: [voice, voice] });
   const example = fileURLToPath(new URL('../../examples/microphone-effects.js', import.meta.url));
-  const env = { ...process.env, NODE_SCSYNTH_DRIVER: 'null' };
-  const output = execFileSync(process.execPath, [example, '1'], { env, encoding: 'utf8', timeout: 120000 });
-  t.match(output, /peak .* dB/);
+  const env = { ...process.env, NODE_SCSYNTH_DRIVER: 'alsa' };
+  const output = execFileSync(process.execPath, [example, '3'], { env, encoding: 'utf8', timeout: 120000 });
+  t.match(output, /#{10}.* peak -[12]\d\.\d dB, EQ adds 0\.\d dB[^]*EQ adds 6\.\d dB/);
+  const [left, right] = card.takePlayed();
+  t.ok(rms(left) > 0.01 && maxDifference(left, right) > 0.001, 'in stereo, to the output');
 });
