@@ -9,6 +9,7 @@ NodeScsynth {
 	*initClass {
 		StartUp.add {
 			folder = "NODE_SCSYNTH_FOLDER".getenv;
+			standIn = NodeScsynthServer(\nodeScsynth, NodeScsynthAddress("127.0.0.1", 9));
 			SynthDef.addDependant(this);
 			AppClock.nodeScsynthCatchErrors;
 		}
@@ -68,7 +69,6 @@ NodeScsynth {
 
 	*useStandIn {
 		usualServers = [Server.default, Server.local];
-		standIn = standIn ?? { NodeScsynthServer(\nodeScsynth, NodeScsynthAddress("127.0.0.1", 9)) };
 		standIn.newAllocators;
 		Server.local = standIn;
 		Server.default = standIn;

@@ -73,6 +73,8 @@ t.test('compile', async (t) => {
   await fails(t, 'compile syntax.mjs', 1, /syntax.mjs:2: Unexpected token/);
   write('throws.mjs', `${IMPORTS}\n\nexport default synthDef('x', () => Out.ar(0, SinOsc.kr()));`);
   await fails(t, 'compile throws.mjs', 1, /throws.mjs:3: Expected audio rate/);
+  write('stuck.mjs', 'await new Promise(() => {});');
+  await fails(t, 'compile stuck.mjs', 1, /can never come/);
   write('escapes.mjs', `${IMPORTS} export default synthDef('../x', () => {});`);
   await fails(t, 'compile escapes.mjs -o defs', 1, /cannot be that of a file/);
   await fails(t, 'compile two.scsyndef', 2, /would overwrite two.scsyndef/);

@@ -42,7 +42,8 @@ export function checkPlugins({ pluginPaths = [] }: BootOptions): Promise<Finding
   const core = addon().ugenNames().length;
   return withServer<Finding>({ driver: 'offline', pluginPaths }, async (server) => {
     const said: string[] = [];
-    server.on('log', (line) => said.push(line));
+    // Plugins may greet as they load. A line about a fault names the file.
+    server.on('log', (line) => line.includes('.so') && said.push(line));
     await server.sync();
     await new Promise(setImmediate);
     const added = addon().ugenNames().length - core;

@@ -16,10 +16,17 @@ function syntaxErrorOf(path: string, cause: SyntaxError): ScsynthError {
 export async function importModule(path: string): Promise<Record<string, unknown>> {
   if (!isHooked) register('./resolve-hook.js', import.meta.url);
   isHooked = true;
+  let giveUp = (): void => {};
+  const stuck = new Promise<never>((_, reject) => {
+    giveUp = () => reject(new ScsynthError('INVALID_FILE', `${path} awaits something that can never come`));
+  });
+  process.once('beforeExit', giveUp);
   try {
-    return (await import(pathToFileURL(path).href)) as Record<string, unknown>;
+    return (await Promise.race([import(pathToFileURL(path).href), stuck])) as Record<string, unknown>;
   } catch (error) {
     const hasRun = /^ +at .*file:\/\//m.test(String((error as Error | undefined)?.stack));
     throw error instanceof SyntaxError && !hasRun ? syntaxErrorOf(path, error) : error;
+  } finally {
+    process.off('beforeExit', giveUp);
   }
 }
