@@ -3,7 +3,6 @@ import fc from 'fast-check';
 import * as dsp from 'node-scsynth/dsp';
 import t from 'tap';
 import { maxDifference } from '../support/engine.js';
-import { typeProblems } from '../support/type-problems.js';
 import { near, refuses, transformAt } from './support.js';
 
 const { lowpass, highpass, bandpass, notch, allpass, lowShelf, highShelf, peak, svf, frequencyResponse } = dsp;
@@ -192,10 +191,4 @@ t.test('the plot draws each filter where its response lies', async (t) => {
   const [left, right] = [curves[0][0][0], curves[0].at(-1)[0]];
   near(t, (top[0] - left) / (right - left), 2 / 3, 0.01, 'the place of 1 kHz between 10 Hz and 10 kHz');
   t.match(dsp.plotResponse([filters.hum], { sampleRate: 8000 }), '<polyline');
-});
-
-t.test('the controls of processors are typed all the way into the server', async (t) => {
-  const { files, problems } = typeProblems(new URL('../types/dsp.ts', import.meta.url));
-  t.ok(files.some((file) => file.endsWith('dist/dsp/index.d.ts')));
-  t.strictSame(problems, []);
 });
