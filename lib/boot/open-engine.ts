@@ -1,19 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ScsynthError } from '../errors/index.js';
+import { checkSignal, ScsynthError } from '../errors/index.js';
 import { EmbeddedTransport } from './embedded-transport.js';
 import type { EngineSettings } from './options.js';
 
 const RETRY_MS = 250;
 
-function throwIfAborted(signal: AbortSignal | undefined): void {
-  if (signal?.aborted) throw new ScsynthError('ABORTED', 'Booting was aborted.', { cause: signal.reason });
-}
-
 /** Starts an engine, and waits for its device if the settings say so. */
 export async function openEngine(settings: EngineSettings, signal?: AbortSignal): Promise<EmbeddedTransport> {
   const giveUpAt = performance.now() + settings.waitSeconds * 1000;
   for (;;) {
-    throwIfAborted(signal);
+    checkSignal('boot', signal);
     const transport = new EmbeddedTransport(settings, () => openEngine(settings));
     try {
       await transport.booted;

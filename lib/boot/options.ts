@@ -1,10 +1,12 @@
 import { existsSync, statSync } from 'node:fs';
 import { checkPath } from '../commands/check-argument.js';
 import {
+  checkBoolean,
   checkChoice,
   checkInteger,
   checkNumber,
   checkOptions,
+  checkSignal,
   invalidArgument,
   ScsynthError,
 } from '../errors/index.js';
@@ -122,11 +124,6 @@ export type EngineSettings = Required<
   waitSeconds: number;
 };
 
-function checkFlag(name: string, value: unknown): boolean {
-  if (typeof value === 'boolean') return value;
-  throw invalidArgument(name, 'true or false', value);
-}
-
 function checkText(name: string, value: unknown): string {
   if (typeof value === 'string' && !value.includes('\0') && value.length <= 4096) return value;
   throw invalidArgument(name, 'a string', value);
@@ -162,8 +159,7 @@ export function resolveSettings(options: BootOptions): EngineSettings {
   checkOptions('boot', options, BOOT_OPTION_NAMES);
   const { waitForDevice = false, pluginPaths = [], restrictedPath, seed, signal } = options;
   if (!Array.isArray(pluginPaths)) throw invalidArgument('pluginPaths', 'an array of paths', pluginPaths);
-  if (signal !== undefined && !(signal instanceof AbortSignal))
-    throw invalidArgument('signal', 'an AbortSignal', signal);
+  checkSignal('boot', signal);
   const given = options as Record<string, unknown>;
   const driver = chooseDriver(options.driver);
   const settings = {
@@ -175,9 +171,9 @@ export function resolveSettings(options: BootOptions): EngineSettings {
     ),
     ...Object.fromEntries(Object.entries(TEXTS).map(([name, usual]) => [name, checkText(name, given[name] ?? usual)])),
     driver,
-    autoConnect: checkFlag('autoConnect', options.autoConnect ?? true),
-    clip: checkFlag('clip', options.clip ?? driver !== 'offline'),
-    lockMemory: checkFlag('lockMemory', options.lockMemory ?? false),
+    autoConnect: checkBoolean('autoConnect', options.autoConnect ?? true),
+    clip: checkBoolean('clip', options.clip ?? driver !== 'offline'),
+    lockMemory: checkBoolean('lockMemory', options.lockMemory ?? false),
     pluginPaths: pluginPaths.map((path) => existingPath('pluginPaths', path)),
     restrictedPath: restrictedPath === undefined ? '' : existingPath('restrictedPath', restrictedPath),
     seed: seed === undefined ? undefined : checkInteger('seed', seed) >>> 0,

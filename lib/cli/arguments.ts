@@ -29,7 +29,7 @@ export interface Command {
   run(args: Arguments): Promise<number | void>;
 }
 
-export function flagOf(name: string): string {
+function flagOf(name: string): string {
   return name.length === 1 ? `-${name}` : `--${name}`;
 }
 

@@ -18,7 +18,7 @@ function placeOf({ stack = '' }: Error): string {
   return own ? `${own[1].startsWith('file:') ? fileURLToPath(own[1]) : own[1]}:${own[2]}: ` : '';
 }
 
-export function messageOf(error: unknown): string {
+function messageOf(error: unknown): string {
   if (!(error instanceof Error)) return typeof error === 'string' ? error : inspect(error);
   return process.env.NODE_SCSYNTH_DEBUG ? inspect(error) : `${placeOf(error)}${error.message}`;
 }

@@ -1,9 +1,4 @@
-import { checkNumber, invalidArgument, ScsynthError } from '../errors/index.js';
-
-export function checkPositive(name: string, value: unknown): number {
-  if (typeof value === 'number' && value > 0 && value < Infinity) return value;
-  throw invalidArgument(name, 'a finite number above 0', value);
-}
+import { checkNumber, checkPositive, invalidArgument, ScsynthError } from '../errors/index.js';
 
 export function checkSampleRate(sampleRate: unknown): number {
   if (sampleRate === undefined) throw invalidArgument('sampleRate', 'a rate such as server.info.sampleRate', undefined);

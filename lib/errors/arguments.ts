@@ -27,6 +27,21 @@ export function checkInteger(name: string, value: unknown, min = -Infinity, max 
   throw invalidArgument(name, `an integer${describeRange(min, max)}`, value);
 }
 
+export function checkPositive(name: string, value: unknown): number {
+  if (typeof value === 'number' && value > 0 && value < Infinity) return value;
+  throw invalidArgument(name, 'a finite number above 0', value);
+}
+
+export function checkBoolean(name: string, value: unknown): boolean {
+  if (typeof value === 'boolean') return value;
+  throw invalidArgument(name, 'true or false', value);
+}
+
+export function checkFunction<F>(name: string, value: F): F {
+  if (typeof value === 'function') return value;
+  throw invalidArgument(name, 'a function', value);
+}
+
 export function checkChoice<T extends string>(name: string, value: unknown, choices: readonly T[]): T {
   if (choices.includes(value as T)) return value as T;
   throw invalidArgument(name, `one of ${choices.map((choice) => `'${choice}'`).join(', ')}`, value);

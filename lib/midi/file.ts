@@ -1,6 +1,7 @@
-import { readFile, stat } from 'node:fs/promises';
 import type { MidiEvent, MidiHeader } from 'midi-file';
+import { checkPath } from '../commands/check-argument.js';
 import { describe, invalidArgument, ScsynthError } from '../errors/index.js';
+import { decodeFile } from '../files/decode-file.js';
 import { damaged, readChunks } from './file-chunks.js';
 import { encodeMidi, SYSEX_END, SYSEX_START, type MidiMessage } from './message.js';
 import { MidiParser } from './parser.js';
@@ -139,23 +140,7 @@ export function decodeMidiFile(bytes: Uint8Array): MidiFile {
   return { duration: time, events, trackNames, tempoMap };
 }
 
-async function readBytes(path: string | URL): Promise<Uint8Array> {
-  const stats = await stat(path);
-  if (!stats.isFile()) throw damaged('it is not a regular file');
-  if (stats.size > MOST_FILE_BYTES) throw tooLarge(stats.size);
-  return readFile(path);
-}
-
 /** Reads and decodes a Standard MIDI File. */
 export async function readMidiFile(path: string | URL): Promise<MidiFile> {
-  if (typeof path !== 'string' && !(path instanceof URL)) throw invalidArgument('readMidiFile', 'a path', path);
-  try {
-    return decodeMidiFile(await readBytes(path));
-  } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    const known = code === 'ENOENT' ? 'FILE_NOT_FOUND' : code === 'EACCES' ? 'PERMISSION_DENIED' : 'INVALID_FILE';
-    throw new ScsynthError(error instanceof ScsynthError ? error.code : known, `Cannot read '${path}'. ${message}`, {
-      cause: error,
-    });
-  }
+  return decodeFile(checkPath('the path of the MIDI file', path), MOST_FILE_BYTES, decodeMidiFile);
 }

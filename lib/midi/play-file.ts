@@ -1,8 +1,7 @@
-import { checkNumber, checkOptions, invalidArgument } from '../errors/index.js';
+import { checkNumber, checkOptions, checkPositive, invalidArgument } from '../errors/index.js';
 import type { Player } from '../patterns/play/player.js';
 import { Conductor } from '../patterns/time/conductor.js';
 import { TempoClock } from '../patterns/time/tempo-clock.js';
-import { checkPositive } from '../patterns/values/checks.js';
 import type { Server } from '../server/index.js';
 import type { MidiFile } from './file.js';
 import { HeldNotes } from './held-notes.js';

@@ -1,7 +1,7 @@
 import type { CheckedMessage } from '../commands/index.js';
 
 /** A type tag and a float. */
-export const VALUE_BYTES = 5;
+const VALUE_BYTES = 5;
 const TREE_BYTES = 32 * 1024;
 const FIRST_COUNT: Record<string, number> = { '/c_getn': 1, '/b_getn': 2, '/s_getn': 2 };
 

@@ -1,10 +1,17 @@
 import { boot, type BootOptions } from '../boot/index.js';
 import { BOOT_OPTION_NAMES, resolveSettings } from '../boot/options.js';
-import { checkNumber, checkOptions, invalidArgument, ScsynthError } from '../errors/index.js';
+import {
+  abortedError,
+  checkBoolean,
+  checkNumber,
+  checkOptions,
+  checkSignal,
+  invalidArgument,
+  ScsynthError,
+} from '../errors/index.js';
 import { Score } from '../score/score.js';
 import type { RenderedAudio, Server } from '../server/index.js';
 import type { ChunkHook } from '../server/offline.js';
-import { abortedError, checkSignal } from '../server/patience.js';
 import type { WrittenSound } from '../soundfile/types.js';
 import { awaitBuild, isListening } from './await-build.js';
 import { checkInputFits, type Input, openInput } from './input.js';
@@ -27,7 +34,7 @@ function checkArguments(options: Options, piece: Piece): void {
     throw invalidArgument('the second argument of render', 'a function or a Score', piece);
   }
   if (driver !== 'offline') throw invalidArgument('the driver of render', "'offline' or none", driver);
-  if (typeof strict !== 'boolean') throw invalidArgument('strict', 'true or false', strict);
+  checkBoolean('strict', strict);
   if (onProgress !== undefined && typeof onProgress !== 'function') {
     throw invalidArgument('onProgress', 'a function', onProgress);
   }

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { decodeText } from '../text/decode-text.js';
+import { decodeText } from '../files/decode-text.js';
 import { CLASSES, OVERWRITES } from './classes.js';
 
 const MAC_EXECUTABLE = '/Applications/SuperCollider.app/Contents/MacOS/sclang';

@@ -2,7 +2,15 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { checkPath } from '../commands/check-argument.js';
-import { checkNumber, checkOptions, invalidArgument, ScsynthError } from '../errors/index.js';
+import {
+  abortedError,
+  checkFunction,
+  checkNumber,
+  checkOptions,
+  checkSignal,
+  invalidArgument,
+  ScsynthError,
+} from '../errors/index.js';
 import type { SynthDef } from '../synthdef/format/index.js';
 import { usualExecutable, writeConfig } from './installation.js';
 import { Interpreter } from './interpreter.js';
@@ -17,7 +25,7 @@ export const START_OPTIONS = ['executable', 'includePaths', 'onPost'];
 /** How sclang is started. */
 export interface SclangOptions {
   /** `SCLANG_PATH`, or else `sclang` on the `PATH`, unless given. */
-  readonly executable?: string;
+  readonly executable?: string | URL;
   /** Folders of classes, besides those of the user's own configuration. */
   readonly includePaths?: readonly (string | URL)[];
   /** Gets each line that the code posts. */
@@ -41,13 +49,7 @@ export function checkRunOptions(owner: string, options: CompileOptions): void {
   checkOptions(owner, options, owner === 'evaluate' ? ['timeout', 'signal'] : ['timeout', 'signal', 'wait']);
   checkNumber('timeout', options.timeout ?? SECONDS.run, 0, SECONDS.most);
   checkNumber('wait', options.wait ?? 0, 0, SECONDS.most);
-  const { signal } = options;
-  if (signal !== undefined && !(signal instanceof AbortSignal))
-    throw invalidArgument('signal', 'an AbortSignal', signal);
-}
-
-function aborted(signal: AbortSignal): ScsynthError {
-  return new ScsynthError('ABORTED', 'sclang was stopped by its signal', { cause: signal.reason });
+  checkSignal(owner, options.signal);
 }
 
 /** A running sclang, which saves the seconds that each start takes. Calls run in turn, and share its variables. */
@@ -61,11 +63,16 @@ export class Sclang implements AsyncDisposable {
   constructor(options: SclangOptions = {}) {
     checkOptions('sclang', options, START_OPTIONS);
     const { executable = usualExecutable(), includePaths = [], onPost } = options;
-    if (typeof executable !== 'string' || !/^[^\0]+$/.test(executable))
-      throw invalidArgument('executable', 'a path', executable);
+    // A bare name is left for the system to find on the PATH.
+    const program =
+      typeof executable === 'string' && /^[^\0/]+$/.test(executable) ? executable : checkPath('executable', executable);
     if (!Array.isArray(includePaths)) throw invalidArgument('includePaths', 'an array of paths', includePaths);
-    if (onPost !== undefined && typeof onPost !== 'function') throw invalidArgument('onPost', 'a function', onPost);
-    this.#options = { executable, onPost, includePaths: includePaths.map((path) => checkPath('includePaths', path)) };
+    if (onPost !== undefined) checkFunction('onPost', onPost);
+    this.#options = {
+      executable: program,
+      onPost,
+      includePaths: includePaths.map((path) => checkPath('includePaths', path)),
+    };
   }
 
   /** Runs code, and gives the value of its last expression. */
@@ -124,7 +131,7 @@ export class Sclang implements AsyncDisposable {
   /** A call that is aborted while it waits leaves the queue without harming the one that runs. */
   #inTurn<Result>({ signal }: EvaluateOptions, work: () => Promise<Result>): Promise<Result> {
     return new Promise((resolve, reject) => {
-      const leave = (): void => reject(aborted(signal!));
+      const leave = (): void => reject(abortedError('The sclang call', signal!));
       if (signal?.aborted) return leave();
       signal?.addEventListener('abort', leave, { once: true });
       this.#queue = this.#queue.then(async () => {
@@ -160,7 +167,8 @@ export class Sclang implements AsyncDisposable {
     const quitting = this.#quitting.signal;
     const late = `sclang did not ${task} within ${timeout} seconds, and was ended`;
     const timer = setTimeout(() => void interpreter.kill(new ScsynthError('TIMEOUT', late)), timeout * 1000);
-    const stop = (): void => void interpreter.kill(signal?.aborted ? aborted(signal) : (quitting.reason as Error));
+    const stop = (): void =>
+      void interpreter.kill(signal?.aborted ? abortedError('The sclang call', signal) : (quitting.reason as Error));
     for (const each of [signal, quitting]) each?.addEventListener('abort', stop);
     if (signal?.aborted || quitting.aborted) stop();
     try {

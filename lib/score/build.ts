@@ -1,5 +1,5 @@
 import { resolveSettings } from '../boot/options.js';
-import { checkInteger, checkNumber, checkOptions, invalidArgument, ScsynthError } from '../errors/index.js';
+import { checkFunction, checkInteger, checkNumber, checkOptions, ScsynthError } from '../errors/index.js';
 import { awaitBuild } from '../render/await-build.js';
 import { type Server, startServer } from '../server/index.js';
 import type { Fillable, MakeScore } from './read.js';
@@ -14,7 +14,7 @@ export async function recordScore<Made extends Fillable>(
   make: MakeScore<Made>,
 ): Promise<Made> {
   checkOptions('Score.build', options, OPTIONS);
-  if (typeof build !== 'function') throw invalidArgument('the second argument of Score.build', 'a function', build);
+  checkFunction('the second argument of Score.build', build);
   const { duration, firstBuffer = 0, firstBus = 0, ...engineOptions } = options;
   const settings = resolveSettings({ ...engineOptions, driver: 'offline' });
   const { sampleRate, blockSize, inputs, outputs, audioBuses, controlBuses, buffers, maxNodes } = settings;

@@ -1,7 +1,6 @@
 import type { RawMessage } from '../commands/index.js';
-import { checkNumber, checkOptions, invalidArgument, ScsynthError } from '../errors/index.js';
+import { checkNumber, checkOptions, checkSignal, invalidArgument, ScsynthError } from '../errors/index.js';
 import { type Scheduled, Server } from '../server/index.js';
-import { checkSignal } from '../server/patience.js';
 import { deferred } from '../server/promises.js';
 import type { Session } from '../server/session.js';
 import { decodeSynthDefs } from '../synthdef/format/index.js';

@@ -1,10 +1,9 @@
-import { readFile, stat } from 'node:fs/promises';
 import { checkPath } from '../commands/check-argument.js';
 import { checkOptions, describe, invalidArgument, ScsynthError } from '../errors/index.js';
+import { decodeFile } from '../files/decode-file.js';
+import { decodeText } from '../files/decode-text.js';
 import { asBuffer, OscReader } from '../osc/reader.js';
 import { TimeTag } from '../osc/time-tag.js';
-import { fileError } from '../soundfile/destination.js';
-import { decodeText } from '../text/decode-text.js';
 import { LiteralReader } from './literals.js';
 import type { ScoreClock, ScoreReadOptions } from './types.js';
 
@@ -140,13 +139,5 @@ export async function readScore<Made extends Fillable>(
   const directory = directoryOf(options);
   if (source instanceof Uint8Array) return readBytes(asBuffer(source), make, directory);
   const path = checkPath('the path of the score', source);
-  try {
-    const status = await stat(path);
-    if (!status.isFile()) throw new ScsynthError('INVALID_FILE', 'It is not a regular file');
-    checkSize(status.size);
-    return readBytes(await readFile(path), make, directory);
-  } catch (cause) {
-    if (!(cause instanceof ScsynthError)) throw fileError('read', path, cause);
-    throw new ScsynthError(cause.code, `${path}: ${cause.message}`, { cause });
-  }
+  return decodeFile(path, MOST_BYTES, (bytes) => readBytes(bytes, make, directory));
 }

@@ -38,7 +38,7 @@ async function inChunks(session: Session, samples: number, move: (from: number, 
 }
 
 /** Whether samples can be copied directly. A copy cannot be timed, so inside `at()` they go by message. */
-export function copiesDirectly(session: Session): boolean {
+function copiesDirectly(session: Session): boolean {
   return session.transport.engine !== undefined && session.scheduler.current === undefined;
 }
 

@@ -1,7 +1,9 @@
-import { readdir, readFile, stat } from 'node:fs/promises';
+import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { checkPath } from '../commands/check-argument.js';
 import { invalidArgument, ScsynthError } from '../errors/index.js';
+import { decodeFile } from '../files/decode-file.js';
+import { fileError } from '../files/file-error.js';
 import { decodeSynthDefs, SynthDef } from '../synthdef/format/index.js';
 import { checkRequestOptions, type RequestOptions } from './patience.js';
 import { attempt } from './promises.js';
@@ -13,27 +15,8 @@ const MAX_FILE_BYTES = 64 * 1024 * 1024;
 /** Definitions, the bytes of a .scsyndef file, or the path of such a file or of a folder of them. */
 export type DefinitionSource = SynthDef | readonly SynthDef[] | Uint8Array | string | URL;
 
-function fileError(path: string, cause: unknown): ScsynthError {
-  const { code, message } = cause as NodeJS.ErrnoException;
-  if (cause instanceof ScsynthError) return new ScsynthError(cause.code, `${path}: ${message}`, { cause });
-  if (code === 'ENOENT' || code === 'ENOTDIR') {
-    return new ScsynthError('FILE_NOT_FOUND', `There is no file or folder '${path}' to load definitions from`, {
-      cause,
-    });
-  }
-  const kind = code === 'EACCES' || code === 'EPERM' ? 'PERMISSION_DENIED' : 'INVALID_FILE';
-  return new ScsynthError(kind, `Cannot load definitions from '${path}': ${message}`, { cause });
-}
-
-export async function readDefinitions(path: string): Promise<SynthDef[]> {
-  try {
-    const info = await stat(path);
-    if (!info.isFile()) throw new ScsynthError('INVALID_FILE', 'this is not a plain file');
-    if (info.size > MAX_FILE_BYTES) throw new ScsynthError('LIMIT_EXCEEDED', `it has over ${MAX_FILE_BYTES} bytes`);
-    return decodeSynthDefs(await readFile(path));
-  } catch (error) {
-    throw fileError(path, error);
-  }
+export function readDefinitions(path: string): Promise<SynthDef[]> {
+  return decodeFile(path, MAX_FILE_BYTES, decodeSynthDefs);
 }
 
 /** Hidden files are passed over: macOS leaves a `._name.scsyndef` beside each file that it copies. */
@@ -52,7 +35,7 @@ async function readPath(path: string): Promise<SynthDef[]> {
   try {
     files = (await stat(path)).isDirectory() ? (await findFiles(path)).sort() : [path];
   } catch (error) {
-    throw fileError(path, error);
+    throw fileError('read', path, error);
   }
   if (files.length === 0) throw new ScsynthError('FILE_NOT_FOUND', `The folder '${path}' holds no .scsyndef file`);
   const defs = [];

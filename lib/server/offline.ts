@@ -1,6 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { checkNumber, checkOptions, invalidArgument, ScsynthError } from '../errors/index.js';
-import { checkSignal } from './patience.js';
+import { checkNumber, checkOptions, checkSignal, invalidArgument, ScsynthError } from '../errors/index.js';
 import type { Session } from './session.js';
 
 /** Short enough to notice an abort soon, and long enough that the hand-over costs nothing. */

@@ -1,4 +1,4 @@
-import { checkNumber, checkOptions, invalidArgument, ScsynthError } from '../errors/index.js';
+import { abortedError, checkNumber, checkOptions, checkSignal, ScsynthError } from '../errors/index.js';
 import { deferred, handled } from './promises.js';
 import { Timers } from './timers.js';
 
@@ -9,20 +9,9 @@ export interface RequestOptions {
   readonly signal?: AbortSignal;
 }
 
-export const REQUEST_OPTIONS = ['timeout', 'signal'];
+const REQUEST_OPTIONS = ['timeout', 'signal'];
 
 const realTime = (): number => performance.now() / 1000;
-
-export function abortedError(what: string, signal: AbortSignal): ScsynthError {
-  return new ScsynthError('ABORTED', `${what} was aborted`, { cause: signal.reason });
-}
-
-/** Throws if this is no signal, or if it has been aborted. */
-export function checkSignal(what: string, signal: AbortSignal | undefined): void {
-  if (signal === undefined) return;
-  if (typeof signal?.addEventListener !== 'function') throw invalidArgument('signal', 'an AbortSignal', signal);
-  if (signal.aborted) throw abortedError(what, signal);
-}
 
 /** Checks the options of a call that waits. `others` are the names that it takes besides. */
 export function checkRequestOptions(

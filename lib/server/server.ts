@@ -8,7 +8,7 @@ import {
   type TreeGroup,
   type Version,
 } from '../commands/index.js';
-import { checkInteger, checkNumber, invalidArgument } from '../errors/index.js';
+import { checkFunction, checkInteger, checkNumber, invalidArgument } from '../errors/index.js';
 import { type ControlShape, SynthDef } from '../synthdef/format/index.js';
 import { AudioBus, ControlBus } from './buses.js';
 import type { ControlValues } from './controls.js';
@@ -173,7 +173,7 @@ export class Server extends EventEmitter<ServerEvents> implements AsyncDisposabl
   /** Calls `send` now, and makes all that it sends one bundle, which runs at `time` on the sample clock. */
   at(time: number, send: () => unknown): Scheduled {
     checkNumber('the time of at(), in seconds as server.now counts them', time, -Infinity, LATEST_TIME);
-    if (typeof send !== 'function') throw invalidArgument('the second argument of at()', 'a function', send);
+    checkFunction('the second argument of at()', send);
     const { scheduler } = this.session;
     const bundle = scheduler.collect(Math.max(0, time), send);
     return { cancel: () => scheduler.cancel(bundle) };

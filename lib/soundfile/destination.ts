@@ -2,6 +2,7 @@ import { constants, rmSync } from 'node:fs';
 import { access, type FileHandle, open, readlink, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { ScsynthError } from '../errors/index.js';
+import { fileError } from '../files/file-error.js';
 
 const MOST_LINKS = 40;
 
@@ -16,17 +17,6 @@ export interface Destination {
   keep(): Promise<void>;
   /** Closes it, and removes it if it is a draft. Never fails. */
   discard(): Promise<void>;
-}
-
-export function fileError(verb: 'read' | 'write', path: string, cause: unknown): ScsynthError {
-  if (cause instanceof ScsynthError) return cause;
-  const { code = '', message } = cause as NodeJS.ErrnoException;
-  const isMissing = code === 'ENOENT' || code === 'ENOTDIR';
-  const isDenied = ['EACCES', 'EPERM', 'EROFS'].includes(code);
-  const missing = verb === 'read' ? 'there is no such file' : 'its folder does not exist';
-  const reason = isMissing ? missing : message.replace(/^\w+: |, \w+( '.*)?$/gs, '');
-  const kind = isMissing ? 'FILE_NOT_FOUND' : isDenied ? 'PERMISSION_DENIED' : 'COMMAND_FAILED';
-  return new ScsynthError(kind, `Cannot ${verb} ${path}: ${reason}`, { cause });
 }
 
 /** The mode of the file that is there now, if any. A pipe or a device could block for ever, or be replaced. */

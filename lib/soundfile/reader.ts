@@ -1,4 +1,4 @@
-import { checkSignal } from '../server/patience.js';
+import { checkSignal } from '../errors/index.js';
 import { callNative, framesPerCall, type Handle } from './native.js';
 import type { SoundInfo } from './types.js';
 

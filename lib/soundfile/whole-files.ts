@@ -1,7 +1,6 @@
 import { checkPath } from '../commands/check-argument.js';
-import { checkInteger, checkOptions, ScsynthError } from '../errors/index.js';
+import { checkInteger, checkOptions, checkSignal, ScsynthError } from '../errors/index.js';
 import type { RenderedAudio } from '../server/index.js';
-import { checkSignal } from '../server/patience.js';
 import { allocate, checkAudio } from './audio.js';
 import { FileWriter } from './file-writer.js';
 import { FORMAT_OPTIONS, layoutOf } from './formats.js';

@@ -1,5 +1,5 @@
 import { Writable } from 'node:stream';
-import { checkOptions, invalidArgument, ScsynthError } from '../errors/index.js';
+import { checkBoolean, checkOptions, invalidArgument, ScsynthError } from '../errors/index.js';
 import type { AudioBus } from '../server/index.js';
 import type { Session } from '../server/session.js';
 import { Ring, type RingOptions } from './ring.js';
@@ -122,7 +122,7 @@ export class Feed extends Writable {
     super({ objectMode: true, highWaterMark: 2 });
     checkOptions('feed', options, ['capacity', 'wait']);
     const { capacity = 2, wait } = options;
-    if (wait !== undefined && typeof wait !== 'boolean') throw invalidArgument('wait', 'true or false', wait);
+    if (wait !== undefined) checkBoolean('wait', wait);
     // Both pipe and pipeline listen for these, and only pipe says that it is there.
     const isSupplied = (): boolean => ['finish', 'close', 'error'].every((event) => this.listenerCount(event) > 0);
     const frames = Math.min(1024, Math.ceil((capacity * session.info.sampleRate) / 4));

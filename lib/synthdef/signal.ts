@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { checkInteger, invalidArgument, ScsynthError } from '../errors/index.js';
+import { checkFunction, checkInteger, invalidArgument, ScsynthError } from '../errors/index.js';
 import type { Rate } from './format/index.js';
 import { itemsOf, leavesOf } from './graph/expand.js';
 import { highestRate, valueOf, type Tree } from './graph/node.js';
@@ -94,7 +94,7 @@ export class Signal extends ChannelList {
 
   /** The signal made of what `change` returns for each channel. */
   map(change: (channel: Signal, index: number) => Input): Signal {
-    if (typeof change !== 'function') throw invalidArgument('map', 'a function', change);
+    checkFunction('map', change);
     return new Signal(
       toTree(
         'the result of map',

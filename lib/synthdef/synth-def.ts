@@ -1,4 +1,4 @@
-import { checkOptions, describe, invalidArgument, ScsynthError, suggest } from '../errors/index.js';
+import { checkFunction, checkOptions, describe, invalidArgument, ScsynthError, suggest } from '../errors/index.js';
 import { isPlainObject } from './arguments.js';
 import { compile } from './compile/index.js';
 import { declareControls, readValues, type ControlDeclaration } from './controls.js';
@@ -71,7 +71,7 @@ export function synthDef(name: string, ...rest: unknown[]): SynthDef {
   const fault = nameFault(name);
   if (fault) throw new ScsynthError('INVALID_ARGUMENT', `The SynthDef name ${describe(name)} ${fault}`);
   if (!isPlainObject(controls)) throw invalidArgument(`the controls of '${name}'`, 'an object', controls);
-  if (typeof write !== 'function') throw invalidArgument(`the graph of '${name}'`, 'a function', write);
+  checkFunction(`the graph of '${name}'`, write);
   checkOptions('synthDef', options, ['variants']);
 
   const builder = new Builder(name);

@@ -108,7 +108,7 @@ function isTone(samples, step, amplitude, tolerance) {
  * Whether each channel holds its own tone, unbroken for most of the time. A window spans several periods, so a fault
  * that recurs each period spoils every window, while a period dropped by a busy machine spoils one.
  */
-export function holdsTones(channels, { sampleRate = 48000, pitch = pitchOf, amplitude = AMPLITUDE } = {}) {
+function holdsTones(channels, { sampleRate = 48000, pitch = pitchOf, amplitude = AMPLITUDE } = {}) {
   const holdsTone = (samples, channel) => {
     const step = (2 * Math.PI * pitch(channel)) / sampleRate;
     const windows = range(Math.floor(samples.length / WINDOW)).slice(-8);

@@ -7,7 +7,7 @@ import sc from 'supercolliderjs';
 import t from 'tap';
 import { bootFor, temporaryFolder } from '../support/engine.js';
 import { runSclang, sclangString } from '../support/sclang.js';
-import { until } from './raw-client.js';
+import { until } from '../support/waiting.js';
 
 const folder = temporaryFolder(t);
 const steady = synthDef('steady', { out: 0, value: 0 }, ({ out, value }) => Out.ar(out, DC.ar(1).mul(value)));

@@ -7,8 +7,9 @@ import { synthDef } from 'node-scsynth/synthdef';
 import t from 'tap';
 import { bootFor } from '../support/engine.js';
 import { startJack } from '../support/jack.js';
+import { until } from '../support/waiting.js';
 import { brief, defs, level } from './fixtures.js';
-import { freePort, rawClient, until } from './raw-client.js';
+import { freePort, rawClient } from './raw-client.js';
 import { startStock } from './stock.js';
 
 const jack = await startJack();

@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { frequencyOf, maxDifference, peak, takeFailures, temporaryFolder } from '../support/engine.js';
+import { until } from '../support/waiting.js';
 import { brief, capture, double, largeDefinition, level, tell, withUnknownUGen } from './fixtures.js';
-import { until } from './raw-client.js';
 
 const ramp = (length) => Float32Array.from({ length }, (_, i) => Math.sin(i) / 2);
 const codeOf = (promise) =>

@@ -7,7 +7,8 @@ import * as oscMin from 'osc-min';
 import t from 'tap';
 import { compilePattern } from '../../dist/net/port/pattern.js';
 import { frame, FrameReader } from '../../dist/net/sockets/framing.js';
-import { rawClient, until } from './raw-client.js';
+import { until } from '../support/waiting.js';
+import { rawClient } from './raw-client.js';
 
 async function open(t, options) {
   const port = await openOscPort(options);

@@ -2,19 +2,10 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { decode, encode } from 'node-scsynth/osc';
+import { until } from '../support/waiting.js';
 
 const HOST = '127.0.0.1';
-
-/** Resolves to the first truthy value of `check`. */
-export async function until(check, what = String(check), seconds = 60) {
-  for (const deadline = Date.now() + seconds * 1000; Date.now() < deadline; await sleep(5)) {
-    const value = await check();
-    if (value) return value;
-  }
-  throw new Error(`Waited in vain for ${what}`);
-}
 
 export async function freePort(protocol = 'udp') {
   const socket = protocol === 'udp' ? createSocket('udp4').bind(0, HOST) : createServer().listen(0, HOST);

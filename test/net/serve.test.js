@@ -7,8 +7,9 @@ import { serve } from 'node-scsynth/net';
 import { DC, Out, synthDef } from 'node-scsynth/synthdef';
 import t from 'tap';
 import { bootFor, lastSamples, temporaryFolder } from '../support/engine.js';
+import { until } from '../support/waiting.js';
 import { defs, level } from './fixtures.js';
-import { freePort, rawClient, sized, until } from './raw-client.js';
+import { freePort, rawClient, sized } from './raw-client.js';
 
 const addresses = (messages) => messages.map(([address]) => address);
 const failures = (messages) => messages.filter(([address]) => address === '/fail').map(([, command]) => command);

@@ -6,7 +6,7 @@ import { openOscPort, spawn } from 'node-scsynth/net';
 import t from 'tap';
 import { temporaryFolder } from '../support/engine.js';
 import { startJack } from '../support/jack.js';
-import { until } from './raw-client.js';
+import { until } from '../support/waiting.js';
 
 const jack = await startJack();
 t.teardown(() => jack.stop());

@@ -1,5 +1,6 @@
 import { spawnDaemon } from '../support/jack.js';
-import { freePort, until } from './raw-client.js';
+import { until } from '../support/waiting.js';
+import { freePort } from './raw-client.js';
 
 /** Starts a stock server as a user would by hand, on loopback, until the test ends. */
 export async function startStock(t, jack, { executable = 'scsynth', protocol = 'udp', args = [], port } = {}) {

@@ -3,20 +3,11 @@ import { NodeProxy, Pbind, Pn, TempoClock, Voices } from 'node-scsynth/patterns'
 import { DC, In, Phasor, SendTrig, synthDef } from 'node-scsynth/synthdef';
 import t from 'tap';
 import { bootFor, takeFailures } from '../support/engine.js';
+import { stall, until } from '../support/waiting.js';
 import { click, holdings, level, NOTHING } from './instruments.js';
 
 /** Reports the number of each sample on bus 0 that is not silent, as the engine itself counts them. */
 const listener = synthDef('listener', () => SendTrig.ar(In.ar(0), 0, Phasor.ar(DC.ar(0), 1, 0, 2 ** 24)));
-
-/** Holds the thread until the engine has played on for this long. */
-function stall(server, seconds) {
-  const cell = new Int32Array(new SharedArrayBuffer(4));
-  for (const end = server.now + seconds; server.now < end;) Atomics.wait(cell, 0, 0, 2);
-}
-
-async function until(condition) {
-  while (!(await condition())) await setTimeout(10);
-}
 
 const isEmpty = async (server) => (await server.status()).synths === 0;
 

@@ -167,7 +167,7 @@ t.test('the queue keeps order through any removals', async (t) => {
     const queue = new BeatQueue();
     const entries = plan.map(([beat], i) => queue.add(beat, i));
     for (const entry of entries) if (plan[entry.item][1]) queue.remove(entry);
-    const wanted = entries.filter(({ item }) => !plan[item][1]).sort((a, b) => a.beat - b.beat);
+    const wanted = entries.filter(({ item }) => !plan[item][1]).sort((a, b) => a.time - b.time);
     return wanted.every((entry) => queue.first === entry && queue.remove(entry)) && queue.first === undefined;
   });
   t.doesNotThrow(() => fc.assert(property, { seed: 4 }));

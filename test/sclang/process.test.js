@@ -6,6 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { compile, evaluate, startSclang } from 'node-scsynth/sclang';
 import t from 'tap';
 import { temporaryFolder } from '../support/engine.js';
+import { until } from '../support/waiting.js';
 
 const scratch = temporaryFolder(t);
 const classes = temporaryFolder(t);
@@ -20,10 +21,6 @@ function isRunning(pid) {
   } catch {
     return false;
   }
-}
-
-async function until(condition) {
-  while (!condition()) await sleep(20);
 }
 
 t.test('code that does not end is stopped, and the next call gets a fresh sclang', async (t) => {

@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url';
 import t from 'tap';
 import { bootAsGuest, bootFor, lastSamples, maxDifference, peak, temporaryFolder } from '../support/engine.js';
 import { convolver, level, player, recorder, streamer } from '../support/instruments.js';
+import { readWithSox } from '../support/sox.js';
 
 const defs = [convolver, level, player, recorder, streamer];
 const ramp = (length, sign = 1) => Float32Array.from({ length }, (_, i) => (sign * (i + 1)) / 65536);
@@ -17,10 +18,6 @@ function rampFile(t, frames, rate = 48000) {
   const samples = Float32Array.from({ length: frames * 2 }, (_, i) => ((i % 2 ? -1 : 1) * ((i >> 1) + 1)) / 65536);
   execFileSync('sox', ['-t', 'f32', '-r', `${rate}`, '-c', '2', '-', path], { input: new Uint8Array(samples.buffer) });
   return path;
-}
-
-function readWithSox(path) {
-  return new Float32Array(new Uint8Array(execFileSync('sox', [path, '-t', 'f32', '-'], { stdio: 'pipe' })).buffer);
 }
 
 t.test('buses come in runs, which merge when freed and run out by name', async (t) => {
@@ -217,7 +214,7 @@ t.test('files are written in the format of their ending', async (t) => {
         .trim(),
     );
     t.same(found, [type, '22050']);
-    t.ok(maxDifference(readWithSox(join(folder, name)), ramp(100).subarray(50)) < 1e-6, name);
+    t.ok(maxDifference(readWithSox(join(folder, name)).channels[0], ramp(100).subarray(50)) < 1e-6, name);
   }
   await t.rejects(buffer.write(join(folder, 'a.txt')), /format option/);
 });
@@ -240,7 +237,7 @@ t.test('DiskIn and DiskOut stream through a buffer', async (t) => {
   await server.advance(0.1);
   synth.free();
   await buffer.close();
-  t.equal(maxDifference(readWithSox(file), new Float32Array(4800).fill(0.25)), 0);
+  t.equal(maxDifference(readWithSox(file).channels[0], new Float32Array(4800).fill(0.25)), 0);
 });
 
 t.test('buffer numbers are consecutive, and none is lost to a failure', async (t) => {

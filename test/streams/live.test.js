@@ -9,14 +9,9 @@ import t from 'tap';
 import { bootFor, takeFailures, temporaryFolder } from '../support/engine.js';
 import { countJumps, counter, joinBlocks, tone } from '../support/signals.js';
 import { readWithSox } from '../support/sox.js';
+import { stall } from '../support/waiting.js';
 
-/** Keeps this thread busy while the engine plays on. */
-function stall(server, seconds) {
-  for (const end = server.now + seconds; server.now < end;)
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
-}
-
-async function until(server, seconds) {
+async function playOn(server, seconds) {
   for (const end = server.now + seconds; server.now < end;) await sleep(20);
 }
 
@@ -46,9 +41,9 @@ t.test('a stall of 2 s: a recording loses nothing, and a small tap counts what i
   const tap = server.tap(undefined, { capacity: 0.2 });
   let told = 0;
   const blocks = tap.on('overrun', (frames) => (told += frames)).toArray();
-  await until(server, 0.1);
+  await playOn(server, 0.1);
   stall(server, 2);
-  await until(server, 0.1);
+  await playOn(server, 0.1);
   const [stopped, lossy] = await Promise.all([usual.stop(), small.stop()]);
   t.same(new Set(await takeFailures(server)), new Set(['DROPPED']));
   await server.quit();

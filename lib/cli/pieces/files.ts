@@ -1,7 +1,7 @@
 import { open, stat } from 'node:fs/promises';
 import { extname, parse, resolve } from 'node:path';
 import { ScsynthError } from '../../errors/index.js';
-import { fileError } from '../../soundfile/destination.js';
+import { fileError } from '../../files/file-error.js';
 import { UsageError } from '../arguments.js';
 
 export type Kind = 'module' | 'sclang' | 'definitions' | 'score' | 'sound';

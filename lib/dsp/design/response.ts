@@ -1,5 +1,5 @@
-import { checkChoice, checkInteger, checkOptions, invalidArgument } from '../../errors/index.js';
-import { checkAtMostOne, checkFrequency, checkPositive, checkSampleRate, isNumberList } from '../checks.js';
+import { checkChoice, checkInteger, checkOptions, checkPositive, invalidArgument } from '../../errors/index.js';
+import { checkAtMostOne, checkFrequency, checkSampleRate, isNumberList } from '../checks.js';
 import { type Filter, sectionsOf } from './biquad.js';
 
 const MOST_POINTS = 2 ** 22;

@@ -1,5 +1,5 @@
-import { checkChoice, checkNumber, checkOptions, invalidArgument } from '../../errors/index.js';
-import { checkAtMostOne, checkPositive, checkSampleRate, checkTuning } from '../checks.js';
+import { checkChoice, checkNumber, checkOptions, checkPositive, invalidArgument } from '../../errors/index.js';
+import { checkAtMostOne, checkSampleRate, checkTuning } from '../checks.js';
 import { dbToMagnitude } from '../units.js';
 import { type Biquad, checkStable, normalize, type Triple } from './biquad.js';
 

@@ -1,5 +1,5 @@
 import type { SynthReply } from '../../commands/index.js';
-import { checkNumber, checkOptions, invalidArgument } from '../../errors/index.js';
+import { checkFunction, checkNumber, checkOptions, invalidArgument } from '../../errors/index.js';
 import { Server } from '../../server/index.js';
 import { Phasor, RunningSum, SampleRate, SendReply, type Signal } from '../../synthdef/index.js';
 import {
@@ -50,7 +50,7 @@ export function gainProbe<Of extends Stage>(
 /** Calls `listener` with each reading of every `gainProbe` on the server. Returns a function that ends this. */
 export function watchGain(server: Server, listener: (reading: GainReading) => void): () => void {
   if (!(server instanceof Server)) throw invalidArgument('watchGain', 'a Server', server);
-  if (typeof listener !== 'function') throw invalidArgument('the listener of watchGain', 'a function', listener);
+  checkFunction('the listener of watchGain', listener);
   const onReply = ({ address, node, values }: SynthReply): void => {
     if (!address.startsWith(ADDRESS)) return;
     const [input, output] = values.map((power) => 10 * Math.log10(Math.max(power, LEAST_POWER)));

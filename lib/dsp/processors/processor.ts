@@ -1,4 +1,4 @@
-import { checkNumber, describe, invalidArgument, ScsynthError } from '../../errors/index.js';
+import { checkFunction, checkNumber, describe, invalidArgument, ScsynthError } from '../../errors/index.js';
 import { isPlainObject } from '../../synthdef/arguments.js';
 import { readValues } from '../../synthdef/controls.js';
 import { type Builder, currentBuilder } from '../../synthdef/graph/builder.js';
@@ -94,7 +94,7 @@ export function processor<Controls extends ControlShape>(
   write: (input: Signal, controls: { readonly [Name in keyof Controls]: Signal }) => Input,
 ): Processor<ControlsOf<Controls>> {
   if (!isPlainObject(controls)) throw invalidArgument('the controls of processor', 'an object of defaults', controls);
-  if (typeof write !== 'function') throw invalidArgument('the second argument of processor', 'a function', write);
+  checkFunction('the second argument of processor', write);
   const names = Object.keys(controls);
   for (const name of names) readValues(`the default of control '${name}'`, controls[name]);
   return defineProcessor(structuredClone(controls), (input, { control }) => {

@@ -1,4 +1,4 @@
-import { checkNumber, checkOptions, invalidArgument } from '../../errors/index.js';
+import { checkBoolean, checkNumber, checkOptions } from '../../errors/index.js';
 import { requireChannels } from './channels.js';
 import { defineProcessor, type Glide, lagOf, type Processor } from './processor.js';
 
@@ -47,7 +47,7 @@ export function monoToStereo(): Processor<NoControls> {
 function sumAndDifference(owner: string, options: MidSideOptions, plainScale: number): Processor<NoControls> {
   checkOptions(owner, options, ['normalize']);
   const { normalize = true } = options;
-  if (typeof normalize !== 'boolean') throw invalidArgument('normalize', 'true or false', normalize);
+  checkBoolean('normalize', normalize);
   return defineProcessor({}, (input) => {
     const [first, second] = requireChannels(owner, input, 2);
     return [first.add(second), first.sub(second)].map((signal) => signal.mul(normalize ? Math.SQRT1_2 : plainScale));

@@ -1,6 +1,6 @@
-import { checkInteger, checkOptions } from '../../errors/index.js';
+import { checkInteger, checkOptions, checkPositive } from '../../errors/index.js';
 import type { RenderedAudio } from '../../server/index.js';
-import { checkPositive, checkSampleRate } from '../checks.js';
+import { checkSampleRate } from '../checks.js';
 import { gaussianSource } from '../signals/gaussian.js';
 import { exponentialDecay } from '../signals/generators.js';
 import { framesOf } from '../signals/length.js';

@@ -1,5 +1,5 @@
-import { checkChoice, checkInteger, checkNumber, checkOptions } from '../../errors/index.js';
-import { checkFrequency, checkPositive, checkSampleRate } from '../checks.js';
+import { checkChoice, checkInteger, checkNumber, checkOptions, checkPositive } from '../../errors/index.js';
+import { checkFrequency, checkSampleRate } from '../checks.js';
 import { gaussianSource } from './gaussian.js';
 import { framesOf, LENGTH_OPTIONS, type SignalLength } from './length.js';
 

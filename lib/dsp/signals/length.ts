@@ -1,5 +1,5 @@
-import { checkInteger, invalidArgument, ScsynthError } from '../../errors/index.js';
-import { checkAtMostOne, checkPositive, checkSampleRate } from '../checks.js';
+import { checkInteger, checkPositive, invalidArgument, ScsynthError } from '../../errors/index.js';
+import { checkAtMostOne, checkSampleRate } from '../checks.js';
 
 /** A gigabyte of samples. */
 const MOST_SAMPLES = 2 ** 28;

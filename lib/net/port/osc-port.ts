@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { checkChoice, checkOptions, invalidArgument, ScsynthError } from '../../errors/index.js';
+import { checkBoolean, checkChoice, checkFunction, checkOptions, ScsynthError } from '../../errors/index.js';
 import { decode } from '../../osc/decode.js';
 import { encode } from '../../osc/encode.js';
 import type { TimeTag } from '../../osc/time-tag.js';
@@ -96,7 +96,7 @@ export class OscPort extends EventEmitter<OscPortEvents> implements AsyncDisposa
 
   /** Calls `handler` for each message whose address matches. Gives the function that stops that. */
   route(pattern: string, handler: (message: OscMessage, from: OscSender) => void): () => void {
-    if (typeof handler !== 'function') throw invalidArgument('the handler of a route', 'a function', handler);
+    checkFunction('the handler of a route', handler);
     return this.#routes.add(pattern, handler);
   }
 
@@ -212,7 +212,7 @@ export async function openOscPort(options: OscPortOptions = {}): Promise<OscPort
   const local = checkAddress(options, 0, 0);
   const remote = options.remote === undefined ? undefined : checkTarget('remote', options.remote, local.protocol);
   const framing = checkChoice('framing', options.framing ?? 'size', ['size', 'slip']);
-  if (typeof waitForTime !== 'boolean') throw invalidArgument('waitForTime', 'true or false', waitForTime);
+  checkBoolean('waitForTime', waitForTime);
   if (local.protocol === 'udp') {
     if (options.framing) throw new ScsynthError('INVALID_ARGUMENT', "Datagrams need no framing. Give protocol: 'tcp'.");
     return new OscPort().open((listener) => openDatagrams(local, remote, listener), waitForTime);

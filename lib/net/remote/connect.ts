@@ -1,5 +1,4 @@
-import { checkOptions } from '../../errors/index.js';
-import { checkSignal } from '../../server/patience.js';
+import { checkOptions, checkSignal } from '../../errors/index.js';
 import { type Server, startServer } from '../../server/server.js';
 import type { Transport } from '../../server/transport.js';
 import { checkPassword } from '../password.js';

@@ -1,6 +1,5 @@
-import { checkInteger, checkNumber, ScsynthError } from '../../errors/index.js';
+import { abortedError, checkInteger, checkNumber, ScsynthError } from '../../errors/index.js';
 import { encode } from '../../osc/encode.js';
-import { abortedError } from '../../server/patience.js';
 import type { ServerInfo } from '../../server/transport.js';
 import { passwordPacket } from '../password.js';
 import { STOCK_SIZES } from '../shares.js';

@@ -1,6 +1,13 @@
 import { realpathSync, statSync } from 'node:fs';
 import { checkPath } from '../../commands/check-argument.js';
-import { checkInteger, checkNumber, checkOptions, invalidArgument, ScsynthError } from '../../errors/index.js';
+import {
+  checkBoolean,
+  checkInteger,
+  checkNumber,
+  checkOptions,
+  invalidArgument,
+  ScsynthError,
+} from '../../errors/index.js';
 import { checkPassword } from '../password.js';
 import { ADDRESS_OPTIONS, type Address, checkAddress, type Protocol, SCSYNTH_PORT } from '../sockets/address.js';
 import { MAX_SHARES } from './partition.js';
@@ -42,11 +49,6 @@ export interface ServeSettings {
 const NAMES = [...ADDRESS_OPTIONS, 'maxLogins', 'password', 'allowFiles', 'allowQuit', 'exclusive', 'idleTimeout'];
 const MAX_EXCLUSIVE_LOGINS = 1024;
 
-function checkFlag(name: string, value: unknown): boolean | undefined {
-  if (value === undefined || typeof value === 'boolean') return value;
-  throw invalidArgument(name, 'true or false', value);
-}
-
 function checkFolder(given: unknown): string {
   const path = checkPath('allowFiles', given);
   try {
@@ -61,7 +63,7 @@ export function resolveServeOptions(options: ServeOptions): ServeSettings {
   checkOptions('serve', options, NAMES);
   const { maxLogins, allowFiles = false, idleTimeout = 60 } = options;
   const address = checkAddress(options, SCSYNTH_PORT, 0);
-  const exclusive = checkFlag('exclusive', options.exclusive);
+  const exclusive = checkBoolean('exclusive', options.exclusive ?? false);
   if (maxLogins !== undefined)
     checkInteger('maxLogins', maxLogins, 1, exclusive ? MAX_EXCLUSIVE_LOGINS : MAX_SHARES - 1);
   return {
@@ -70,7 +72,7 @@ export function resolveServeOptions(options: ServeOptions): ServeSettings {
     exclusive,
     password: checkPassword(options.password, address),
     files: typeof allowFiles === 'boolean' ? allowFiles : checkFolder(allowFiles),
-    allowQuit: checkFlag('allowQuit', options.allowQuit) ?? false,
+    allowQuit: checkBoolean('allowQuit', options.allowQuit ?? false),
     idleTimeout: idleTimeout === Infinity ? Infinity : checkNumber('idleTimeout', idleTimeout, 0),
   };
 }

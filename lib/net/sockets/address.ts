@@ -2,7 +2,7 @@ import { lookup } from 'node:dns/promises';
 import { isIP } from 'node:net';
 import { checkChoice, checkInteger, invalidArgument, ScsynthError } from '../../errors/index.js';
 
-export const LOOPBACK = '127.0.0.1';
+const LOOPBACK = '127.0.0.1';
 export const SCSYNTH_PORT = 57110;
 /** The most that one datagram holds over IPv4. */
 export const MAX_DATAGRAM_BYTES = 65507;

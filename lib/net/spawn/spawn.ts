@@ -1,7 +1,6 @@
 import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ScsynthError } from '../../errors/index.js';
-import { checkSignal } from '../../server/patience.js';
+import { checkSignal, ScsynthError } from '../../errors/index.js';
 import { type Server, startServer } from '../../server/server.js';
 import type { Transport } from '../../server/transport.js';
 import { describeConnection, logIn, within } from '../remote/open.js';

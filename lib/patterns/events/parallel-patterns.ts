@@ -11,13 +11,13 @@ function* merge(patterns: readonly unknown[], starts: readonly number[]): Genera
   using streams = openAll(patterns);
   const queue = new BeatQueue<{ stream: Stream<unknown>; beats: Total }>();
   streams.forEach((stream, i) => queue.add(starts[i], { stream, beats: new Total(starts[i]) }));
-  if (queue.first && queue.first.beat > 0) yield silence(queue.first.beat);
-  for (let due = queue.first; due && due.beat < Infinity; due = queue.first) {
+  if (queue.first && queue.first.time > 0) yield silence(queue.first.time);
+  for (let due = queue.first; due && due.time < Infinity; due = queue.first) {
     queue.remove(due);
     const event = toEvent(due.item.stream.pass());
     if (event) queue.add(due.item.beats.add(deltaOf(event)), due.item);
     if (queue.first === undefined) return;
-    const delta = queue.first.beat - due.beat;
+    const delta = queue.first.time - due.time;
     if (event) event.delta = delta;
     yield event ?? silence(delta);
   }

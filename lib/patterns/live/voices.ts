@@ -1,4 +1,11 @@
-import { checkChoice, checkInteger, checkNumber, checkOptions, invalidArgument } from '../../errors/index.js';
+import {
+  checkBoolean,
+  checkChoice,
+  checkFunction,
+  checkInteger,
+  checkNumber,
+  checkOptions,
+} from '../../errors/index.js';
 import type { ControlValues, Placement, Server, Synth } from '../../server/index.js';
 import type { ControlShape, SynthDef } from '../../synthdef/format/index.js';
 import { checkInstrument } from '../events/bind.js';
@@ -6,7 +13,6 @@ import { midiCps } from '../pitch/units.js';
 import { checkControls, prepareInstrument, type Instrument } from '../play/definitions.js';
 import { Voice } from '../play/voice.js';
 import { Conductor } from '../time/conductor.js';
-import { checkBoolean } from '../values/checks.js';
 
 /** Seconds: short enough to make room at once, long enough not to click. */
 const STEAL_FADE = 0.005;
@@ -90,7 +96,7 @@ export class Voices<Controls extends ControlShape = ControlShape> {
     checkInstrument('Voices', instrument);
     checkOptions('Voices', options, ['limit', 'steal', 'bendRange', 'controls', 'mapNote', 'target', 'addAction']);
     const { limit = 16, steal = 'oldest', bendRange = 2, controls = {}, mapNote, target, addAction } = options;
-    if (mapNote !== undefined && typeof mapNote !== 'function') throw invalidArgument('mapNote', 'a function', mapNote);
+    if (mapNote !== undefined) checkFunction('mapNote', mapNote);
     this.#instrument = instrument;
     this.#limit = checkInteger('limit', limit, 1);
     this.#steal = checkChoice('steal', steal, Object.keys(RANKS) as StealPolicy[]);

@@ -1,11 +1,10 @@
-import { checkChoice, ScsynthError } from '../../errors/index.js';
+import { checkChoice, checkPositive, ScsynthError } from '../../errors/index.js';
 import type { Scheduled } from '../../server/index.js';
 import type { NoteReceiver } from '../events/bind.js';
 import { isRest, type Keys } from '../events/event.js';
 import { SCOPE, type Scope } from '../events/scope.js';
 import type { Conductor } from '../time/conductor.js';
 import type { Timeline } from '../time/timeline.js';
-import { checkPositive } from '../values/checks.js';
 import { controlColumns, midiColumns, planNotes, type PlannedNote } from './chords.js';
 import { prepareInstrument } from './definitions.js';
 import { isReceiver, ReceiverNotes } from './receiver-notes.js';

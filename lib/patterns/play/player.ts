@@ -1,6 +1,5 @@
-import { checkOptions, invalidArgument } from '../../errors/index.js';
+import { checkOptions, checkSignal, invalidArgument } from '../../errors/index.js';
 import type { Scheduled } from '../../server/index.js';
-import { checkSignal } from '../../server/patience.js';
 import { toEvent } from '../events/event-stream.js';
 import { deltaOf, isEvent, type Keys, type NoteEvent } from '../events/event.js';
 import type { Scope } from '../events/scope.js';

@@ -1,8 +1,7 @@
-import { checkNumber, checkOptions, invalidArgument } from '../../errors/index.js';
+import { checkFunction, checkNumber, checkOptions, checkPositive, invalidArgument } from '../../errors/index.js';
 import type { Scheduled, Server } from '../../server/index.js';
 import { Player, type Playable, type PlayOptions } from '../play/player.js';
 import { nextOnGrid, BEAT_TOLERANCE } from '../values/arithmetic.js';
-import { checkFunction, checkPositive } from '../values/checks.js';
 import { Conductor } from './conductor.js';
 import { checkQuant } from './quant.js';
 import { Timeline } from './timeline.js';

@@ -4,11 +4,6 @@ import { isSeries } from './stream.js';
 /** How many times: a whole number, `Infinity`, or a function that is asked at the start of each pass. */
 export type Count = number | (() => number);
 
-export function checkFunction<F>(name: string, value: F): F {
-  if (typeof value !== 'function') throw invalidArgument(name, 'a function', value);
-  return value;
-}
-
 /** A copy, so that a pattern stays what it was when the caller's array changes. */
 export function checkList<T>(owner: string, list: readonly T[]): readonly T[] {
   if (!Array.isArray(list) || list.length === 0)
@@ -36,14 +31,4 @@ export function checkNumbers(owner: string, sources: Record<string, unknown>): v
     if (typeof source === 'number' ? !Number.isNaN(source) : isSeries(source)) continue;
     throw invalidArgument(`${name} of ${owner}`, 'a number or a pattern', source);
   }
-}
-
-export function checkPositive(name: string, value: unknown): number {
-  if (typeof value === 'number' && value > 0 && value < Infinity) return value;
-  throw invalidArgument(name, 'a finite number above 0', value);
-}
-
-export function checkBoolean(name: string, value: unknown): boolean {
-  if (typeof value === 'boolean') return value;
-  throw invalidArgument(name, 'true or false', value);
 }

@@ -1,7 +1,7 @@
-import { checkNumber, checkOptions } from '../../errors/index.js';
+import { checkBoolean, checkFunction, checkNumber, checkOptions } from '../../errors/index.js';
 import type { NoteEvent } from '../events/event.js';
 import { calculate, modulo, roundTo, toNumber, Total, type Numeric } from './arithmetic.js';
-import { checkBoolean, checkCount, checkFunction, checkGiven, checkNumbers, type Count } from './checks.js';
+import { checkCount, checkGiven, checkNumbers, type Count } from './checks.js';
 import { eachOf, filterOf, Pattern, type Source, type ValueOf } from './pattern.js';
 import { isRestValue, Rest } from './rest.js';
 import { embed, nextOfAll, openAll, Stream } from './stream.js';

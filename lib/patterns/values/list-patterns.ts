@@ -1,6 +1,6 @@
-import { checkInteger } from '../../errors/index.js';
+import { checkBoolean, checkInteger } from '../../errors/index.js';
 import { toNumber, wrapAt } from './arithmetic.js';
-import { checkBoolean, checkCount, checkList, checkNumbers, type Count } from './checks.js';
+import { checkCount, checkList, checkNumbers, type Count } from './checks.js';
 import { context } from './context.js';
 import { Pattern, type Source, type ValueOf } from './pattern.js';
 import { embed, nextOfAll, openAll, Stream } from './stream.js';

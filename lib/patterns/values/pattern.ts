@@ -1,8 +1,7 @@
-import { invalidArgument } from '../../errors/index.js';
+import { checkFunction, invalidArgument } from '../../errors/index.js';
 import { deltaOf, isEvent } from '../events/event.js';
 import { dbAmp, linExp, linLin, midiCps } from '../pitch/units.js';
 import { calculate, clip, fold, modulo, roundTo, Total, type Numeric } from './arithmetic.js';
-import { checkFunction } from './checks.js';
 import { Context, context, hasContext } from './context.js';
 import { BODY, embed, nextOfAll, openAll, Stream } from './stream.js';
 

@@ -1,6 +1,6 @@
-import { invalidArgument } from '../../errors/index.js';
+import { checkBoolean, invalidArgument } from '../../errors/index.js';
 import { fold, toNumber } from './arithmetic.js';
-import { checkBoolean, checkCount, checkNumbers, type Count } from './checks.js';
+import { checkCount, checkNumbers, type Count } from './checks.js';
 import type { Pattern, Source } from './pattern.js';
 import { random, randomPattern, type SeedOptions } from './seed.js';
 import { nextOfAll, openAll, type Stream } from './stream.js';

@@ -1,6 +1,6 @@
-import { checkNumber } from '../../errors/index.js';
+import { checkFunction, checkNumber } from '../../errors/index.js';
 import { toNumber } from './arithmetic.js';
-import { checkCount, checkFunction, checkNumbers, type Count } from './checks.js';
+import { checkCount, checkNumbers, type Count } from './checks.js';
 import { currentInput, Pattern, type Source, type ValueOf } from './pattern.js';
 import { embed, Stream } from './stream.js';
 import type { NoteEvent } from '../events/event.js';

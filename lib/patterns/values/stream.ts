@@ -73,7 +73,7 @@ export class Stream<T> implements Disposable {
   }
 }
 
-export function closeAll(streams: readonly Disposable[], from = 0): void {
+function closeAll(streams: readonly Disposable[], from = 0): void {
   for (let i = from; i < streams.length; i++) {
     try {
       streams[i][Symbol.dispose]();

@@ -1,6 +1,6 @@
-import { readFile, stat } from 'node:fs/promises';
 import { invalidArgument, ScsynthError } from '../../errors/index.js';
-import { decodeText } from '../../text/decode-text.js';
+import { decodeFile } from '../../files/decode-file.js';
+import { decodeText } from '../../files/decode-text.js';
 import { SclangError } from '../sclang-error.js';
 
 const MOST_BYTES = 4 * 2 ** 20;
@@ -23,25 +23,6 @@ export function checkSource(source: unknown, file?: string): string {
 }
 
 export async function readSource(file: string): Promise<string> {
-  let bytes;
-  try {
-    const info = await stat(file);
-    if (!info.isFile()) throw new ScsynthError('INVALID_FILE', `${file} is not a file`);
-    checkSize(file, info.size);
-    bytes = await readFile(file);
-  } catch (cause) {
-    if (cause instanceof ScsynthError) throw cause;
-    const { code, message } = cause as NodeJS.ErrnoException;
-    const kind = code === 'EACCES' ? 'PERMISSION_DENIED' : code === 'ENOENT' ? 'FILE_NOT_FOUND' : 'INVALID_FILE';
-    throw new ScsynthError(kind, `Cannot read ${file}: ${code === 'ENOENT' ? 'there is no such file' : message}`, {
-      cause,
-    });
-  }
-  try {
-    // Outside comments and strings sclang is ASCII, so a wrong guess at a legacy code page does not change the program.
-    return checkSource(decodeText(bytes, 'latin1'), file);
-  } catch (cause) {
-    if (cause instanceof SclangError) throw cause;
-    throw new ScsynthError('INVALID_FILE', `${file}: ${(cause as Error).message}`, { cause });
-  }
+  // Outside comments and strings sclang is ASCII, so a wrong guess at a legacy code page does not change the program.
+  return checkSource(await decodeFile(file, MOST_BYTES, (bytes) => decodeText(bytes, 'latin1')), file);
 }

@@ -1,5 +1,5 @@
 // The methods of Signal that are short for a UGen.
-import { checkOptions, invalidArgument } from '../../errors/index.js';
+import { checkFunction, checkOptions, invalidArgument } from '../../errors/index.js';
 import { transpose } from '../graph/expand.js';
 import { addMethods } from '../operators/methods.js';
 import { Signal, toTree, type Input } from '../signal.js';
@@ -44,7 +44,7 @@ declare module '../signal.js' {
 const methodFor = (channel: Signal): 'ar' | 'kr' => (channel.rate === 'audio' ? 'ar' : 'kr');
 
 function checkChange(owner: string, change: unknown, options: unknown): void {
-  if (typeof change !== 'function') throw invalidArgument(owner, 'a function', change);
+  checkFunction(owner, change);
   checkOptions(owner, options, ['frombin', 'tobin', 'zeroothers']);
 }
 

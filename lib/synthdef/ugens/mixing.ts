@@ -1,4 +1,4 @@
-import { checkInteger, invalidArgument } from '../../errors/index.js';
+import { checkFunction, checkInteger } from '../../errors/index.js';
 import { sumOf } from '../graph/arithmetic.js';
 import { clump, itemsOf, transpose } from '../graph/expand.js';
 import { combine } from '../operators/operator.js';
@@ -19,7 +19,7 @@ type Voice = (index: number) => Input;
 
 function voices(owner: string, count: number, make: Voice): Signal {
   checkInteger(`the count of ${owner}`, count, 1, MOST_CHANNELS);
-  if (typeof make !== 'function') throw invalidArgument(owner, 'a function', make);
+  checkFunction(owner, make);
   return new Signal(
     toTree(
       `the result of the function of ${owner}`,
