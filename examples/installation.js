@@ -10,10 +10,17 @@ import { Pbind, Pbrown, Pexprand, Ptuple, Pwhite, Pwrand, Pxrand } from 'node-sc
 import { Env, EnvGen, FreeVerb2, In, LPF, OffsetOut, Pan2, Saw, SinOsc, synthDef } from 'node-scsynth/synthdef';
 
 const BEATS_PER_SCENE = 16;
+/** @type {import('node-scsynth/patterns').ScaleName[]} */
 const SCALES = ['minorPentatonic', 'hirajoshi', 'kumoi', 'ritusen', 'dorian'];
 
-const string = { type: 'string' };
-const { values: options } = parseArgs({ options: { seed: string, bpm: string, scenes: string, record: string } });
+const { values: options } = parseArgs({
+  options: {
+    seed: { type: 'string' },
+    bpm: { type: 'string' },
+    scenes: { type: 'string' },
+    record: { type: 'string' },
+  },
+});
 const seed = Number(options.seed ?? Date.now());
 const bpm = Number(options.bpm ?? 50);
 

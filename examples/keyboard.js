@@ -17,8 +17,9 @@ const MODULATION_WHEEL = 1;
 // A terminal reports no key-up, so a note lasts for as long as its key repeats.
 const HOLD_MILLISECONDS = 600;
 
-const string = { type: 'string' };
-const { values: options } = parseArgs({ options: { midi: string, raw: { type: 'boolean' }, record: string } });
+const { values: options } = parseArgs({
+  options: { midi: { type: 'string' }, raw: { type: 'boolean' }, record: { type: 'string' } },
+});
 
 const keys = synthDef('keys', { freq: 440, amp: 0.2, pan: 0, brightness: 4, gate: 1 }, (c) => {
   const level = EnvGen.kr({ envelope: Env.adsr(0.005, 0.4, 0.6, 0.8), gate: c.gate, doneAction: 'freeSelf' });
@@ -31,7 +32,7 @@ const input = options.midi === undefined ? new MidiInput() : await MidiInput.ope
 const server = await boot();
 await server.load(keys);
 const recording = options.record ? await server.record(options.record) : undefined;
-const voices = new Voices(server, keys, { limit: 12 });
+const voices = new Voices(server, keys, { maxVoices: 12 });
 const brightness = new ControlSpec({ minval: 1.5, maxval: 20, warp: 'exp' });
 
 input.connect(voices);
@@ -81,7 +82,7 @@ function listenToComputerKeyboard() {
     play([0x90, note, 100]);
   }
   if (process.stdin.isTTY) process.stdin.setRawMode(true);
-  process.stdin.setEncoding('utf8').on('data', (text) => [...text.toLowerCase()].forEach(press));
+  process.stdin.setEncoding('utf8').on('data', (text) => [...String(text).toLowerCase()].forEach(press));
   console.log(`Play with ${KEYS}; z and x change the octave, space is the pedal, and Ctrl-C ends.`);
 }
 

@@ -33,7 +33,7 @@ let eqGain = 0;
 dsp.watchGain(server, ({ difference }) => (eqGain = difference));
 server.on('reply', ({ address, values: [leftPeak, , rightPeak] }) => {
   if (address !== '/meter') return;
-  const db = Math.max(-60, dsp.magnitudeToDb(Math.max(leftPeak, rightPeak)));
+  const db = Math.max(-60, dsp.ampDb(Math.max(leftPeak, rightPeak)));
   const bar = '#'.repeat(Math.round((db + 60) / 2)).padEnd(30, '.');
   process.stdout.write(`\r${bar} peak ${db.toFixed(1)} dB, EQ adds ${eqGain.toFixed(1)} dB   `);
 });

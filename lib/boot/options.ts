@@ -16,61 +16,61 @@ const DRIVERS = ['auto', 'alsa', 'jack', 'null', 'offline'] as const;
 /** How to start an engine. Every option has a default. */
 export interface BootOptions {
   /** `'auto'` takes a running JACK server, else ALSA's default device. `NODE_SCSYNTH_DRIVER` may name another default. */
-  driver?: (typeof DRIVERS)[number];
+  readonly driver?: (typeof DRIVERS)[number];
   /** An ALSA PCM such as `'hw:1'`, or the name of a JACK server. */
-  device?: string;
+  readonly device?: string;
   /** The ALSA PCM to capture from, if it is not `device`. */
-  inputDevice?: string;
+  readonly inputDevice?: string;
   /** The name of the JACK client: `'node-scsynth'`. */
-  clientName?: string;
+  readonly clientName?: string;
   /** Whether to connect to JACK's physical ports: true. */
-  autoConnect?: boolean;
+  readonly autoConnect?: boolean;
   /** 48000. A device may insist on another: see `server.info`. */
-  sampleRate?: number;
+  readonly sampleRate?: number;
   /** Frames that the device takes at a time: 256. */
-  periodSize?: number;
+  readonly periodSize?: number;
   /** Periods in an ALSA device's buffer: 3. */
-  periods?: number;
+  readonly periods?: number;
   /** Frames in a control period, a power of two: 64. */
-  blockSize?: number;
+  readonly blockSize?: number;
   /** Input channels: 0. */
-  inputs?: number;
+  readonly inputs?: number;
   /** Output channels: 2. */
-  outputs?: number;
+  readonly outputs?: number;
   /** The real-time priority to ask for, or 0 for none: 70. */
-  priority?: number;
+  readonly priority?: number;
   /** Keeps trying a missing device, for this many seconds or (true) for ever: false. */
-  waitForDevice?: boolean | number;
+  readonly waitForDevice?: boolean | number;
   /** Holds output within -1 and 1: true when live, false offline. */
-  clip?: boolean;
+  readonly clip?: boolean;
   /** Synths and groups at once: 65536. */
-  maxNodes?: number;
+  readonly maxNodes?: number;
   /** Definitions at once: 16384. */
-  maxSynthDefs?: number;
+  readonly maxSynthDefs?: number;
   /** Audio signals that one definition may hold at once: 1024. */
-  wireBuffers?: number;
+  readonly wireBuffers?: number;
   /** Audio buses, the hardware's included: 4096. */
-  audioBuses?: number;
+  readonly audioBuses?: number;
   /** Control buses: 16384. */
-  controlBuses?: number;
+  readonly controlBuses?: number;
   /** Buffers: 4096. */
-  buffers?: number;
+  readonly buffers?: number;
   /** Generators that `RandID` chooses from: 64. */
-  randomGenerators?: number;
+  readonly randomGenerators?: number;
   /** Bytes for synths and their delay lines: 128 MiB. Only what is used takes up memory. */
-  realtimeMemory?: number;
+  readonly realtimeMemory?: number;
   /** Keeps all of `realtimeMemory` in RAM: false. */
-  lockMemory?: boolean;
+  readonly lockMemory?: boolean;
   /** Plugin files, or folders of them, to load besides the core plugins. They stay loaded for the whole process. */
-  pluginPaths?: readonly (string | URL)[];
+  readonly pluginPaths?: readonly (string | URL)[];
   /** A folder outside which the engine reads and writes no file. */
-  restrictedPath?: string | URL;
+  readonly restrictedPath?: string | URL;
   /** Makes random UGens repeat exactly. */
-  seed?: number;
+  readonly seed?: number;
   /** How much UGens write to the log, from -2 (not even `Poll`) to 1: 0. */
-  verbosity?: number;
+  readonly verbosity?: number;
   /** Gives up booting. */
-  signal?: AbortSignal;
+  readonly signal?: AbortSignal;
 }
 
 const MiB = 1024 * 1024;

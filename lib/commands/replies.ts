@@ -2,7 +2,7 @@ import type { OscMessage } from '../osc/types.js';
 import { parseTree, type TreeGroup } from './tree.js';
 
 /** What the engine holds and how hard it works. */
-export interface Status {
+export interface ServerStatus {
   readonly ugens: number;
   readonly synths: number;
   readonly groups: number;
@@ -15,7 +15,7 @@ export interface Status {
 }
 
 /** The engine's version. */
-export interface Version {
+export interface ServerVersion {
   /** 'scsynth' or 'supernova'. */
   readonly program: string;
   /** Such as '3.13.0'. */
@@ -29,7 +29,7 @@ export interface Version {
 }
 
 /** The end of an asynchronous command. */
-export interface Done {
+export interface DoneReply {
   readonly command: string;
   /** For buffer commands. */
   readonly buffer?: number;
@@ -75,13 +75,13 @@ export interface SynthReply {
 
 /** The typed form of each reply and notice, by its address. */
 export interface Replies {
-  '/done': Done;
+  '/done': DoneReply;
   '/fail': { readonly command: string; readonly message: string; readonly buffer?: number };
   /** Both in seconds, as time tags count them. */
   '/late': { readonly scheduled: number; readonly executed: number };
   '/synced': { readonly id: number };
-  '/status.reply': Status;
-  '/version.reply': Version;
+  '/status.reply': ServerStatus;
+  '/version.reply': ServerVersion;
   '/d_removed': { readonly name: string };
   '/g_queryTree.reply': TreeGroup;
   '/n_set': { readonly node: number; readonly controls: { control: string | number; value: number }[] };
@@ -137,14 +137,14 @@ function nodeInfo(m: Numbers): NodeInfo {
   return { id: m[1], parent, previous, next, isGroup: m[5] === 1, head, tail };
 }
 
-function done(m: Numbers): Done {
+function done(m: Numbers): DoneReply {
   const command = String(m[1]);
   if (m.length < 3) return { command };
   if (command !== '/notify') return { command, buffer: m[2] };
   return m.length < 4 ? { command, clientId: m[2] } : { command, clientId: m[2], maxLogins: m[3] };
 }
 
-function version(m: Numbers): Version {
+function version(m: Numbers): ServerVersion {
   const [program, patch, branch, commit] = [m[1], m[4], m[5], m[6]].map(String);
   return { program, version: `${m[2]}.${m[3]}${patch}`, major: m[2], minor: m[3], patch, branch, commit };
 }

@@ -17,5 +17,5 @@ export { findOnset, measureT60 } from './rooms/analysis.js';
 export { loadImpulseResponse, type ImpulseResponse } from './rooms/impulse-response.js';
 export { eigenvalues, orthogonalMatrix, skewMatrix, type SquareMatrix } from './rooms/matrices.js';
 export { noiseReverb, type NoiseReverbOptions } from './rooms/noise-reverb.js';
-export { exponentialDecay, gaussianNoise, impulse, sine, sweep, type SignalOptions } from './signals/generators.js';
-export { dbToMagnitude, hzToRadians, magnitudeToDb, radiansToHz } from './units.js';
+export { exponentialDecay, gaussianNoise, impulse, sine, sweep, type TestSignalOptions } from './signals/generators.js';
+export { ampDb, dbAmp, hzToRadians, radiansToHz } from './units.js';

@@ -12,11 +12,11 @@ export function radiansToHz(radians: number, sampleRate: number): number {
 }
 
 /** Decibels as a factor of amplitude. `-Infinity` gives 0. */
-export function dbToMagnitude(db: number): number {
+export function dbAmp(db: number): number {
   return db === -Infinity ? 0 : 10 ** (checkNumber('db', db) / 20);
 }
 
 /** A factor of amplitude as decibels. 0 gives `-Infinity`. */
-export function magnitudeToDb(magnitude: number): number {
-  return 20 * Math.log10(checkNumber('magnitude', magnitude, 0));
+export function ampDb(amplitude: number): number {
+  return 20 * Math.log10(checkNumber('amplitude', amplitude, 0));
 }

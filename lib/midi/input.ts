@@ -10,8 +10,8 @@ import { Router, type MidiVoices } from './routing.js';
 export type MidiInputEvents = { [Message in MidiMessage as Message['type']]: [message: Message] } & {
   message: [message: MidiMessage];
   /** The device was unplugged, and the notes that it held are released. */
-  disconnect: [];
-  reconnect: [];
+  deviceLost: [];
+  deviceRestored: [];
   close: [];
 };
 
@@ -32,7 +32,7 @@ export class MidiInput extends EventEmitter<MidiInputEvents> implements Disposab
     input.#connection = new Connection(native, options);
     input.#connection.onChange = (isConnected) => {
       input.#reset();
-      input.emit(isConnected ? 'reconnect' : 'disconnect');
+      input.emit(isConnected ? 'deviceRestored' : 'deviceLost');
     };
     return input;
   }
@@ -40,6 +40,10 @@ export class MidiInput extends EventEmitter<MidiInputEvents> implements Disposab
   /** The port's name; empty without a port. */
   get name(): string {
     return this.#connection?.name ?? '';
+  }
+
+  get isClosed(): boolean {
+    return this.#isClosed;
   }
 
   /** Takes bytes as a cable would carry them, in pieces of any size. */

@@ -5,7 +5,7 @@ export { eventValue, isRest, type EventKeys, type NoteEvent } from './events/eve
 export { Padd, Pchain, Pkey, Pmul, Pset } from './events/key-patterns.js';
 export { Pfindur, Ppar, Ptpar } from './events/parallel-patterns.js';
 export { Pbus, Pfx, Pgroup } from './events/scope-patterns.js';
-export { NodeProxy, type NodeProxyOptions, type SourceOptions } from './live/node-proxy.js';
+export { NodeProxy, type NodeProxyOptions, type ProxySourceOptions } from './live/node-proxy.js';
 export { PatternProxy } from './live/pattern-proxy.js';
 export { Voices, type ChannelOptions, type StealPolicy, type VoicesOptions } from './live/voices.js';
 export { Scale, type ScaleName } from './pitch/scale.js';

@@ -1,6 +1,6 @@
 // Each function loads its code when it is first called, so that a program that only plays live starts sooner.
 import type { Score } from '../score/score.js';
-import type { RenderedAudio } from '../server/index.js';
+import type { Sound } from '../server/index.js';
 import type { ReadSoundOptions, SoundInfo, WriteSoundOptions, WrittenSound } from '../soundfile/types.js';
 import type { Snapshot } from '../streams/snapshot.js';
 import type { BuildFunction, RenderOptions, RenderToOptions } from './types.js';
@@ -15,13 +15,13 @@ let renderer: typeof import('./render.js') | undefined;
 /** Renders a piece to a file or a stream, faster than real time and off this thread. */
 export function render(options: RenderToOptions, piece: BuildFunction | Score): Promise<WrittenSound>;
 /** Boots an offline server, awaits `piece(server)` or plays the score, renders and quits. */
-export function render(options: RenderOptions, piece: BuildFunction | Score): Promise<RenderedAudio>;
+export function render(options: RenderOptions, piece: BuildFunction | Score): Promise<Sound>;
 export async function render(options: RenderOptions, piece: BuildFunction | Score): Promise<unknown> {
   return (renderer ??= await import('./render.js')).renderPiece(options, piece);
 }
 
 /** The samples of a WAV, AIFF, FLAC, Ogg or MP3 file, at its own sample rate. It needs no server. */
-export async function readSoundFile(path: string | URL, options?: ReadSoundOptions): Promise<RenderedAudio> {
+export async function readSoundFile(path: string | URL, options?: ReadSoundOptions): Promise<Sound> {
   return (await import('../soundfile/whole-files.js')).readWhole(path, options);
 }
 
@@ -33,14 +33,14 @@ export async function soundFileInfo(path: string | URL): Promise<SoundInfo> {
 /** Writes a whole sound file, or leaves the old one as it is. The arrays must stay unchanged until it settles. */
 export async function writeSoundFile(
   path: string | URL,
-  audio: RenderedAudio,
+  audio: Sound,
   options?: WriteSoundOptions,
 ): Promise<WrittenSound> {
   return (await import('../soundfile/whole-files.js')).writeWhole(path, audio, options);
 }
 
 /** Samples or a sound file, ready to be looked at as a waveform, a spectrum or a spectrogram. */
-export async function snapshot(source: RenderedAudio | string | URL): Promise<Snapshot> {
+export async function snapshot(source: Sound | string | URL): Promise<Snapshot> {
   const { Snapshot } = await import('../streams/snapshot.js');
   return new Snapshot(typeof source === 'string' || source instanceof URL ? await readSoundFile(source) : source);
 }

@@ -1,13 +1,13 @@
 import type { Writable } from 'node:stream';
 import { checkPath } from '../commands/check-argument.js';
 import { invalidArgument } from '../errors/index.js';
-import type { RenderedAudio } from '../server/index.js';
+import type { Sound } from '../server/index.js';
 import { allocate } from '../soundfile/audio.js';
 import type { SoundSink } from '../soundfile/file-writer.js';
 import type { WrittenSound } from '../soundfile/types.js';
 import type { RenderToOptions } from './types.js';
 
-export type Output = Omit<SoundSink, 'finish'> & { finish(): Promise<RenderedAudio | WrittenSound> };
+export type Output = Omit<SoundSink, 'finish'> & { finish(): Promise<Sound | WrittenSound> };
 
 function toMemory(sampleRate: number, count: number, frames: number): Output {
   const channels = allocate(count, frames, 'Give a path or a stream as the output option.');

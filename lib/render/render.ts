@@ -10,7 +10,7 @@ import {
   ScsynthError,
 } from '../errors/index.js';
 import { Score } from '../score/score.js';
-import type { RenderedAudio, Server } from '../server/index.js';
+import type { Server, Sound } from '../server/index.js';
 import type { ChunkHook } from '../server/offline.js';
 import type { WrittenSound } from '../soundfile/types.js';
 import { awaitBuild, isListening } from './await-build.js';
@@ -121,7 +121,7 @@ async function play(server: Server, piece: Piece, passage: Passage, frames: numb
   await offline.run(Math.max(0, frames - passage.position));
 }
 
-export async function renderPiece(options: Options, piece: Piece): Promise<RenderedAudio | WrittenSound> {
+export async function renderPiece(options: Options, piece: Piece): Promise<Sound | WrittenSound> {
   checkArguments(options, piece);
   const input = options.input === undefined ? undefined : await openInput(options.input);
   let output: Output | undefined;

@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 import type { BootOptions } from '../boot/index.js';
-import type { RenderedAudio, Server } from '../server/index.js';
+import type { Server, Sound } from '../server/index.js';
 import type { SoundFormatOptions } from '../soundfile/types.js';
 
 /** How far a render has come. */
@@ -14,22 +14,22 @@ export interface RenderProgress {
 
 /** The options of `boot`, and what to render. */
 export interface RenderOptions extends Omit<BootOptions, 'driver'> {
-  driver?: 'offline';
+  readonly driver?: 'offline';
   /** Seconds. Unless given, the length of the score, or else of the input. */
-  duration?: number;
+  readonly duration?: number;
   /** What the input buses hold: a sound file, or samples. It sets the defaults of `inputs` and `sampleRate`. */
-  input?: string | URL | RenderedAudio | readonly Float32Array[];
+  readonly input?: string | URL | Sound | readonly Float32Array[];
   /** Whether a command that fails ends the render, rather than only being a `fail` event or a warning: false. */
-  strict?: boolean;
+  readonly strict?: boolean;
   /** Ends the render, at any stage. */
-  signal?: AbortSignal;
-  onProgress?: (progress: RenderProgress) => void;
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: RenderProgress) => void;
 }
 
 /** The options of a render that is written out as it is made. */
 export interface RenderToOptions extends RenderOptions, SoundFormatOptions {
   /** A path, or a stream, which is ended afterwards. In object mode it gets an array of channels at a time. */
-  output: string | URL | Writable;
+  readonly output: string | URL | Writable;
 }
 
 /** Sets a piece up. Time stands still until it returns, unless it waits for something that only time can bring. */

@@ -17,8 +17,8 @@ export function sclangFor<Options extends SclangOptions>(
   others: readonly string[],
 ): [Sclang, Omit<Options, keyof SclangOptions>] {
   checkOptions(owner, options, [...START_OPTIONS, ...others]);
-  const { executable, includePaths, onPost, ...rest } = options;
-  return [new Sclang({ executable, includePaths, onPost }), rest];
+  const { executable, includePaths, onLog, ...rest } = options;
+  return [new Sclang({ executable, includePaths, onLog }), rest];
 }
 
 async function once<Result>(
@@ -26,7 +26,7 @@ async function once<Result>(
   options: SclangOptions & CompileOptions,
   call: (sclang: Sclang, options: CompileOptions) => Promise<Result>,
 ): Promise<Result> {
-  const [sclang, rest] = sclangFor(owner, options, ['timeout', 'signal', 'wait']);
+  const [sclang, rest] = sclangFor(owner, options, ['timeout', 'signal', 'waitForRoutines']);
   return call(sclang, rest).finally(() => sclang.quit());
 }
 

@@ -15,7 +15,7 @@ export interface InterpreterOptions {
   readonly config: string;
   /** Removed when the process has ended. */
   readonly folder: string;
-  readonly onPost: ((line: string) => void) | undefined;
+  readonly onLog: ((line: string) => void) | undefined;
 }
 
 /** One sclang process. It keeps no event loop alive, and ends with this process along with all that it has started. */
@@ -30,7 +30,7 @@ export class Interpreter {
   #failure: Error | undefined;
   #isStarting = true;
 
-  constructor({ executable, config, folder, onPost }: InterpreterOptions) {
+  constructor({ executable, config, folder, onLog }: InterpreterOptions) {
     const env = {
       QT_QPA_PLATFORM: process.platform === 'linux' ? 'offscreen' : undefined,
       // Qt's browser engine, which sclang starts but we never show, refuses to run as root otherwise.
@@ -52,7 +52,7 @@ export class Interpreter {
     for (const stream of [child.stdin, child.stdout, child.stderr, guard?.stdin]) {
       (stream as Socket | undefined)?.on('error', () => {}).unref();
     }
-    for (const stream of [child.stdout, child.stderr]) this.#readLines(stream, onPost);
+    for (const stream of [child.stdout, child.stderr]) this.#readLines(stream, onLog);
     child.unref();
     // This waits for the class library, and if that is broken gets the only sure answer that it is.
     child.stdin.write('NodeScsynth.signal;\x1b');
@@ -116,7 +116,7 @@ export class Interpreter {
     this.#failure ??= reason;
   }
 
-  #readLines(stream: ChildProcess['stdout'], onPost: InterpreterOptions['onPost']): void {
+  #readLines(stream: ChildProcess['stdout'], onLog: InterpreterOptions['onLog']): void {
     let rest = '';
     stream?.setEncoding('utf8').on('data', (text: string) => {
       const lines = (rest + text).split(/\r?\n/);
@@ -125,17 +125,17 @@ export class Interpreter {
         lines.push(rest.slice(0, -this.#signal.length));
         rest = rest.slice(-this.#signal.length);
       }
-      for (const line of lines) this.#take(line, onPost);
+      for (const line of lines) this.#take(line, onLog);
       this.output = this.output.slice(-KEPT_OUTPUT);
     });
   }
 
-  #take(line: string, onPost: InterpreterOptions['onPost']): void {
+  #take(line: string, onLog: InterpreterOptions['onLog']): void {
     const isSignal = line.endsWith(this.#signal);
     const posted = isSignal ? line.slice(0, -this.#signal.length) : line;
     if (posted || !isSignal) {
       this.output += `${posted}\n`;
-      if (!this.#isStarting && onPost) queueMicrotask(() => onPost(posted));
+      if (!this.#isStarting && onLog) queueMicrotask(() => onLog(posted));
     }
     if (isSignal) this.#waiting?.resolve();
     else if (this.#isStarting && BROKEN_LIBRARY.test(line))

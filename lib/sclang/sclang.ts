@@ -20,7 +20,7 @@ import { checkSource, readSource } from './source/read.js';
 
 const SECONDS = { start: 120, run: 30, wait: 2, most: 2e6 };
 
-export const START_OPTIONS = ['executable', 'includePaths', 'onPost'];
+export const START_OPTIONS = ['executable', 'includePaths', 'onLog'];
 
 /** How sclang is started. */
 export interface SclangOptions {
@@ -29,7 +29,7 @@ export interface SclangOptions {
   /** Folders of classes, besides those of the user's own configuration. */
   readonly includePaths?: readonly (string | URL)[];
   /** Gets each line that the code posts. */
-  readonly onPost?: (line: string) => void;
+  readonly onLog?: (line: string) => void;
 }
 
 /** How long code may run. When it is stopped, sclang is ended. */
@@ -42,19 +42,19 @@ export interface EvaluateOptions {
 /** How long a file may take to make its definitions. */
 export interface CompileOptions extends EvaluateOptions {
   /** The most seconds to wait for routines that the code has started, in case they make definitions: 2. */
-  readonly wait?: number;
+  readonly waitForRoutines?: number;
 }
 
 export function checkRunOptions(owner: string, options: CompileOptions): void {
-  checkOptions(owner, options, owner === 'evaluate' ? ['timeout', 'signal'] : ['timeout', 'signal', 'wait']);
+  checkOptions(owner, options, owner === 'evaluate' ? ['timeout', 'signal'] : ['timeout', 'signal', 'waitForRoutines']);
   checkNumber('timeout', options.timeout ?? SECONDS.run, 0, SECONDS.most);
-  checkNumber('wait', options.wait ?? 0, 0, SECONDS.most);
+  checkNumber('waitForRoutines', options.waitForRoutines ?? 0, 0, SECONDS.most);
   checkSignal(owner, options.signal);
 }
 
 /** A running sclang, which saves the seconds that each start takes. Calls run in turn, and share its variables. */
 export class Sclang implements AsyncDisposable {
-  readonly #options: { executable: string; includePaths: string[]; onPost: SclangOptions['onPost'] };
+  readonly #options: { executable: string; includePaths: string[]; onLog: SclangOptions['onLog'] };
   readonly #quitting = new AbortController();
   #running: { interpreter: Interpreter; folder: string } | undefined;
   #queue: Promise<unknown> = Promise.resolve();
@@ -62,15 +62,15 @@ export class Sclang implements AsyncDisposable {
   /** @internal It starts the process when first needed. */
   constructor(options: SclangOptions = {}) {
     checkOptions('sclang', options, START_OPTIONS);
-    const { executable = usualExecutable(), includePaths = [], onPost } = options;
+    const { executable = usualExecutable(), includePaths = [], onLog } = options;
     // A bare name is left for the system to find on the PATH.
     const program =
       typeof executable === 'string' && /^[^\0/]+$/.test(executable) ? executable : checkPath('executable', executable);
     if (!Array.isArray(includePaths)) throw invalidArgument('includePaths', 'an array of paths', includePaths);
-    if (onPost !== undefined) checkFunction('onPost', onPost);
+    if (onLog !== undefined) checkFunction('onLog', onLog);
     this.#options = {
       executable: program,
-      onPost,
+      onLog,
       includePaths: includePaths.map((path) => checkPath('includePaths', path)),
     };
   }
@@ -121,7 +121,7 @@ export class Sclang implements AsyncDisposable {
     options: CompileOptions,
     loaded?: Set<string>,
   ) {
-    const wait = options.wait ?? Math.min(SECONDS.wait, (options.timeout ?? SECONDS.run) / 2);
+    const wait = options.waitForRoutines ?? Math.min(SECONDS.wait, (options.timeout ?? SECONDS.run) / 2);
     return this.#inTurn(options, async () => {
       const program = prepareProgram(await read(), file);
       return (await this.#run({ program, file, wait, loaded }, options)).defs;

@@ -23,6 +23,8 @@ export interface WatcherEvents {
   load: [defs: SynthDef[]];
   /** The file has an error. The earlier definitions stay, and watching goes on. With no listener it is a warning. */
   fail: [error: ScsynthError];
+  /** Watching is over, by `close`, by the signal or because the server has quit. */
+  close: [];
 }
 
 async function stampOf(path: string): Promise<string> {
@@ -45,13 +47,21 @@ export class Watcher extends EventEmitter<WatcherEvents> implements AsyncDisposa
   /** @internal */
   constructor(path: string | URL, options: WatchOptions) {
     super();
-    const [sclang, { server, ...limits }] = sclangFor('watch', options, ['server', 'timeout', 'wait', 'signal']);
+    const [sclang, { server, ...limits }] = sclangFor('watch', options, [
+      'server',
+      'timeout',
+      'waitForRoutines',
+      'signal',
+    ]);
     checkRunOptions('watch', limits);
     if (server !== undefined && !(server instanceof Server)) throw invalidArgument('server', 'a Server', server);
     this.#sclang = sclang;
     this.#server = server;
     this.#signal = limits.signal;
-    this.#done = this.#follow(checkPath('path', path), limits).finally(() => sclang.quit());
+    this.#done = this.#follow(checkPath('path', path), limits).finally(async () => {
+      await sclang.quit();
+      queueMicrotask(() => this.emit('close'));
+    });
   }
 
   /** Stops watching, and ends sclang. */

@@ -72,9 +72,11 @@ function start(entries: readonly ScoreEntry[], server: Server, time: number, sig
   const waiting = new Set<Scheduled>();
   const end = time + (entries.at(-1)?.time ?? 0);
   let next = 0;
+  let isPlaying = true;
   let timer: { cancel(): void } | undefined;
 
   const finish = (): void => {
+    isPlaying = false;
     timer?.cancel();
     server.off('reset', finish);
     session.endListeners.delete(finish);
@@ -117,7 +119,15 @@ function start(entries: readonly ScoreEntry[], server: Server, time: number, sig
   session.endListeners.add(finish);
   signal?.addEventListener('abort', stop);
   sendMore();
-  return { time, group, ended, stop };
+  return {
+    time,
+    group,
+    ended,
+    stop,
+    get isPlaying() {
+      return isPlaying;
+    },
+  };
 }
 
 export async function playEntries(

@@ -59,6 +59,8 @@ export interface ScorePlayback {
   readonly time: number;
   /** Holds all its nodes, and is freed at its end. */
   readonly group: Group;
+  /** True until `ended` settles. */
+  readonly isPlaying: boolean;
   /** Resolves at the time of its last entry, or when it is stopped. */
   readonly ended: Promise<void>;
   /** Frees its nodes and withdraws the rest. */

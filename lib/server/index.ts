@@ -6,7 +6,7 @@ export type { NodeEvent, ServerEvents, ServerState, TraceEvent } from './events.
 export { Group, type GroupOptions, type TreeOptions } from './group.js';
 export type { DefinitionSource } from './load.js';
 export { ServerNode, type Placement } from './node.js';
-export type { AdvanceOptions, RenderedAudio } from './offline.js';
+export type { AdvanceOptions, Sound } from './offline.js';
 export type { RequestOptions } from './patience.js';
 export { Server, startServer, type Scheduled, type ServerMetrics } from './server.js';
 export { SoundBuffer } from './sound-buffer.js';

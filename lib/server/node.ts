@@ -61,7 +61,10 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
   #promises: NodePromises | undefined = undefined;
   #unborn: { error: ScsynthError; isFailure: boolean } | undefined = undefined;
 
+  /** Nodes come from `server.synth` and `server.group`. */
+  constructor(...notForUsers: [never, never, never]);
   /** @internal */
+  constructor(session: Session, id: number, controls: ControlTable);
   constructor(session: Session, id: number, controls: ControlTable) {
     this.id = id;
     this.#session = session;

@@ -7,8 +7,8 @@ const CHUNK_FRAMES = 32768;
 /** How often timers may set further timers for the same moment before time moves on anyway. */
 const MOST_TIMER_ROUNDS = 100;
 
-/** Rendered sound: one array for each channel. */
-export interface RenderedAudio {
+/** Samples, rendered or read from a file: one array for each channel. */
+export interface Sound {
   readonly sampleRate: number;
   readonly channels: Float32Array[];
 }
@@ -62,7 +62,7 @@ export class OfflineRunner {
     this.#session = session;
   }
 
-  async advance(seconds: number, options: AdvanceOptions = {}): Promise<RenderedAudio> {
+  async advance(seconds: number, options: AdvanceOptions = {}): Promise<Sound> {
     const { sampleRate, inputs, outputs } = this.#session.info;
     this.#assertOffline();
     checkOptions('advance', options, ['input', 'signal']);

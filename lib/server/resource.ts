@@ -7,7 +7,10 @@ export abstract class Resource {
   declare protected readonly session: Session;
   #isFreed = false;
 
+  /** Buses and buffers come from a server. */
+  constructor(notForUsers: never);
   /** @internal */
+  constructor(session: Session);
   constructor(session: Session) {
     // Hidden, so that printing or comparing a resource does not walk through the whole server.
     Object.defineProperty(this, 'session', { value: session });

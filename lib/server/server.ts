@@ -4,9 +4,9 @@ import {
   checkPacket,
   type Command,
   type Packet,
-  type Status,
+  type ServerStatus,
+  type ServerVersion,
   type TreeGroup,
-  type Version,
 } from '../commands/index.js';
 import { checkFunction, checkInteger, checkNumber, invalidArgument } from '../errors/index.js';
 import { type ControlShape, SynthDef } from '../synthdef/format/index.js';
@@ -19,7 +19,7 @@ import { type Group, type GroupOptions, orderNodes, PermanentGroup, startGroup, 
 import { LifeCycle, started } from './life-cycle.js';
 import { type DefinitionSource, loadDefinitions } from './load.js';
 import type { Placement, ServerNode } from './node.js';
-import type { AdvanceOptions, RenderedAudio } from './offline.js';
+import type { AdvanceOptions, Sound } from './offline.js';
 import type { RequestOptions } from './patience.js';
 import { attempt } from './promises.js';
 import { reset } from './reset.js';
@@ -45,12 +45,25 @@ export interface Scheduled {
   cancel(): boolean;
 }
 
+/** Apart from `Server`, because TypeScript can lose the symbol-named members of a class that other modules add to. */
+abstract class DisposableEmitter extends EventEmitter<ServerEvents> implements AsyncDisposable {
+  abstract quit(): Promise<void>;
+
+  /** Quits, so that `await using` works. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.quit();
+  }
+}
+
 /** A running engine. `boot` gives one, as do `connect` and `spawn`. */
-export class Server extends EventEmitter<ServerEvents> implements AsyncDisposable {
+export class Server extends DisposableEmitter {
   readonly #life: LifeCycle;
   #groups: { session: Session; root: Group; default: Group } | undefined;
 
+  /** Servers come from `boot`, `connect` and `spawn`. */
+  constructor(notForUsers: never);
   /** @internal It can take commands at once; `startServer` also waits until the engine answers. */
+  constructor(transport: Transport);
   constructor(transport: Transport) {
     super();
     if (typeof transport?.listen !== 'function') throw invalidArgument('a Server', 'a call of boot()', 'new Server()');
@@ -185,12 +198,12 @@ export class Server extends EventEmitter<ServerEvents> implements AsyncDisposabl
   }
 
   /** What the engine holds, and how hard it works. */
-  status(options?: RequestOptions): Promise<Status> {
-    return this.session.ask(['/status'], (status: Status) => status, options);
+  status(options?: RequestOptions): Promise<ServerStatus> {
+    return this.session.ask(['/status'], (status: ServerStatus) => status, options);
   }
 
-  version(options?: RequestOptions): Promise<Version> {
-    return this.session.ask(['/version'], (version: Version) => version, options);
+  version(options?: RequestOptions): Promise<ServerVersion> {
+    return this.session.ask(['/version'], (version: ServerVersion) => version, options);
   }
 
   /** A snapshot of every node. `formatTree` makes text of it. */
@@ -206,7 +219,7 @@ export class Server extends EventEmitter<ServerEvents> implements AsyncDisposabl
   }
 
   /** With the offline driver: renders the next `seconds`. Calls wait for each other. */
-  advance(seconds: number, options?: AdvanceOptions): Promise<RenderedAudio> {
+  advance(seconds: number, options?: AdvanceOptions): Promise<Sound> {
     return this.session.offline.advance(seconds, options);
   }
 
@@ -235,10 +248,6 @@ export class Server extends EventEmitter<ServerEvents> implements AsyncDisposabl
   unref(): this {
     this.#life.keepAlive(false);
     return this;
-  }
-
-  [Symbol.asyncDispose](): Promise<void> {
-    return this.quit();
   }
 
   /** @internal */

@@ -1,15 +1,15 @@
 import { isList } from '../commands/check-argument.js';
 import { READ_OPTIONS, WRITE_OPTIONS } from '../commands/constructors/buffers.js';
 import {
+  type BufferCopyOptions,
   type BufferInfo,
+  type BufferNormalizeOptions,
+  type BufferReadOptions,
+  type BufferWaveOptions,
+  type BufferWriteOptions,
   commands,
-  type CopyOptions,
-  type NormalizeOptions,
-  type ReadOptions,
   type Replies,
   type SinePartial,
-  type WaveOptions,
-  type WriteOptions,
 } from '../commands/index.js';
 import { checkInteger, checkOptions, invalidArgument } from '../errors/index.js';
 import type { OscArgument, OscMessage } from '../osc/types.js';
@@ -104,7 +104,7 @@ export class SoundBuffer extends Resource {
   }
 
   /** Reads a sound file into it. Its size stays the same. */
-  read(path: string | URL, options: Waiting<ReadOptions> = {}): Promise<void> {
+  read(path: string | URL, options: Waiting<BufferReadOptions> = {}): Promise<void> {
     return this.#run('read', options, READ_OPTIONS, (id, own) => commands.bufferRead(id, path, own));
   }
 
@@ -116,7 +116,7 @@ export class SoundBuffer extends Resource {
   }
 
   /** Writes it to a sound file or, with `leaveOpen`, opens one for `DiskOut`. */
-  write(path: string | URL, options: Waiting<WriteOptions> = {}): Promise<void> {
+  write(path: string | URL, options: Waiting<BufferWriteOptions> = {}): Promise<void> {
     return this.#run('write', options, WRITE_OPTIONS, (id, own) => commands.bufferWrite(id, path, own));
   }
 
@@ -126,32 +126,32 @@ export class SoundBuffer extends Resource {
   }
 
   /** Fills it with a sum of harmonics. */
-  sine1(amplitudes: ArrayLike<number>, options: Waiting<WaveOptions> = {}): Promise<void> {
+  sine1(amplitudes: ArrayLike<number>, options: Waiting<BufferWaveOptions> = {}): Promise<void> {
     return this.#run('sine1', options, WAVE_OPTIONS, (id, own) => commands.bufferSine1(id, amplitudes, own));
   }
 
   /** Fills it with a sum of sine waves of any frequencies. */
-  sine2(partials: readonly Omit<SinePartial, 'phase'>[], options: Waiting<WaveOptions> = {}): Promise<void> {
+  sine2(partials: readonly Omit<SinePartial, 'phase'>[], options: Waiting<BufferWaveOptions> = {}): Promise<void> {
     return this.#run('sine2', options, WAVE_OPTIONS, (id, own) => commands.bufferSine2(id, partials, own));
   }
 
   /** Fills it with a sum of sine waves of any frequencies and phases. */
-  sine3(partials: readonly SinePartial[], options: Waiting<WaveOptions> = {}): Promise<void> {
+  sine3(partials: readonly SinePartial[], options: Waiting<BufferWaveOptions> = {}): Promise<void> {
     return this.#run('sine3', options, WAVE_OPTIONS, (id, own) => commands.bufferSine3(id, partials, own));
   }
 
   /** Fills it with a sum of Chebyshev polynomials, for `Shaper`. */
-  cheby(amplitudes: ArrayLike<number>, options: Waiting<WaveOptions> = {}): Promise<void> {
+  cheby(amplitudes: ArrayLike<number>, options: Waiting<BufferWaveOptions> = {}): Promise<void> {
     return this.#run('cheby', options, WAVE_OPTIONS, (id, own) => commands.bufferCheby(id, amplitudes, own));
   }
 
   /** Scales it to a peak. */
-  normalize(options: Waiting<NormalizeOptions> = {}): Promise<void> {
+  normalize(options: Waiting<BufferNormalizeOptions> = {}): Promise<void> {
     return this.#run('normalize', options, ['peak', 'wavetable'], (id, own) => commands.bufferNormalize(id, own));
   }
 
   /** Copies frames from a buffer with the same number of channels. */
-  copyFrom(source: SoundBuffer, options: Waiting<CopyOptions> = {}): Promise<void> {
+  copyFrom(source: SoundBuffer, options: Waiting<BufferCopyOptions> = {}): Promise<void> {
     return this.#run('copyFrom', options, ['startFrame', 'sourceStartFrame', 'frames'], (id, own) =>
       commands.bufferCopy(id, this.#idOf(source), own),
     );

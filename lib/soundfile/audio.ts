@@ -1,6 +1,6 @@
 import { checkNumber, invalidArgument, ScsynthError } from '../errors/index.js';
 import { toChannels } from '../server/buffer-data.js';
-import type { RenderedAudio } from '../server/index.js';
+import type { Sound } from '../server/index.js';
 
 /** 4 GiB. */
 const MOST_SAMPLES_IN_MEMORY = 2 ** 30;
@@ -16,7 +16,7 @@ export function allocate(channels: number, frames: number, advice: string): Floa
   }
 }
 
-export function checkAudio(name: string, audio: RenderedAudio): RenderedAudio {
+export function checkAudio(name: string, audio: Sound): Sound {
   if (!Array.isArray(audio?.channels) || audio.channels.length === 0) {
     throw invalidArgument(name, '{ sampleRate, channels } with a Float32Array for each channel', audio);
   }

@@ -1,6 +1,6 @@
 import { checkPath } from '../commands/check-argument.js';
 import { checkInteger, checkOptions, checkSignal, ScsynthError } from '../errors/index.js';
-import type { RenderedAudio } from '../server/index.js';
+import type { Sound } from '../server/index.js';
 import { allocate, checkAudio } from './audio.js';
 import { FileWriter } from './file-writer.js';
 import { FORMAT_OPTIONS, layoutOf } from './formats.js';
@@ -8,7 +8,7 @@ import { framesPerCall } from './native.js';
 import { withReader } from './reader.js';
 import type { ReadSoundOptions, SoundInfo, WriteSoundOptions, WrittenSound } from './types.js';
 
-export async function readWhole(source: string | URL, options: ReadSoundOptions = {}): Promise<RenderedAudio> {
+export async function readWhole(source: string | URL, options: ReadSoundOptions = {}): Promise<Sound> {
   checkOptions('readSoundFile', options, ['startFrame', 'frames', 'signal']);
   checkSignal('readSoundFile', options.signal);
   const path = checkPath('the path of the sound file', source);
@@ -28,7 +28,7 @@ export async function readWhole(source: string | URL, options: ReadSoundOptions 
 
 export async function writeWhole(
   destination: string | URL,
-  audio: RenderedAudio,
+  audio: Sound,
   options: WriteSoundOptions = {},
 ): Promise<WrittenSound> {
   checkOptions('writeSoundFile', options, [...FORMAT_OPTIONS, 'signal']);

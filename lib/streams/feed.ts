@@ -13,7 +13,7 @@ export interface FeedOptions {
   /** Seconds that it takes ahead of time, which is how long this thread may stall: 2. */
   readonly capacity?: number;
   /** Offline, whether time waits for more sound. Unless given, it does while `pipe` or `pipeline` supplies the feed. */
-  readonly wait?: boolean;
+  readonly waitForSound?: boolean;
 }
 
 /** Puts one piece after another into a ring, as the engine makes room. */
@@ -54,7 +54,7 @@ class BusWriter extends Ring {
     const mustWait = (): boolean => this.filled < wanted && !this.#whenPlayed && this.#waits();
     if (!mustWait()) return;
     const message =
-      'Time has waited 10 s for a feed. End the feed, or give it wait: false if its source needs time to run.';
+      'Time has waited 10 s for a feed. End the feed, or give it waitForSound: false if its source needs time to run.';
     const timer = setTimeout(() => process.emitWarning(new ScsynthError('TIMEOUT', message)), WARN_AFTER_MS);
     await this.holdTime(mustWait);
     clearTimeout(timer);
@@ -120,13 +120,18 @@ export class Feed extends Writable {
   /** @internal */
   constructor(session: Session, bus: AudioBus, options: FeedOptions = {}) {
     super({ objectMode: true, highWaterMark: 2 });
-    checkOptions('feed', options, ['capacity', 'wait']);
-    const { capacity = 2, wait } = options;
-    if (wait !== undefined) checkBoolean('wait', wait);
+    checkOptions('feed', options, ['capacity', 'waitForSound']);
+    const { capacity = 2, waitForSound } = options;
+    if (waitForSound !== undefined) checkBoolean('waitForSound', waitForSound);
     // Both pipe and pipeline listen for these, and only pipe says that it is there.
     const isSupplied = (): boolean => ['finish', 'close', 'error'].every((event) => this.listenerCount(event) > 0);
     const frames = Math.min(1024, Math.ceil((capacity * session.info.sampleRate) / 4));
-    this.#writer = new BusWriter(session, { owner: 'feed()', bus, capacity, frames }, this, () => wait ?? isSupplied());
+    this.#writer = new BusWriter(
+      session,
+      { owner: 'feed()', bus, capacity, frames },
+      this,
+      () => waitForSound ?? isSupplied(),
+    );
     this.on('unpipe', () => this.#writer.wake());
     this.channels = this.#writer.channels;
     this.sampleRate = this.#writer.sampleRate;

@@ -15,7 +15,7 @@ import { Tap, type TapOptions } from './tap.js';
 
 export type { PictureOptions } from '../svg/index.js';
 export type { Feed, FeedOptions } from './feed.js';
-export type { Levels, Meter, MeterOptions } from './meter.js';
+export type { Levels, Meter, MeterEvents, MeterOptions } from './meter.js';
 export type { RecordedSound, Recording } from './recording.js';
 export type { Snapshot, Spectrogram, Spectrum, Waveform } from './snapshot.js';
 export type { Tap, TapOptions } from './tap.js';

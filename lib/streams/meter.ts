@@ -17,8 +17,14 @@ export interface Levels {
   readonly rms: readonly number[];
 }
 
-/** Measures every sample of a bus, and emits `levels` for each interval. */
-export class Meter extends EventEmitter<{ levels: [levels: Levels] }> implements Levels {
+/** The events of a `Meter`, with their arguments. */
+export interface MeterEvents {
+  /** Once for each interval. */
+  levels: [levels: Levels];
+}
+
+/** Measures every sample of a bus. */
+export class Meter extends EventEmitter<MeterEvents> implements Levels, AsyncDisposable {
   readonly #reader: BusReader;
   readonly #frames: number;
   #latest: Levels;
@@ -58,6 +64,10 @@ export class Meter extends EventEmitter<{ levels: [levels: Levels] }> implements
   /** Stops measuring. The last readings stay. */
   close(): Promise<void> {
     return this.#reader.close();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
   }
 
   #measure(): void {

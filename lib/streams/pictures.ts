@@ -15,7 +15,7 @@ const HEAT = [
 
 interface Levels {
   readonly frequencies: Float32Array;
-  readonly decibels: readonly Float32Array[];
+  readonly db: readonly Float32Array[];
 }
 
 const colorOf = (channel: number): string => COLORS[channel % COLORS.length];
@@ -54,12 +54,12 @@ export function drawWaveform(
   return plot(min.map(panel), options);
 }
 
-export function drawSpectrum({ frequencies, decibels }: Levels, options?: PictureOptions): string {
-  const y = { min: LOWEST_DECIBELS, max: Math.ceil(highest(decibels, Number) / 10) * 10, label: 'dBFS' };
+export function drawSpectrum({ frequencies, db }: Levels, options?: PictureOptions): string {
+  const y = { min: LOWEST_DECIBELS, max: Math.ceil(highest(db, Number) / 10) * 10, label: 'dBFS' };
   const body: Panel['body'] = (across, up) => {
     const line = (levels: Float32Array): [number, number][] =>
       Array.from(levels.subarray(1), (level, i) => [across(frequencies[i + 1]), up(level)]);
-    return decibels.map((levels, channel) => polyline(line(levels), colorOf(channel))).join('');
+    return db.map((levels, channel) => polyline(line(levels), colorOf(channel))).join('');
   };
   return plot([{ x: frequencyAxis(frequencies), y, body }], tall(options));
 }
@@ -73,7 +73,7 @@ function heatPalette(): Uint8Array {
 }
 
 export function drawSpectrogram(
-  { duration, frequencies, decibels }: Levels & { duration: number },
+  { duration, frequencies, db }: Levels & { duration: number },
   options?: PictureOptions,
 ): string {
   const axis = frequencyAxis(frequencies);
@@ -82,7 +82,7 @@ export function drawSpectrogram(
   // A row shows the loudest of its bins, so that no narrow line falls between rows.
   const rows = Array.from({ length: SPECTROGRAM_ROWS }, (_, row) => {
     const [low, high] = [Math.round(binAt(row + 1)), Math.round(binAt(row))];
-    return Uint8Array.from(decibels, (levels) => {
+    return Uint8Array.from(db, (levels) => {
       let level = LOWEST_DECIBELS;
       for (let bin = low; bin <= high; bin++) level = Math.max(level, levels[bin]);
       return Math.min(255, 256 * (1 - level / LOWEST_DECIBELS));

@@ -1,5 +1,5 @@
 import { checkInteger, checkOptions, ScsynthError } from '../errors/index.js';
-import type { RenderedAudio } from '../server/index.js';
+import type { Sound } from '../server/index.js';
 import { checkAudio } from '../soundfile/audio.js';
 import type { PictureOptions } from '../svg/index.js';
 import { Analyzer, toDecibels } from './analyzer.js';
@@ -26,7 +26,7 @@ export interface Spectrum extends Picture {
   /** Hertz, from 0 to half the sample rate. */
   readonly frequencies: Float32Array;
   /** An array for each channel. */
-  readonly decibels: Float32Array[];
+  readonly db: Float32Array[];
 }
 
 /** A spectrum for each of a row of equal stretches, with the power of the channels averaged. */
@@ -35,16 +35,16 @@ export interface Spectrogram extends Picture {
   readonly duration: number;
   readonly frequencies: Float32Array;
   /** An array for each stretch. */
-  readonly decibels: Float32Array[];
+  readonly db: Float32Array[];
 }
 
 /** A piece of sound to look at. Its methods work on this thread. */
-export class Snapshot implements RenderedAudio {
+export class Snapshot implements Sound {
   readonly sampleRate: number;
   readonly channels: Float32Array[];
 
   /** @internal */
-  constructor(audio: RenderedAudio) {
+  constructor(audio: Sound) {
     ({ sampleRate: this.sampleRate, channels: this.channels } = checkAudio('the sound', audio));
   }
 
@@ -81,10 +81,10 @@ export class Snapshot implements RenderedAudio {
     checkOptions('spectrum', options, ['fftSize']);
     const analyzer = this.#analyzer(options.fftSize, 4096);
     const first = Math.min(analyzer.size, this.#frames) / 2;
-    const decibels = this.channels.map((samples) =>
+    const db = this.channels.map((samples) =>
       Float32Array.from(analyzer.meanPower(samples, first, this.#frames - first), toDecibels),
     );
-    const data = { frequencies: this.#frequencies(analyzer), decibels };
+    const data = { frequencies: this.#frequencies(analyzer), db };
     return { ...data, toSVG: (picture) => drawSpectrum(data, picture) };
   }
 
@@ -101,13 +101,13 @@ export class Snapshot implements RenderedAudio {
     }
     const stretch = this.#frames / points;
     const reach = Math.max(0, stretch / 2 - analyzer.size / 4);
-    const decibels = Array.from({ length: points }, (_, point) => {
+    const db = Array.from({ length: points }, (_, point) => {
       const centre = (point + 0.5) * stretch;
       const powers = this.channels.map((samples) => analyzer.meanPower(samples, centre - reach, centre + reach));
       const mean = (bin: number): number => powers.reduce((sum, power) => sum + power[bin], 0) / powers.length;
       return new Float32Array(analyzer.bins).map((_, bin) => toDecibels(mean(bin)));
     });
-    const data = { duration: this.duration, frequencies: this.#frequencies(analyzer), decibels };
+    const data = { duration: this.duration, frequencies: this.#frequencies(analyzer), db };
     return { ...data, toSVG: (picture) => drawSpectrogram(data, picture) };
   }
 

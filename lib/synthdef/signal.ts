@@ -54,7 +54,10 @@ abstract class ChannelList implements Iterable<Signal> {
 export class Signal extends ChannelList {
   readonly #tree: Tree;
 
+  /** Signals come from UGens and from `Signal.from`. */
+  constructor(notForUsers: never);
   /** @internal */
+  constructor(tree: Tree);
   constructor(tree: Tree) {
     super();
     this.#tree = tree;

@@ -71,11 +71,11 @@ export function synthDef(name: string, ...rest: unknown[]): SynthDef {
   const fault = nameFault(name);
   if (fault) throw new ScsynthError('INVALID_ARGUMENT', `The SynthDef name ${describe(name)} ${fault}`);
   if (!isPlainObject(controls)) throw invalidArgument(`the controls of '${name}'`, 'an object', controls);
-  checkFunction(`the graph of '${name}'`, write);
+  const graph = checkFunction(`the graph of '${name}'`, write as (controls: unknown) => unknown);
   checkOptions('synthDef', options, ['variants']);
 
   const builder = new Builder(name);
-  const result: unknown = building(builder, () => write(refusingTypos(builder, declareControls(builder, controls))));
+  const result: unknown = building(builder, () => graph(refusingTypos(builder, declareControls(builder, controls))));
   if (result instanceof Promise) {
     // What it does after its first await can only fail, and the error below already says why.
     result.catch(() => {});

@@ -23,7 +23,7 @@ Object.assign(process.env, { XDG_DATA_HOME: folder, XDG_CONFIG_HOME: folder, NOD
 t.test('sclang boots it in place of scsynth, plays and quits it', async (t) => {
   Object.assign(process.env, { TEST_NODE: process.execPath, TEST_MAIN: MAIN, TEST_FOLDER: folder });
   const posts = [];
-  const sclang = await startSclang({ onPost: (line) => posts.push(line) });
+  const sclang = await startSclang({ onLog: (line) => posts.push(line) });
   t.teardown(() => sclang.quit());
   const boot = `
     Server.program = "exec" + "TEST_NODE".getenv.shellQuote + "TEST_MAIN".getenv.shellQuote + "serve";

@@ -18,7 +18,7 @@ const [hertz, quality, decibels] = [between(20, 23000), between(0.2, 20), betwee
 t.test('each design has the gains that define it', async (t) => {
   holds(t, hertz, quality, decibels, function corners(frequency, q, gain) {
     const options = { frequency, q, gain, sampleRate };
-    const atCorner = gain + dsp.magnitudeToDb(q);
+    const atCorner = gain + dsp.ampDb(q);
     return (
       agree(dbAt(lowpass(options), 0, frequency), [gain, atCorner]) &&
       agree(dbAt(highpass(options), 24000, frequency), [gain, atCorner]) &&
@@ -104,7 +104,7 @@ t.test('the response is the transform of the impulse response', async (t) => {
   const response = frequencyResponse(cascade, { sampleRate, points: 9 });
   t.strictSame([...response.frequencies], [0, 3000, 6000, 9000, 12000, 15000, 18000, 21000, 24000]);
   const measured = [...response.frequencies].map((frequency) => transformAt(samples, frequency, sampleRate));
-  const parts = (part) => measured.map(({ db, phase }) => dsp.dbToMagnitude(db) * part(phase));
+  const parts = (part) => measured.map(({ db, phase }) => dsp.dbAmp(db) * part(phase));
   t.ok(agree(response.real, parts(Math.cos)) && agree(response.imag, parts(Math.sin)));
   t.ok(
     agree(
@@ -120,8 +120,8 @@ t.test('the response is the transform of the impulse response', async (t) => {
 t.test('units', async (t) => {
   t.equal(dsp.hzToRadians(12000, sampleRate), Math.PI / 2);
   t.equal(dsp.radiansToHz(Math.PI, 44100), 22050);
-  t.strictSame([20, 0, -Infinity].map(dsp.dbToMagnitude), [10, 1, 0]);
-  t.strictSame([100, 0].map(dsp.magnitudeToDb), [40, -Infinity]);
+  t.strictSame([20, 0, -Infinity].map(dsp.dbAmp), [10, 1, 0]);
+  t.strictSame([100, 0].map(dsp.ampDb), [40, -Infinity]);
 });
 
 t.test('stability is that of the poles', async (t) => {
@@ -170,7 +170,7 @@ t.test('bad designs are refused', async (t) => {
     [() => dsp.isStable(Array(300).fill(good)), /256 sections/, 'LIMIT_EXCEEDED'],
     [() => dsp.applyFilter(good, [0, NaN]), /frame 1/],
     [() => frequencyResponse(good, { sampleRate, frequencies: [1], points: 4 }), /not both/],
-    [() => dsp.magnitudeToDb(-1), /magnitude/],
+    [() => dsp.ampDb(-1), /amplitude/],
   ]);
 });
 

@@ -91,6 +91,6 @@ t.test('a filter with spare sections takes a longer cascade, and a shorter one a
   for (const count of [3, 1, 0]) {
     synth.set({ coefficients: dsp.sosCoefficients(Array(count).fill(cut), { sections: 3 }) });
     await advance(3200);
-    near(t, dsp.magnitudeToDb(rms((await advance(3200))[0]) * Math.SQRT2), -10 * count, 0.01, `${count} sections`);
+    near(t, dsp.ampDb(rms((await advance(3200))[0]) * Math.SQRT2), -10 * count, 0.01, `${count} sections`);
   }
 });

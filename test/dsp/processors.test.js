@@ -128,7 +128,7 @@ t.test('a probe reports the energy difference, and changes nothing', async (t) =
   t.equal(hot.length, 2, 'once a window');
   hot.forEach((reading, i) => {
     const samples = [left, right].flatMap((channel) => [...channel.subarray(4800 * i, 4800 * (i + 1))]);
-    const [input, output] = [samples, samples.map((x) => Math.tanh(3 * x))].map((x) => dsp.magnitudeToDb(rms(x)));
+    const [input, output] = [samples, samples.map((x) => Math.tanh(3 * x))].map((x) => dsp.ampDb(rms(x)));
     near(
       t,
       maxDifference([reading.input, reading.output, reading.difference], [input, output, output - input]),

@@ -52,8 +52,10 @@ t.test('disconnecting and closing release the notes', async (t) => {
   t.same(await after(0x92, 60, 127), [0, 0]);
   input.connect(voices);
   t.same(await after(0x92, 69, 127), [1, 440], 'the bend is gone');
+  t.equal(input.isClosed, false);
   input.close();
   input.close();
+  t.equal(input.isClosed, true);
   t.same(await after(), [0, 0]);
   t.throws(() => input.write([0xf8]), { code: 'INVALID_STATE' });
   t.throws(() => new MidiInput().connect({ 16: voices }), /0 to 15/);

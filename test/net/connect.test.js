@@ -186,7 +186,7 @@ t.test('lost datagrams hang no promise, and give no reply to the wrong request',
 
   relay.loses = () => false;
   const other = await rawClient(t, stock);
-  const patient = await connect({ port: stock.port, timeout: 60, lookahead: 10 });
+  const patient = await connect({ port: stock.port, timeout: 60, lookAhead: 10 });
   let cleared;
   patient.at(patient.now + 1, () => (cleared = patient.synth(level)));
   await patient.sync();
@@ -196,11 +196,11 @@ t.test('lost datagrams hang no promise, and give no reply to the wrong request',
 });
 
 t.test('a raw /clearSched settles bundles, sent or not, and a long queue drains', async (t) => {
-  const server = await join(t, await startStock(t, jack), { lookahead: 10 });
+  const server = await join(t, await startStock(t, jack), { lookAhead: 10 });
   const groups = [];
   const [near] = [9, 600].map((delay) => server.at(server.now + delay, () => groups.push(server.group())));
   await server.sync();
-  t.equal(near.cancel(), false, 'it is too late within the lookahead');
+  t.equal(near.cancel(), false, 'it is too late within the lookAhead');
   server.send(['/clearSched']);
   for (const group of groups) await t.rejects(group.started, { code: 'ABORTED' });
 

@@ -13,7 +13,7 @@ clock.play(
   Ppar([
     Pn(Pbus(Pfx(Pgroup(phrase), gain), 0)),
     Pn(Pfindur(0.1, Pmono(level, { dur: 0.03 }))),
-    Pbind({ instrument: new Voices(server, level, { limit: 2 }), degree: Pwhite(0, 7), dur: 0.03, legato: 3 }),
+    Pbind({ instrument: new Voices(server, level, { maxVoices: 2 }), degree: Pwhite(0, 7), dur: 0.03, legato: 3 }),
     Pn(proxy),
   ]),
 );

@@ -47,7 +47,7 @@ t.test('after a longer stall, old notes are left out and none sticks', async (t)
 
 t.test('a key let go at once does not stick', async (t) => {
   const server = await bootFor(t, { driver: 'null', defs: [level] });
-  const voices = new Voices(server, level, { limit: 100 });
+  const voices = new Voices(server, level, { maxVoices: 100 });
   for (let note = 0; note < 60; note++) {
     const synth = voices.noteOn(note);
     if (note % 2) await synth.started;

@@ -77,12 +77,12 @@ t.test('at the limit, the policy picks who gives way', async (t) => {
     highest: [60, 50, 55, 65],
     none: [60, 50, 70, 55],
   })) {
-    const { server, voices, hear } = await setUp(t, { limit: 4, steal });
+    const { server, voices, hear } = await setUp(t, { maxVoices: 4, steal });
     for (const note of [60, 50, 70, 55, 65]) voices.noteOn(note, note === 55 ? 10 : 100);
     await hear();
     t.same([voices.notes, (await server.status()).synths], [left, 4], steal);
   }
-  const { server, voices, hear } = await setUp(t, { limit: 3 }, ringing);
+  const { server, voices, hear } = await setUp(t, { maxVoices: 3 }, ringing);
   for (const note of [1, 2, 3]) voices.noteOn(note, 127);
   voices.noteOff(3);
   voices.sustain(true);
@@ -105,7 +105,7 @@ t.test('fadeOut hurries a long release', async (t) => {
 });
 
 t.test('a pattern can play voices', async (t) => {
-  const { server, voices } = await setUp(t, { limit: 2 });
+  const { server, voices } = await setUp(t, { maxVoices: 2 });
   new TempoClock(server).play(
     Pbind({ instrument: voices, midinote: Pseq([45, 57, 69, 69]), amp: 1, dur: 0.1, legato: 2.5 }),
   );
@@ -118,7 +118,7 @@ t.test('whatever is played, no note sticks and the limit holds', async (t) => {
   const step = fc.tuple(fc.constantFrom('on', 'on', 'on', 'off', 'pedal', 'bend', 'wait'), fc.nat(5), fc.nat(1));
   const steps = fc.array(step, { maxLength: 60, size: 'max' });
   const property = fc.asyncProperty(fc.constantFrom(level, drone, click), steps, async (instrument, plan) => {
-    const voices = new Voices(server, instrument, { limit: 3 });
+    const voices = new Voices(server, instrument, { maxVoices: 3 });
     for (const [action, value, channel] of plan) {
       if (action === 'on') voices.noteOn(value, 100, { channel });
       else if (action === 'off') voices.noteOff(value, { channel });
@@ -138,7 +138,7 @@ t.test('whatever is played, no note sticks and the limit holds', async (t) => {
 
 t.test('mistakes are named at the call', async (t) => {
   const { server, voices } = await setUp(t);
-  t.throws(() => new Voices(server, level, { limit: 0 }), /limit/);
+  t.throws(() => new Voices(server, level, { maxVoices: 0 }), /maxVoices/);
   t.throws(() => new Voices(server, level, { controls: { frq: 1 } }), { code: 'UNKNOWN_CONTROL' });
   t.throws(() => voices.noteOn('C4'), /note/);
   t.throws(() => voices.noteOn(60, 100, { channel: 16 }), /0 to 15/);

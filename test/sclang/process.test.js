@@ -25,7 +25,7 @@ function isRunning(pid) {
 
 t.test('code that does not end is stopped, and the next call gets a fresh sclang', async (t) => {
   const controller = new AbortController();
-  const sclang = await startSclang({ onPost: (line) => line === 'looping' && controller.abort() });
+  const sclang = await startSclang({ onLog: (line) => line === 'looping' && controller.abort() });
   const pid = await sclang.evaluate('~kept = 1; thisProcess.pid');
   const waiting = new AbortController();
   const [first, second] = [
@@ -68,7 +68,7 @@ t.test('when Node is killed, a busy sclang and its children go too', async (t) =
   const source = '[thisProcess.pid, "sleep 600".unixCmd].postln; loop { }';
   const child = spawn(
     process.execPath,
-    program(`await sc.evaluate('${source}', { onPost: console.log, timeout: 600 })`),
+    program(`await sc.evaluate('${source}', { onLog: console.log, timeout: 600 })`),
   );
   const pids = JSON.parse((await once(child.stdout, 'data'))[0]);
   t.ok(pids.every(isRunning));

@@ -26,7 +26,7 @@ process.env.XDG_CONFIG_HOME = process.env.XDG_DATA_HOME = folder;
 const posts = [];
 const sclang = await startSclang({
   includePaths: [join(folder, 'more "classes"')],
-  onPost: (line) => posts.push(line),
+  onLog: (line) => posts.push(line),
 });
 t.teardown(() => sclang.quit());
 
@@ -123,13 +123,13 @@ s.quit // done`;
     'old-mac.scd': Buffer.from(text.replaceAll('\n', '\r'), 'latin1'),
   };
   for (const [name, contents] of Object.entries(forms)) {
-    const defs = await sclang.compileFile(pathToFileURL(write(name, contents)), { wait: 20, timeout: 60 });
+    const defs = await sclang.compileFile(pathToFileURL(write(name, contents)), { waitForRoutines: 20, timeout: 60 });
     t.strictSame(names(defs), ['one', 'loaded', 'two', 'three'], JSON.stringify(name));
   }
   await sclang.evaluate('s.sendMsg("/after"); nil');
   t.match(String((await firstHeard)[0]), /^\/after/, "nothing was sent to sclang's own server");
   t.strictSame(
-    names(await sclang.compile(`fork { ${def('early')}; loop { 1.wait } }`, { wait: 0 })),
+    names(await sclang.compile(`fork { ${def('early')}; loop { 1.wait } }`, { waitForRoutines: 0 })),
     ['early'],
     'endless routine',
   );
@@ -159,7 +159,7 @@ t.test('errors have file, line and message', async (t) => {
   ];
   for (const [source, line, reason] of cases) {
     const file = write('bad.scd', source);
-    const error = await sclang.compileFile(file, { wait: 20, timeout: 60 }).catch((error) => error);
+    const error = await sclang.compileFile(file, { waitForRoutines: 20, timeout: 60 }).catch((error) => error);
     t.match(error, { code: 'SCLANG_FAILED', file, line, reason, message: `${file}:${line}: ` }, JSON.stringify(source));
     t.ok(error instanceof SclangError && error instanceof ScsynthError);
   }
@@ -200,6 +200,7 @@ t.test('watch reloads a file into a server', async (t) => {
   renameSync(write('live.tmp', def('live', 0.75)), file);
   t.strictSame(names((await once(watcher, 'load'))[0]), ['live']);
   t.equal(await level(), 0.75, 'saved by renaming');
+  await Promise.all([once(watcher, 'close'), server.quit()]);
 });
 
 t.test('class folders join each form of configuration', async (t) => {

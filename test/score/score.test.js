@@ -109,10 +109,12 @@ t.test('stops, and leaves nothing behind', async (t) => {
     const controller = new AbortController();
     const playback = await score.play(server, { signal: controller.signal });
     t.equal((await server.advance(0.5)).channels[0].at(-1), 1);
+    t.equal(playback.isPlaying, true);
     if (how === 'stop') playback.stop();
     else if (how === 'signal') controller.abort();
     else await (how === 'reset' ? server.reset() : server.advance(20));
     await playback.ended;
+    t.equal(playback.isPlaying, false);
     t.match([await server.status(), server.metrics()], [{ synths: 0, groups: 2 }, { scheduledBundles: 0 }], how);
   }
   await server.buffer({ frames: 4 });

@@ -93,8 +93,8 @@ t.test('a meter and a snapshot', async (t) => {
     peak.map((value) => value.toFixed(2)),
     ['0.50', '0.25'],
   );
-  const { frequencies, decibels } = (await server.snapshot()).spectrum();
-  t.equal(frequencies[decibels[0].indexOf(Math.max(...decibels[0]))], 1500);
+  const { frequencies, db } = (await server.snapshot()).spectrum();
+  t.equal(frequencies[db[0].indexOf(Math.max(...db[0]))], 1500);
 });
 
 t.test('after SIGKILL a recording plays up to its last second', async (t) => {

@@ -121,7 +121,7 @@ t.test('a tap can be piped back into a feed that time does not wait for', async 
   const server = await bootFor(t, { defs: [counter] });
   const bus = server.audioBus(2);
   server.synth(counter, { out: bus });
-  server.tap(bus, { frames: 64 }).pipe(server.feed(undefined, { wait: false }));
+  server.tap(bus, { frames: 64 }).pipe(server.feed(undefined, { waitForSound: false }));
   const [left] = (await server.advance(0.2)).channels;
   t.same([left.at(-1), countJumps(left.subarray(64))], [9599 - 64, 0]);
 });
@@ -155,6 +155,10 @@ t.test('a meter', async (t) => {
   await meter.close();
   await server.advance(1);
   t.same([readings.length, meter.heldPeak], [10, [0, 0]]);
+
+  const brief = server.meter(undefined, { interval: 0.1 }).on('levels', () => t.fail('a reading after disposal'));
+  await brief[Symbol.asyncDispose]();
+  await server.advance(0.3);
 });
 
 t.test('stems: recordings in a render are whole when it resolves, awaited or not', async (t) => {

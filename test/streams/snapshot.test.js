@@ -15,23 +15,21 @@ t.test('a waveform misses no sample', async (t) => {
 });
 
 t.test('a spectrum gives the level of each sine', async (t) => {
-  const { frequencies, decibels } = (
-    await look(sine(750, 1), sine(6000, 0.1), new Float32Array(48000).fill(0.5))
-  ).spectrum();
-  const peaks = decibels.map((levels) => [frequencies[loudest(levels)], Math.round(Math.max(...levels) * 100) / 100]);
+  const { frequencies, db } = (await look(sine(750, 1), sine(6000, 0.1), new Float32Array(48000).fill(0.5))).spectrum();
+  const peaks = db.map((levels) => [frequencies[loudest(levels)], Math.round(Math.max(...levels) * 100) / 100]);
   t.same(peaks.slice(0, 2), [
     [750, 0],
     [6000, -20],
   ]);
-  t.equal(decibels[2][0].toFixed(2), '-6.02');
-  t.ok(decibels[0][512] < -120, 'with no leak far from it');
-  t.same(new Set((await look(new Float32Array(100))).spectrum().decibels[0]), new Set([-200]));
+  t.equal(db[2][0].toFixed(2), '-6.02');
+  t.ok(db[0][512] < -120, 'with no leak far from it');
+  t.same(new Set((await look(new Float32Array(100))).spectrum().db[0]), new Set([-200]));
 });
 
 t.test('a spectrogram follows a change, in its picture too', async (t) => {
   const spectrogram = (await look(Float32Array.from([...sine(375, 1), ...sine(6000, 1)]))).spectrogram({ points: 4 });
   t.same(
-    spectrogram.decibels.map((levels) => spectrogram.frequencies[loudest(levels)]),
+    spectrogram.db.map((levels) => spectrogram.frequencies[loudest(levels)]),
     [375, 375, 6000, 6000],
   );
   const png = Buffer.from(/base64,([^"]*)/.exec(spectrogram.toSVG())[1], 'base64');

@@ -1,4 +1,4 @@
-import { commands, type ControlBus, parseReply, type Server, type Status } from 'node-scsynth';
+import { commands, type ControlBus, Group, parseReply, type Server, type ServerStatus } from 'node-scsynth';
 import type { SynthDef } from 'node-scsynth/synthdef';
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
@@ -32,7 +32,7 @@ export async function use(server: Server, def: SynthDef<{ freq: number; amps: re
   typeOf(await server.controlBus(2).get()).is<number[]>(true);
   typeOf(await server.controlBus(buses.length).get()).is<number | number[]>(true);
 
-  typeOf(await server.request(commands.status())).is<Status>(true);
+  typeOf(await server.request(commands.status())).is<ServerStatus>(true);
   typeOf(await server.request(commands.nodeFree(1))).is<void>(true);
   typeOf(await server.request(['/status'])).is<unknown>(true);
   server.send(['/b_alloc', 0, 64, 1, commands.bufferQuery(0)]);
@@ -45,4 +45,8 @@ export async function use(server: Server, def: SynthDef<{ freq: number; amps: re
   });
   // @ts-expect-error Hooks for the package's own layers are not published.
   void server.session;
+  // @ts-expect-error Nor are the constructors that they call.
+  void new Group();
+  await using disposed = server;
+  disposed.tap();
 }

@@ -18,7 +18,7 @@ export function definitionsIn(exports: object): SynthDef[] {
 
 async function read(path: string, kind: Kind): Promise<SynthDef[]> {
   if (kind === 'module') return definitionsIn(await importModule(path));
-  if (kind === 'sclang') return (await import('../../sclang/index.js')).compileFile(path, { onPost: note });
+  if (kind === 'sclang') return (await import('../../sclang/index.js')).compileFile(path, { onLog: note });
   return readFileOfDefinitions(path);
 }
 

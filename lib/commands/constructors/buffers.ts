@@ -3,7 +3,7 @@ import { checkOptions, ScsynthError } from '../../errors/index.js';
 import { checkPath } from '../check-argument.js';
 import { command, type Command, type Packet } from '../command.js';
 import type { HEADER_FORMATS, SAMPLE_FORMATS } from '../fields.js';
-import type { Done, Replies } from '../replies.js';
+import type { DoneReply, Replies } from '../replies.js';
 import { checkList, counted, flatPairs, type Keyed } from './lists.js';
 
 /** Which part of a sound file to read. */
@@ -17,14 +17,14 @@ export interface FileRegion {
 }
 
 /** How to read a sound file into a buffer that exists. */
-export interface ReadOptions extends FileRegion {
+export interface BufferReadOptions extends FileRegion {
   readonly bufferStartFrame?: number;
   /** Keeps the file open for `DiskIn`. */
   readonly leaveOpen?: boolean;
 }
 
 /** How to write a buffer to a sound file. */
-export interface WriteOptions {
+export interface BufferWriteOptions {
   /** By the path's ending unless given; 'wav' if it has none. */
   readonly format?: (typeof HEADER_FORMATS)[number];
   /** 'float' unless given, or the finest that the format has. */
@@ -63,7 +63,7 @@ export function bufferAlloc(
   buffer: number,
   frames: number,
   options: { readonly channels?: number } & Completion = {},
-): Command<Done> {
+): Command<DoneReply> {
   checkOptions('bufferAlloc', options, ['channels', 'completion']);
   return command('/b_alloc', [buffer, frames, options.channels], options.completion);
 }
@@ -73,7 +73,7 @@ export function bufferAllocRead(
   buffer: number,
   path: string | URL,
   options: FileRegion & Completion = {},
-): Command<Done> {
+): Command<DoneReply> {
   checkOptions('bufferAllocRead', options, [...REGION_OPTIONS, 'completion']);
   const { startFrame, frames, fileChannels, completion } = options;
   const args = [buffer, path, startFrame, frames];
@@ -82,7 +82,11 @@ export function bufferAllocRead(
 }
 
 /** `/b_read`, or `/b_readChannel` with `fileChannels`: reads a sound file into a buffer that exists. */
-export function bufferRead(buffer: number, path: string | URL, options: ReadOptions & Completion = {}): Command<Done> {
+export function bufferRead(
+  buffer: number,
+  path: string | URL,
+  options: BufferReadOptions & Completion = {},
+): Command<DoneReply> {
   checkOptions('bufferRead', options, [...READ_OPTIONS, 'completion']);
   const { startFrame, frames, bufferStartFrame, leaveOpen, fileChannels, completion } = options;
   const args = [buffer, path, startFrame, frames, bufferStartFrame, leaveOpen];
@@ -94,8 +98,8 @@ export function bufferRead(buffer: number, path: string | URL, options: ReadOpti
 export function bufferWrite(
   buffer: number,
   path: string | URL,
-  options: WriteOptions & Completion = {},
-): Command<Done> {
+  options: BufferWriteOptions & Completion = {},
+): Command<DoneReply> {
   checkOptions('bufferWrite', options, [...WRITE_OPTIONS, 'completion']);
   const file = checkPath('the path of /b_write', path);
   const { format = formatOf(file), leaveOpen, frames = leaveOpen ? 0 : -1, startFrame, completion } = options;
@@ -104,17 +108,17 @@ export function bufferWrite(
 }
 
 /** `/b_free`: frees a buffer's samples. */
-export function bufferFree(buffer: number, completion?: Packet): Command<Done> {
+export function bufferFree(buffer: number, completion?: Packet): Command<DoneReply> {
   return command('/b_free', [buffer], completion);
 }
 
 /** `/b_zero`: makes a buffer silent. */
-export function bufferZero(buffer: number, completion?: Packet): Command<Done> {
+export function bufferZero(buffer: number, completion?: Packet): Command<DoneReply> {
   return command('/b_zero', [buffer], completion);
 }
 
 /** `/b_close`: closes the file that a buffer left open. */
-export function bufferClose(buffer: number, completion?: Packet): Command<Done> {
+export function bufferClose(buffer: number, completion?: Packet): Command<DoneReply> {
   return command('/b_close', [buffer], completion);
 }
 

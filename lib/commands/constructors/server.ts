@@ -1,28 +1,28 @@
 import { checkChoice } from '../../errors/index.js';
 import type { OscArgument } from '../../osc/types.js';
 import { command, type Command, type Packet } from '../command.js';
-import type { Done, Replies, Status, Version } from '../replies.js';
+import type { DoneReply, Replies, ServerStatus, ServerVersion } from '../replies.js';
 
 const DUMP_MODES = ['off', 'parsed', 'hex', 'both'] as const;
 const ERROR_MODES = ['onInBundle', 'offInBundle', 'off', 'on'] as const;
 
 /** `/quit`: ends the engine. */
-export function quit(): Command<Done> {
+export function quit(): Command<DoneReply> {
   return command('/quit');
 }
 
 /** `/notify`: asks for notices, or for no more. A `Server` gets them regardless. */
-export function notify(on = true, clientId?: number): Command<Done> {
+export function notify(on = true, clientId?: number): Command<DoneReply> {
   return command('/notify', [on, clientId]);
 }
 
 /** `/status`: asks for the engine's counts and load. */
-export function status(): Command<Status> {
+export function status(): Command<ServerStatus> {
   return command('/status');
 }
 
 /** `/version`: asks for the engine's version. */
-export function version(): Command<Version> {
+export function version(): Command<ServerVersion> {
   return command('/version');
 }
 
@@ -57,17 +57,17 @@ export function nonRealtimeEnd(): Command {
 }
 
 /** `/d_recv`: loads the definitions in the bytes of a .scsyndef file. */
-export function defReceive(bytes: Uint8Array, completion?: Packet): Command<Done> {
+export function defReceive(bytes: Uint8Array, completion?: Packet): Command<DoneReply> {
   return command('/d_recv', [bytes], completion);
 }
 
 /** `/d_load`: loads a .scsyndef file, or all that match a pattern with `*`. */
-export function defLoad(path: string | URL, completion?: Packet): Command<Done> {
+export function defLoad(path: string | URL, completion?: Packet): Command<DoneReply> {
   return command('/d_load', [path], completion);
 }
 
 /** `/d_loadDir`: loads every .scsyndef file in a folder. */
-export function defLoadDirectory(path: string | URL, completion?: Packet): Command<Done> {
+export function defLoadDirectory(path: string | URL, completion?: Packet): Command<DoneReply> {
   return command('/d_loadDir', [path], completion);
 }
 

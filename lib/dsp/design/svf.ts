@@ -1,6 +1,6 @@
 import { checkChoice, checkNumber, checkOptions, checkPositive, invalidArgument } from '../../errors/index.js';
 import { checkAtMostOne, checkSampleRate, checkTuning } from '../checks.js';
-import { dbToMagnitude } from '../units.js';
+import { dbAmp } from '../units.js';
 import { type Biquad, checkStable, normalize, type Triple } from './biquad.js';
 
 const MOST_DB = 200;
@@ -77,7 +77,7 @@ export function svf(options: SvfOptions): Biquad {
   const sampleRate = checkSampleRate(options.sampleRate);
   const frequency = checkTuning('frequency', options.frequency, sampleRate);
   const width = damping === undefined ? 1 / checkPositive('q', q) : 2 * checkPositive('damping', damping);
-  const gain = dbToMagnitude(checkNumber('gain, in decibels', db, -MOST_DB, MOST_DB));
+  const gain = dbAmp(checkNumber('gain, in decibels', db, -MOST_DB, MOST_DB));
   const prototype =
     mix === undefined
       ? MODES[checkChoice('mode', mode, Object.keys(MODES) as SvfMode[])](width, gain)

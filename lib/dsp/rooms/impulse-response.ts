@@ -1,6 +1,6 @@
 import { checkInteger, checkOptions, invalidArgument, ScsynthError } from '../../errors/index.js';
 import { toChannels } from '../../server/buffer-data.js';
-import { type RenderedAudio, type SampleData, Server, SoundBuffer } from '../../server/index.js';
+import { type SampleData, Server, type Sound, SoundBuffer } from '../../server/index.js';
 import { checkSamples } from '../checks.js';
 
 const FFT_SIZES = { least: 16, usual: 2048, most: 32768 };
@@ -16,7 +16,7 @@ export interface ImpulseResponse {
   free(): Promise<void>;
 }
 
-type Source = RenderedAudio | SoundBuffer | SampleData;
+type Source = Sound | SoundBuffer | SampleData;
 
 async function channelsOf(source: Source, sampleRate: number): Promise<Float32Array[]> {
   const hasRate = typeof source === 'object' && source !== null && 'sampleRate' in source;
@@ -48,7 +48,7 @@ async function freeAll(buffers: readonly SoundBuffer[]): Promise<void> {
  */
 export async function loadImpulseResponse(
   server: Server,
-  source: RenderedAudio | SoundBuffer | SampleData,
+  source: Sound | SoundBuffer | SampleData,
   options: { readonly fftSize?: number } = {},
 ): Promise<ImpulseResponse> {
   if (!(server instanceof Server)) throw invalidArgument('loadImpulseResponse', 'a Server', server);

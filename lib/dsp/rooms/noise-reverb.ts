@@ -1,5 +1,5 @@
 import { checkInteger, checkOptions, checkPositive } from '../../errors/index.js';
-import type { RenderedAudio } from '../../server/index.js';
+import type { Sound } from '../../server/index.js';
 import { checkSampleRate } from '../checks.js';
 import { gaussianSource } from '../signals/gaussian.js';
 import { exponentialDecay } from '../signals/generators.js';
@@ -21,7 +21,7 @@ export interface NoiseReverbOptions {
 }
 
 /** An impulse response of decaying Gaussian noise. Each channel has an energy of 1, so it keeps a signal's level. */
-export function noiseReverb(options: NoiseReverbOptions): RenderedAudio {
+export function noiseReverb(options: NoiseReverbOptions): Sound {
   checkOptions('noiseReverb', options, ['t60', 'sampleRate', 'channels', 'duration', 'seed']);
   const t60 = checkPositive('t60', options.t60);
   const sampleRate = checkSampleRate(options.sampleRate);

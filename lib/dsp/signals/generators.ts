@@ -4,13 +4,13 @@ import { gaussianSource } from './gaussian.js';
 import { framesOf, LENGTH_OPTIONS, type SignalLength } from './length.js';
 
 /** What every test signal takes. `amplitude` is 1 unless given. */
-export type SignalOptions = SignalLength & { readonly amplitude?: number };
+export type TestSignalOptions = SignalLength & { readonly amplitude?: number };
 
-type Timed<Own> = SignalOptions & { readonly sampleRate: number } & Own;
+type Timed<Own> = TestSignalOptions & { readonly sampleRate: number } & Own;
 
 function generate(
   owner: string,
-  options: SignalOptions,
+  options: TestSignalOptions,
   names: readonly string[],
   prepare: (frames: number) => (frame: number) => number,
 ): Float32Array {
@@ -24,7 +24,7 @@ function generate(
 }
 
 /** Silence but for one sample, at `startFrame` (0). */
-export function impulse(options: SignalOptions & { readonly startFrame?: number }): Float32Array {
+export function impulse(options: TestSignalOptions & { readonly startFrame?: number }): Float32Array {
   return generate('impulse', options, ['startFrame'], (frames) => {
     const start = checkInteger('startFrame', options.startFrame ?? 0, 0, frames - 1);
     return (frame) => (frame === start ? 1 : 0);
@@ -60,7 +60,7 @@ export function sweep(
 }
 
 /** White noise whose standard deviation is `amplitude`. An integer `seed` makes it repeatable. */
-export function gaussianNoise(options: SignalOptions & { readonly seed?: number }): Float32Array {
+export function gaussianNoise(options: TestSignalOptions & { readonly seed?: number }): Float32Array {
   return generate('gaussianNoise', options, ['seed'], () => gaussianSource(options.seed));
 }
 

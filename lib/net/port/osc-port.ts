@@ -33,17 +33,17 @@ export interface OscSender {
 /** Where to listen, and where to send. */
 export interface OscPortOptions {
   /** The port to listen on. The system chooses unless it is given. */
-  port?: number;
+  readonly port?: number;
   /** The address to listen on: `'127.0.0.1'`. `'0.0.0.0'` is needed to reach other machines and to hear them. */
-  host?: string;
+  readonly host?: string;
   /** `'udp'`. Over TCP it connects if there is a `remote`, and else takes connections. */
-  protocol?: Protocol;
+  readonly protocol?: Protocol;
   /** Where `send` goes unless it is told. */
-  remote?: OscTarget;
+  readonly remote?: OscTarget;
   /** TCP only: `'size'` as in OSC 1.0 and scsynth, or `'slip'` as in OSC 1.1. */
-  framing?: 'size' | 'slip';
+  readonly framing?: 'size' | 'slip';
   /** Whether a bundle's messages wait for its time: true. */
-  waitForTime?: boolean;
+  readonly waitForTime?: boolean;
 }
 
 /** The events of an `OscPort`, with their arguments. */

@@ -39,7 +39,7 @@ export function assemble(
   listener: TransportListener,
   hooks: Hooks,
 ): Assembly {
-  const { link, welcome, info, timeout, lookahead } = connection;
+  const { link, welcome, info, timeout, lookAhead } = connection;
   const { flavor } = welcome;
   const isStream = link.peer.address.protocol === 'tcp';
   const datagram = flavor === 'supernova' ? SUPERNOVA_DATAGRAM_BYTES : link.peer.maxPacketBytes;
@@ -61,7 +61,7 @@ export function assemble(
     settle: (job) => dispatcher.settle(job),
   });
   const pacer = new Pacer(link, ledger, clock, isStream ? STREAM_BUNDLE_BYTES : datagram);
-  const schedule = new Schedule(clock, lookahead, (bundle) => {
+  const schedule = new Schedule(clock, lookAhead, (bundle) => {
     pacer.add(bundle);
     hooks.fed();
   });

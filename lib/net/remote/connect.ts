@@ -16,11 +16,11 @@ import { RemoteTransport } from './transport.js';
 /** Where the server is. A stock server does not tell its sizes, so give those that differ from scsynth's defaults. */
 export interface ConnectOptions extends RemoteOptions {
   /** 57110. */
-  port?: number;
+  readonly port?: number;
   /** `'udp'`. */
-  protocol?: Protocol;
+  readonly protocol?: Protocol;
   /** `'127.0.0.1'`. */
-  host?: string;
+  readonly host?: string;
 }
 
 /** Joins a running scsynth, supernova or served engine. `quit()` then disconnects, and leaves it running. */

@@ -20,7 +20,7 @@ export interface Connection {
   readonly info: ServerInfo;
   readonly ids: IdSpace;
   readonly timeout: number;
-  readonly lookahead: number;
+  readonly lookAhead: number;
   readonly owned?: Owned;
   reopen(): Promise<Transport>;
 }

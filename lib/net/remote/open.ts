@@ -13,22 +13,22 @@ import { MARK_BUSES } from './ledger.js';
 /** The options that `connect` and `spawn` have in common. */
 export interface RemoteOptions {
   /** TCP only: the server's password. */
-  password?: string;
+  readonly password?: string;
   /** Seconds to wait for the server's first answer, and of silence after which it counts as dead: 10. */
-  timeout?: number;
+  readonly timeout?: number;
   /** Seconds before its time at which a bundle is sent. Until then it can be cancelled: 0.2. */
-  lookahead?: number;
+  readonly lookAhead?: number;
   /** Gives up connecting. */
-  signal?: AbortSignal;
-  blockSize?: number;
-  inputs?: number;
-  outputs?: number;
-  audioBuses?: number;
-  controlBuses?: number;
-  buffers?: number;
-  maxNodes?: number;
+  readonly signal?: AbortSignal;
+  readonly blockSize?: number;
+  readonly inputs?: number;
+  readonly outputs?: number;
+  readonly audioBuses?: number;
+  readonly controlBuses?: number;
+  readonly buffers?: number;
+  readonly maxNodes?: number;
   /** Into how many shares clients divide the buses and buffers. */
-  maxLogins?: number;
+  readonly maxLogins?: number;
 }
 
 const MOST = 2 ** 24;
@@ -47,23 +47,23 @@ const ASSUMED: Sizes = { ...STOCK_SIZES, periodSize: 64, blockSize: 64, inputs: 
 /** scsynth's own default is 8 of each. */
 const MOST_LIKELY_CHANNELS = 16;
 
-export const REMOTE_OPTIONS = [...Object.keys(SIZES), 'password', 'timeout', 'lookahead', 'signal'];
+export const REMOTE_OPTIONS = [...Object.keys(SIZES), 'password', 'timeout', 'lookAhead', 'signal'];
 
 export interface RemoteSettings {
   readonly sizes: Partial<Sizes> & { maxLogins?: number };
   readonly timeout: number;
-  readonly lookahead: number;
+  readonly lookAhead: number;
 }
 
 export function resolveRemoteOptions(options: RemoteOptions): RemoteSettings {
-  const { timeout = 10, lookahead = 0.2 } = options;
+  const { timeout = 10, lookAhead = 0.2 } = options;
   const given = (Object.keys(SIZES) as (keyof typeof SIZES)[]).filter((name) => options[name] !== undefined);
   return {
     sizes: Object.fromEntries(
       given.map((name) => [name, checkInteger(name, options[name], ...(SIZES[name] as [number, number]))]),
     ),
     timeout: timeout === Infinity ? timeout : checkNumber('timeout', timeout, 0.01),
-    lookahead: checkNumber('lookahead', lookahead, 0, 10),
+    lookAhead: checkNumber('lookAhead', lookAhead, 0, 10),
   };
 }
 
@@ -118,6 +118,6 @@ export function describeConnection(link: Link, told: Welcome, settings: RemoteSe
     realtimePriority: false,
   });
   const firstPrivateBus = known.inputs === undefined || known.outputs === undefined ? MOST_LIKELY_CHANNELS : 0;
-  const { timeout, lookahead } = settings;
-  return { link, welcome, info, ids: idSpace(welcome, info, firstPrivateBus), timeout, lookahead };
+  const { timeout, lookAhead } = settings;
+  return { link, welcome, info, ids: idSpace(welcome, info, firstPrivateBus), timeout, lookAhead };
 }

@@ -37,16 +37,16 @@ export class TimedBundle implements Parcel {
 /** Holds timed bundles until shortly before their time, so that they can be cancelled and there can be any number. */
 export class Schedule {
   readonly #clock: RemoteClock;
-  readonly #lookahead: number;
+  readonly #lookAhead: number;
   readonly #feed: (bundle: TimedBundle) => void;
   readonly #timers: Timers;
   readonly #bundles = new Map<number, TimedBundle>();
   readonly #ready = new Queue<TimedBundle>();
   #fed = 0;
 
-  constructor(clock: RemoteClock, lookahead: number, feed: (bundle: TimedBundle) => void) {
+  constructor(clock: RemoteClock, lookAhead: number, feed: (bundle: TimedBundle) => void) {
     this.#clock = clock;
-    this.#lookahead = lookahead;
+    this.#lookAhead = lookAhead;
     this.#feed = feed;
     this.#timers = new Timers(() => clock.now, true);
     this.#timers.keepAlive(false);
@@ -57,7 +57,7 @@ export class Schedule {
   }
 
   add(bundle: TimedBundle): void {
-    const start = bundle.time - this.#lookahead;
+    const start = bundle.time - this.#lookAhead;
     const release = (): void => {
       this.#ready.push(bundle);
       this.#feedReady();

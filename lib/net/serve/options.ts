@@ -15,23 +15,23 @@ import { MAX_SHARES } from './partition.js';
 /** Where to listen, and what clients may do. */
 export interface ServeOptions {
   /** 57110. With 0 the system chooses. */
-  port?: number;
+  readonly port?: number;
   /** `'udp'`. Call `serve` twice for both. */
-  protocol?: Protocol;
+  readonly protocol?: Protocol;
   /** The address to listen on: `'127.0.0.1'`. `'0.0.0.0'` lets other machines in. */
-  host?: string;
+  readonly host?: string;
   /** How many clients may register with `/notify`, and how many may connect over TCP: 8. */
-  maxLogins?: number;
+  readonly maxLogins?: number;
   /** TCP only: what a client must send first. */
-  password?: string;
+  readonly password?: string;
   /** A folder in which clients may read and write files, or true for anywhere: false. */
-  allowFiles?: string | URL | boolean;
+  readonly allowFiles?: string | URL | boolean;
   /** Whether a client's `/quit` ends the server: false. */
-  allowQuit?: boolean;
+  readonly allowQuit?: boolean;
   /** Hands the whole engine to the clients, as scsynth does, for an application that makes no sound itself: false. */
-  exclusive?: boolean;
+  readonly exclusive?: boolean;
   /** Seconds of silence after which a UDP client loses its login to a newcomer, if no other is free: 60. */
-  idleTimeout?: number;
+  readonly idleTimeout?: number;
 }
 
 export interface ServeSettings {

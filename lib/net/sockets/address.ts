@@ -7,6 +7,7 @@ export const SCSYNTH_PORT = 57110;
 /** The most that one datagram holds over IPv4. */
 export const MAX_DATAGRAM_BYTES = 65507;
 
+/** What carries the packets. */
 export type Protocol = 'udp' | 'tcp';
 
 /** One end of a conversation. */

@@ -10,28 +10,28 @@ import { findExecutable } from './executable.js';
 /** Which server to start, and how. The sizes have the same names and defaults as for `boot`. */
 export interface SpawnOptions extends RemoteOptions {
   /** `'scsynth'`, `'supernova'` or a path. */
-  executable?: string | URL;
+  readonly executable?: string | URL;
   /** A free one unless given. */
-  port?: number;
+  readonly port?: number;
   /** `'udp'`. */
-  protocol?: Protocol;
+  readonly protocol?: Protocol;
   /** The sound device or, with JACK, `server:client`. */
-  device?: string;
+  readonly device?: string;
   /** The device's own unless given. */
-  sampleRate?: number;
+  readonly sampleRate?: number;
   /** The device's own unless given. */
-  periodSize?: number;
-  maxSynthDefs?: number;
-  wireBuffers?: number;
-  randomGenerators?: number;
+  readonly periodSize?: number;
+  readonly maxSynthDefs?: number;
+  readonly wireBuffers?: number;
+  readonly randomGenerators?: number;
   /** Bytes. */
-  realtimeMemory?: number;
+  readonly realtimeMemory?: number;
   /** Folders to load plugins from, in place of the usual ones. */
-  pluginPaths?: readonly (string | URL)[];
+  readonly pluginPaths?: readonly (string | URL)[];
   /** More arguments for the program, for what has no option here. */
-  args?: readonly string[];
+  readonly args?: readonly string[];
   /** Its environment: `process.env`. */
-  env?: Readonly<Record<string, string | undefined>>;
+  readonly env?: Readonly<Record<string, string | undefined>>;
 }
 
 export interface SpawnSettings extends RemoteSettings {

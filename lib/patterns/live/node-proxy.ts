@@ -35,7 +35,7 @@ export interface NodeProxyOptions extends Placement {
 type ProxyValues = Readonly<Record<string, ControlValue | readonly ControlValue[] | NodeProxy | undefined>>;
 
 /** Options of `NodeProxy.setSource`. */
-export interface SourceOptions<Values = ProxyValues> {
+export interface ProxySourceOptions<Values = ProxyValues> {
   /** Starting values of the source's controls, which also declare those of a function. Values from `set` win. */
   readonly controls?: Values;
   readonly fadeTime?: number;
@@ -105,7 +105,7 @@ export class NodeProxy {
       | Pattern<NoteEvent>
       | number
       | null,
-    options: SourceOptions<Values> = {},
+    options: ProxySourceOptions<Values> = {},
   ): Promise<void> {
     this.#assertUsable();
     checkOptions('setSource', options, ['controls', 'fadeTime', 'clock', 'quant']);

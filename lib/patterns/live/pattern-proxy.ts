@@ -16,6 +16,9 @@ export class PatternProxy<T = NoteEvent> extends Pattern<T> {
   #version = 0;
   #quant: Quant = 1;
 
+  // Without the first form, an `undefined` source would make it a pattern of nothing but `undefined`.
+  constructor(source?: undefined, options?: { readonly quant?: Quant });
+  constructor(source: Source<T> | undefined, options?: { readonly quant?: Quant });
   constructor(source?: Source<T>, options: { readonly quant?: Quant } = {}) {
     super(() => this.#follow() as Iterator<T>);
     checkOptions('PatternProxy', options, ['quant']);

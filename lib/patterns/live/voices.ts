@@ -24,7 +24,7 @@ export type StealPolicy = 'oldest' | 'quietest' | 'lowest' | 'highest' | 'none';
 /** Options of `Voices`. */
 export interface VoicesOptions<Controls extends ControlShape = ControlShape> extends Placement {
   /** The most synths at a time, releases included. Default 16. */
-  readonly limit?: number;
+  readonly maxVoices?: number;
   /** Default `'oldest'`. Notes that are released, then those that only the pedal holds, always go first. */
   readonly steal?: StealPolicy;
   /** Semitones at full bend. Default 2. */
@@ -77,7 +77,7 @@ const RANKS: Record<StealPolicy, (sounding: Sounding) => number> = {
 export class Voices<Controls extends ControlShape = ControlShape> {
   readonly #conductor: Conductor;
   readonly #instrument: SynthDef | string;
-  readonly #limit: number;
+  readonly #maxVoices: number;
   readonly #steal: StealPolicy;
   readonly #bendRange: number;
   readonly #placement: Placement;
@@ -94,11 +94,11 @@ export class Voices<Controls extends ControlShape = ControlShape> {
   constructor(server: Server, instrument: SynthDef<Controls> | string, options: VoicesOptions<NoInfer<Controls>> = {}) {
     this.#conductor = Conductor.of(server, 'Voices');
     checkInstrument('Voices', instrument);
-    checkOptions('Voices', options, ['limit', 'steal', 'bendRange', 'controls', 'mapNote', 'target', 'addAction']);
-    const { limit = 16, steal = 'oldest', bendRange = 2, controls = {}, mapNote, target, addAction } = options;
+    checkOptions('Voices', options, ['maxVoices', 'steal', 'bendRange', 'controls', 'mapNote', 'target', 'addAction']);
+    const { maxVoices = 16, steal = 'oldest', bendRange = 2, controls = {}, mapNote, target, addAction } = options;
     if (mapNote !== undefined) checkFunction('mapNote', mapNote);
     this.#instrument = instrument;
-    this.#limit = checkInteger('limit', limit, 1);
+    this.#maxVoices = checkInteger('maxVoices', maxVoices, 1);
     this.#steal = checkChoice('steal', steal, Object.keys(RANKS) as StealPolicy[]);
     this.#bendRange = checkNumber('bendRange', bendRange, 0, 128);
     this.#placement = { target, addAction };
@@ -121,7 +121,7 @@ export class Voices<Controls extends ControlShape = ControlShape> {
     const amp = own.amp === undefined ? undefined : checkNumber('amp from mapNote', own.amp);
     const instrument = prepareInstrument(this.#conductor, this.#instrument);
     for (const other of this.#alive()) if (other.channel === channel && other.note === note) this.#release(other);
-    const victim = this.#sounding.length < this.#limit ? undefined : this.#victim();
+    const victim = this.#sounding.length < this.#maxVoices ? undefined : this.#victim();
     if (victim && victim.hold !== RELEASED && this.#steal === 'none') return undefined;
 
     const draft = { instrument, channel, note, velocity, freq, amp, hold: DOWN };

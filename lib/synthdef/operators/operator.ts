@@ -66,6 +66,6 @@ export function operator<Rest extends readonly unknown[]>(
   }) as Operator<Rest>;
 }
 
-export function notANumber(name: string): ScsynthError {
+function notANumber(name: string): ScsynthError {
   return new ScsynthError('INVALID_ARGUMENT', `The constants given to ${name} work out to NaN`);
 }
