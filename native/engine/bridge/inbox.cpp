@@ -6,7 +6,21 @@
 
 namespace nodesc {
 namespace {
+
+// A deeper queue would only hide back-pressure. The rest of the ring is room for one large entry.
+constexpr size_t kMostQueuedBytes = 4 << 20;
+// About 300 changes, which the start of a period runs in some microseconds.
+constexpr size_t kMostBytesLeftForPeriod = 16 * 1024;
+
 size_t costOf(const TimedBundle& bundle) { return sizeof bundle + bundle.entries.size(); }
+
+// Such a change shows only in the next period's sound. Waking the audio thread would cost far more than sending it.
+bool canWaitForPeriod(const Entry& entry) {
+  const bool awaited = entry.tag > 0;
+  return !awaited && (startsWithMark(entry.payload, "/n_set\0") || startsWithMark(entry.payload, "/c_set\0") ||
+                      startsWithMark(entry.payload, "/c_setn"));
+}
+
 }  // namespace
 
 Inbox::Inbox(const SampleClock& clock) : clock_(clock) {}
@@ -21,6 +35,7 @@ Inbox::~Inbox() {
 size_t Inbox::write(std::string_view batch) {
   freeFinishedBundles();
   size_t taken = 0;
+  bool urgent = clock_.offline();
   for (std::string_view rest = batch; !rest.empty(); taken = batch.size() - rest.size()) {
     Entry entry;
     if (!entry.takeFrom(rest)) throw std::invalid_argument("A batch must hold whole entries of at most 8 MiB");
@@ -28,8 +43,9 @@ size_t Inbox::write(std::string_view batch) {
       writerWaiting = true;
       break;
     }
+    urgent = urgent || !canWaitForPeriod(entry);
   }
-  wake.signal();
+  if (urgent || ring.used() > kMostBytesLeftForPeriod) wake.signal();
   return taken;
 }
 
@@ -43,6 +59,7 @@ bool Inbox::writeEntry(const Entry& entry) {
                     : startsWithMark(payload, "#native") ? Kind::kJob
                                                          : Kind::kMessage;
   const size_t inlineBytes = kind == Kind::kMessage || kind == Kind::kBundle ? payload.size() : 0;
+  if (ring.used() > kMostQueuedBytes) return false;
   char* record = ring.reserve(sizeof(Header) + inlineBytes);
   if (!record) return false;
 

@@ -22,6 +22,7 @@ class SampleClock {
  public:
   void start(int sampleRate, int blockSize, bool offline) noexcept;
 
+  bool offline() const noexcept { return offline_; }
   int64_t frames() const noexcept { return frames_.load(std::memory_order_relaxed); }
   double seconds() const noexcept { return static_cast<double>(frames()) / sampleRate_; }
   void advance(int frames) noexcept { frames_.store(this->frames() + frames, std::memory_order_relaxed); }
