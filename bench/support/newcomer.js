@@ -1,7 +1,7 @@
 // Measurements that need a process which has loaded one contender and nothing else.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { importContender, openContender } from '../contenders/index.js';
-import { memoryOf, usageOf, usageSince } from './processes.js';
+import { callInNewProcess, memoryOf } from './processes.js';
 import { repeat } from './timing.js';
 
 /** Milliseconds to import the library, and from each call of boot to the first reply. */
@@ -25,10 +25,10 @@ export async function timeBoots(name, settings, count) {
 export async function watchIdle(name, settings, seconds) {
   const contender = await openContender(name, settings);
   await sleep(seconds * 250);
-  const before = usageOf(contender.pids);
-  await sleep(seconds * 1000);
-  const usage = { ...usageSince(before, contender.pids), memory: memoryOf(contender.pids) };
+  const memory = memoryOf(contender.pids);
+  // From outside, since reading the counters costs about as much as idling does.
+  const usage = await callInNewProcess(new URL('processes.js', import.meta.url), 'watchUsage', contender.pids, seconds);
   const empty = (await contender.synthCount()) === 0;
   await contender.close();
-  return { ...usage, empty };
+  return { ...usage, memory, empty };
 }

@@ -1,6 +1,7 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 const LONGEST_MS = 200_000;
 
@@ -18,7 +19,7 @@ export async function callInNewProcess(module, name, ...args) {
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 
 /** What these processes have used so far, over all the threads that they have now. */
-export function usageOf(pids) {
+function usageOf(pids) {
   const threads = pids.flatMap((pid) => readdirSync(`/proc/${pid}/task`).map((id) => `/proc/${pid}/task/${id}`));
   const counters = threads.map((thread) => readFileSync(`${thread}/schedstat`, 'latin1').split(' ').map(Number));
   return {
@@ -28,8 +29,10 @@ export function usageOf(pids) {
   };
 }
 
-/** Percent of one core, and wake-ups a second, since an earlier `usageOf`. */
-export function usageSince(before, pids) {
+/** Percent of one core, and wake-ups a second, over the next seconds. */
+export async function watchUsage(pids, seconds) {
+  const before = usageOf(pids);
+  await sleep(seconds * 1000);
   const after = usageOf(pids);
   const ms = after.at - before.at;
   return { cpu: (100 * (after.cpuMs - before.cpuMs)) / ms, wakeUps: (1000 * (after.wakeUps - before.wakeUps)) / ms };

@@ -13,6 +13,8 @@ export const STOCK = 'scsynth -N';
 
 const folder = temporaryFolder();
 const plugins = corePluginFolder();
+let sounds = 0;
+const newPath = () => join(folder, `${sounds++}.wav`);
 
 /** Writes a score of evenly spread notes, each `length` seconds long, and gives its path. */
 export async function writeScore({ notes, duration, length }) {
@@ -25,15 +27,15 @@ export async function writeScore({ notes, duration, length }) {
   return path;
 }
 
-/** Each resolves to the path of the sound. Renders that run at once need different numbers. */
+/** Each resolves to the path of a new file. */
 export const RENDERERS = {
-  async [OURS](score, number = 0) {
-    const output = join(folder, `ours-${number}.wav`);
+  async [OURS](score) {
+    const output = newPath();
     await render({ sampleRate: SAMPLE_RATE, output, sampleFormat: 'float' }, await Score.read(score));
     return output;
   },
-  async [STOCK](score, number = 0) {
-    const output = join(folder, `stock-${number}.wav`);
+  async [STOCK](score) {
+    const output = newPath();
     const flags = ['-i', 0, '-o', 2, '-D', 0, '-V', -1, '-U', plugins];
     await promisify(execFile)(EXECUTABLE, [...flags, '-N', score, '_', output, SAMPLE_RATE, 'wav', 'float']);
     return output;
@@ -45,6 +47,6 @@ export async function checkSameSound(report, score) {
   const ours = await readSoundFile(await RENDERERS[OURS](score));
   const stock = await readSoundFile(await RENDERERS[STOCK](score));
   const bytes = ({ channels }) => Buffer.concat(channels.map((samples) => new Uint8Array(samples.buffer)));
-  const sounds = ours.channels[0].some((sample) => sample !== 0);
-  report.check('both render the same sound, bit for bit', sounds && bytes(ours).equals(bytes(stock)));
+  const audible = ours.channels[0].some((sample) => sample !== 0);
+  report.check('both render the same sound, bit for bit', audible && bytes(ours).equals(bytes(stock)));
 }

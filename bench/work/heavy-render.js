@@ -11,7 +11,7 @@ export default async function (report, { quick }) {
   const works = {};
   for (const [name, render] of Object.entries(RENDERERS)) {
     works[name] = () => timed(() => render(score));
-    works[`${name}, two at once`] = () => timed(() => Promise.all([render(score, 0), render(score, 1)]));
+    works[`${name}, two at once`] = () => timed(() => Promise.all([render(score), render(score)]));
     works[`${name}, empty score`] = () => timed(() => render(empty));
   }
   const title = `render of ${piece.notes} notes in ${piece.duration} s`;

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { OURS, SOCKET } from '../contenders/index.js';
 import { pad } from '../support/instruments.js';
 import { withProbe } from '../support/probe.js';
-import { usageOf, usageSince } from '../support/processes.js';
+import { watchUsage } from '../support/processes.js';
 import { mapValues, onStage } from '../support/stage.js';
 
 const STOCK = 'stock scsynth';
@@ -36,9 +36,7 @@ async function ramp(contender, probe, effort) {
   const resize = choir(contender);
   await resize(effort.fixed);
   const counted = (await contender.synthCount()) === effort.fixed;
-  const before = usageOf(contender.pids);
-  await sleep(4 * effort.milliseconds);
-  const { cpu } = usageSince(before, contender.pids);
+  const { cpu } = await watchUsage(contender.pids, (4 * effort.milliseconds) / 1000);
 
   // From well below the number that would fill the core, in steps of 2% of it.
   const step = Math.ceil((2 * effort.fixed) / cpu);
