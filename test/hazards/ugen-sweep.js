@@ -1,0 +1,172 @@
+// Gives a UGen every wrong value in every input, and tells which of them made it fault, hang or write astray.
+// It needs test/fixtures/fenced_memory.cpp, both preloaded and as a plugin.
+import { readdirSync, readFileSync } from 'node:fs';
+import { runInNewContext } from 'node:vm';
+import { boot } from 'node-scsynth';
+import { SynthDef } from 'node-scsynth/synthdef';
+
+const RATES = { ar: 'audio', kr: 'control', ir: 'scalar' };
+const FINDINGS = [undefined, 'write', 'read', 'hang'];
+const NUMBERS = [NaN, Infinity, -Infinity, 0, -1, -1000, 0.3, 1e-30, 3, 1000, 1e5, 1e9, -1e9, 3e9, 1e30, -1e30];
+/** Frames and channels. The first two are the right ones, and the last number is never allocated. */
+const BUFFERS = [[256, 1], [256, 1], [1, 1], [3, 1], [100, 2], [8192, 1], [64, 40], undefined];
+const BUFFER_COUNT = 16;
+const BUFFER_NUMBERS = [2, 3, 4, 5, 6, 7, BUFFER_COUNT, BUFFER_COUNT + 1];
+const VALUES = [...NUMBERS, ...BUFFER_NUMBERS];
+const FIRST_ID = 1000;
+const BLOCK = 64 / 48000;
+
+const isBuffer = (name) => /buf(?!size|pos$)|chain|kernel|^fft$|table/i.test(name) || name === 'bufpos';
+const isTrigger = (name) => /^(t_?)?trig(ger)?$|^gate$/i.test(name);
+const isSignal = (name) => /^(in|input|source|src|inputArray|channelsArray|array)[A-B1-2]?$/.test(name);
+
+const fixed = (methods, args, rest) => ({ methods, args, ...rest });
+const ENVELOPE = { first: 0, stages: 2, release: -99, loop: -99, a: 1, aTime: 0.002, aShape: 5, aCurve: -4, b: 0, bTime: 0.002, bShape: 1, bCurve: 0 };
+/** The core UGens whose inputs are put together by hand-written code rather than by a table. */
+const UNTABLED = {
+  EnvGen: fixed(['ar', 'kr'], { gate: 1, scale: 1, bias: 0, timeScale: 1, doneAction: 0, ...ENVELOPE }),
+  IEnvGen: fixed(['ar', 'kr'], { index: 0.5, offset: 0, first: 0, stages: 1, total: 1, time: 1, shape: 1, curve: 0, level: 1 }),
+  DemandEnvGen: fixed(['ar', 'kr'], { level: 1, dur: 0.001, shape: 1, curve: 0, gate: 1, reset: 1, scale: 1, bias: 0, timeScale: 1, doneAction: 0 }),
+  Klang: fixed(['ar'], { scale: 1, offset: 0, freq: 440, amp: 1, phase: 0 }),
+  Klank: fixed(['ar'], { in: 0, scale: 1, offset: 0, decay: 1, freq: 440, amp: 1, time: 1 }, { audioInputs: ['in'] }),
+  LocalBuf: fixed(['ir'], { channels: 1, frames: 64 }),
+  MaxLocalBufs: fixed(['ir'], { count: 1 }),
+  Poll: fixed(['kr'], { trig: 0, in: 0, id: -1, length: 1, letter: 65 }),
+  Dpoll: fixed(['new'], { in: 0, id: -1, run: 1, length: 1, letter: 65 }, { rate: 'demand' }),
+  Dwrand: fixed(['new'], { repeats: 9, count: 2, w1: 0.5, w2: 0.5, a: 1, b: 2 }, { rate: 'demand' }),
+  SendReply: fixed(['kr'], { trig: 0, id: -1, length: 2, slash: 47, letter: 65, value: 1 }, { outputs: 0 }),
+  SendPeakRMS: fixed(['ar', 'kr'], { rate: 200, lag: 3, id: -1, count: 1, in: 0, length: 2, slash: 47, letter: 65 }, { outputs: 0 }),
+  PackFFT: fixed(['kr'], { chain: 0, size: 256, from: 0, to: 0, zero: 0, count: 2, mag: 1, phase: 0 }),
+  BeatTrack: fixed(['kr'], { chain: 0, lock: 0 }, { outputs: 4 }),
+  Onsets: fixed(['kr'], { chain: 0, threshold: 0.5, type: 3, relax: 1, floor: 0.1, gap: 10, span: 11, whiten: 1, raw: 0 }),
+  VarLag: fixed(['ar', 'kr'], { in: 0, time: 0.1, start: 0 }, { audioInputs: ['in'] }),
+};
+
+/** By name, the specs of the generated tables in these folders of dist/. */
+export function readSpecs(folder) {
+  const specs = folder.includes('synthdef') ? Object.fromEntries(Object.entries(UNTABLED).map(([name, spec]) => [name, [spec]])) : {};
+  const url = new URL(`../../dist/${folder}/generated/`, import.meta.url);
+  for (const file of readdirSync(url).filter((name) => name.endsWith('.js'))) {
+    const source = readFileSync(new URL(file, url), 'utf8').replace(/^(import|export \*).*$|^export /gm, '');
+    runInNewContext(source, { fromTable: (name, ...list) => (specs[name] ??= list) });
+  }
+  return specs;
+}
+
+/** The engine's inputs, each with a name and a sensible value. A list gets two items. */
+function inputsOf(spec) {
+  let buffers = 0;
+  const valueOf = (name) => {
+    const value = spec.args[name];
+    if (isBuffer(name)) return value < 0 ? value : buffers++ % 2;
+    if (isTrigger(name) || isSignal(name)) return 0;
+    return typeof value === 'number' ? value : /size/i.test(name) ? 128 : 1;
+  };
+  return (spec.inputs ?? Object.keys(spec.args).filter((name) => name !== spec.outputs)).flatMap((entry) => {
+    if (typeof entry === 'number') return [{ name: 'constant', value: entry }];
+    if (entry.startsWith('#')) return [{ name: entry, value: 2 }];
+    const name = entry.replace('...', '');
+    return Array(name === entry || name === 'inputArray' ? 1 : 2).fill({ name, value: valueOf(name) });
+  });
+}
+
+/** The UGen with a control on each input. `feed` is the rate of those that need not be audio rate. */
+function definitionOf(name, spec, rate, feed, inputs, patience) {
+  const constants = [];
+  const ugens = [];
+  const constant = (value) => ({ constant: constants.push(value) - 1 });
+  const add = (name, rate, inputs, outputs = 1, special = 0) => ({
+    ugen: ugens.push({ name, rate, special, inputs, outputs: Array(outputs).fill(rate) }) - 1,
+    output: 0,
+  });
+  add('Witness', 'control', [constant(patience)]);
+  const controls = add('Control', feed === 'scalar' ? 'scalar' : 'control', [], inputs.length);
+  if (name === 'LocalBuf') add('MaxLocalBufs', 'scalar', [constant(1)]);
+  const needAudio = [spec.audioInputs, spec.convertedInputs, rate === 'audio' && spec.sameRateInputs].flat();
+  const wires = inputs.map((input, output) => {
+    let wire = { ...controls, output };
+    const audio = (feed === 'audio' && !isBuffer(input.name)) || (needAudio.includes(input.name) && (rate === 'audio' || !spec.methods.includes('ar')));
+    const own = audio ? 'audio' : 'control';
+    if (audio) wire = add('K2A', 'audio', [wire]);
+    const plus = (source) => add('BinaryOpUGen', own, [wire, source]);
+    if (feed === 'chain' && isBuffer(input.name)) {
+      return add('FFT', 'control', [wire, add('WhiteNoise', 'audio', []), ...[0.25, 0, 1, 0].map(constant)]);
+    }
+    if (isTrigger(input.name)) return plus(add('Impulse', own, [constant(250), constant(0)]));
+    return isSignal(input.name) ? plus(add('WhiteNoise', own, [])) : wire;
+  });
+  const count = typeof spec.outputs === 'string' ? (/^(Buf|Play|V?Disk|Warp)/.test(name) ? 1 : 2) : (spec.outputs ?? 1);
+  const tested = add(name, rate, wires, count);
+  if (rate === 'demand') add('Demand', 'audio', [add('Impulse', 'audio', [constant(6000), constant(0)]), constant(0), tested]);
+  const controlValues = inputs.map(({ value }) => value);
+  return new SynthDef({ name: 'swept', constants, controlValues, controlNames: [], ugens, variants: [] });
+}
+
+function* trialsOf(inputs, feed) {
+  yield { label: 'defaults' };
+  for (const [index, { name }] of inputs.entries()) {
+    for (const [bus, value] of VALUES.entries()) {
+      if (bus >= NUMBERS.length && !isBuffer(name)) continue;
+      const label = `${index}:${name}=${bus >= NUMBERS.length ? 'buffer' : ''}${value}`;
+      yield { label, start: [index, `c${bus}`] };
+      if (feed !== 'scalar') yield { label: `${label}~`, change: ['/n_map', index, bus], undo: ['/n_map', index, -1] };
+    }
+    if (!isBuffer(name) || inputs[index].value < 0) continue;
+    for (const size of [undefined, [2, 1], [256, 1], [4096, 1], [50, 3]]) {
+      yield { label: `${index}:${name}=${size ? `resized${size.join('x')}` : 'freed'}`, buffer: inputs[index].value, size };
+    }
+  }
+}
+
+const allocation = (id, size) => (size ? ['/b_alloc', id, ...size] : ['/b_free', id]);
+
+export class Sweep {
+  /** `patience` is the processor time, in seconds, after which a trial counts as endless. */
+  static async start(pluginPaths, patience) {
+    const options = { pluginPaths, buffers: BUFFER_COUNT, audioBuses: 16, controlBuses: 32768, verbosity: -2, seed: 1 };
+    return Object.assign(new Sweep(), { patience, server: await boot({ driver: 'offline', outputs: 1, ...options }) });
+  }
+
+  trials = 0;
+
+  /** Resolves to lines such as `write 1:phase=NaN~`, where `~` marks a value that came while the synth ran. */
+  async run(name, specs, feeds = ['scalar', 'control', 'audio']) {
+    const found = new Set();
+    for (const spec of specs) {
+      const inputs = inputsOf(spec);
+      const spectral = spec.chain || inputs.some((input) => /^(chain|buffer[AB]?|fft)$/.test(input.name));
+      for (const rate of inputs.length > 0 ? spec.methods.map((method) => spec.rate ?? RATES[method]) : []) {
+        for (const feed of spectral && rate !== 'scalar' ? [...feeds, 'chain'] : feeds) {
+          if (feed === 'audio' && rate !== 'audio') continue;
+          await this.server.load(definitionOf(name, spec, rate, feed, inputs, this.patience));
+          for (const line of await this.#play([...trialsOf(inputs, feed)])) found.add(line);
+        }
+      }
+    }
+    return [...found];
+  }
+
+  async #play(trials) {
+    const { server } = this;
+    const buses = server.session.engine('the sweep').controlBuses;
+    buses.fill(0).set(VALUES);
+    BUFFERS.forEach((size, id) => server.send(allocation(id, size)));
+    const onFail = ({ code, message }) => {
+      if (code === 'UGEN_FAULT') buses[/ynth (\d+)/.exec(message)[1]] ||= FINDINGS.indexOf('read');
+    };
+    server.on('fail', onFail);
+    const at = (block, ...packets) => server.send({ time: server.now + (block + 0.5) * BLOCK, packets });
+    for (const [i, { start = [], change, undo, buffer, size }] of trials.entries()) {
+      const [id, block] = [FIRST_ID + i, 20 * i];
+      at(block, ['/s_new', 'swept', id, 0, 1, ...start]);
+      if (change) [change, undo].forEach(([address, ...rest], step) => at(block + 5 + 8 * step, [address, id, ...rest]));
+      if (buffer !== undefined) at(block + 5, allocation(buffer, size));
+      at(block + 19, ['/g_freeAll', 1], ...(buffer === undefined ? [] : [allocation(buffer, BUFFERS[buffer])]));
+    }
+    await server.advance(20 * trials.length * BLOCK);
+    await server.sync();
+    server.off('fail', onFail);
+    this.trials += trials.length;
+    return trials.flatMap(({ label }, i) => (FINDINGS[buses[FIRST_ID + i]] ? [`${FINDINGS[buses[FIRST_ID + i]]} ${label}`] : []));
+  }
+}
