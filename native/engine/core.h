@@ -2,6 +2,7 @@
 
 #include "engine/bridge/bridge.h"
 #include "engine/commands/scheduler.h"
+#include "engine/commands/unfinished_write.h"
 #include "engine/config.h"
 #include "engine/definitions/library.h"
 #include "engine/graph/bus_rings.h"
@@ -56,6 +57,8 @@ struct Core {
 
   // The command being run, for a plugin command that goes on asynchronously.
   Origin running;
+  // A long write of samples that is spread over several periods: see samples.cpp.
+  std::optional<UnfinishedWrite> unfinishedWrite;
   // Set by /error and /dumpOSC.
   bool failuresMuted = false;
   int failuresMutedInBundle = 0;

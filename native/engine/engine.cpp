@@ -10,6 +10,7 @@ namespace {
 // The share of a period that a backlog of commands may take before rendering starts.
 constexpr double kCommandShare = 0.2;
 constexpr int kRecordsBetweenClockReads = 16;
+constexpr size_t kLongRecordBytes = 1024;
 constexpr double kLoadSmoothingSeconds = 0.1;
 
 }  // namespace
@@ -54,8 +55,9 @@ bool Engine::takeCommands(Clock::time_point deadline) noexcept {
       break;
     }
     runRecord(record);
-    inbox.ring.pop(record);
-    inTime = taken % kRecordsBetweenClockReads != 0 || Clock::now() < deadline;
+    const bool quick = !core.unfinishedWrite && record.size() < kLongRecordBytes;
+    if (!core.unfinishedWrite) inbox.ring.pop(record);
+    inTime = (quick && taken % kRecordsBetweenClockReads != 0) || Clock::now() < deadline;
   }
   if (inbox.writerWaiting && inbox.ring.used() < inbox.ring.capacity() / 4 && inbox.writerWaiting.exchange(false))
     core.outbox.ring();

@@ -16,8 +16,9 @@ char* Outbox::writeHeader(char* record, Record kind, int32_t tag, size_t size) n
 char* Outbox::reserve(Record kind, Priority priority, int32_t tag, size_t size) noexcept {
   if (size > kMaxReplyBytes) return nullptr;
   // Sixteenths of the ring. Floods stop short of congestion, so they cannot hold commands up.
-  const size_t share = priority == Priority::kOutcome ? 16 : priority == Priority::kNotice ? 14 : 3;
-  char* record = ring_.used() <= ring_.capacity() / 16 * share ? ring_.reserve(kHeaderBytes + size) : nullptr;
+  // The last one is kept for marks, which are empty and which promises wait for.
+  const size_t share = size == 0 ? 16 : priority == Priority::kOutcome ? 15 : priority == Priority::kNotice ? 14 : 3;
+  char* record = ring_.used() + size <= ring_.capacity() / 16 * share ? ring_.reserve(kHeaderBytes + size) : nullptr;
   if (record) return writeHeader(record, kind, tag, size);
   ++(priority == Priority::kTrigger   ? droppedTriggers
      : priority == Priority::kLogLine ? droppedLogLines

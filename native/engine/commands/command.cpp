@@ -23,7 +23,14 @@ Node* step(Node* node, char direction) noexcept {
 }  // namespace
 
 void Command::fail(const char* code, std::string_view text) noexcept {
+  // A list of a million missing nodes must not crowd out the replies of other commands.
+  constexpr int kMostFailures = 1000;
   failed = true;
+  if (unbornNode < 0 && ++reportedFailures > kMostFailures) {
+    if (reportedFailures > kMostFailures + 1) return;
+    code = code::kDropped;
+    text = "This command has failed more than 1000 times. It goes on, but its further failures are not reported.";
+  }
   core.outbox.writeFailure({origin.tag, arguments.address().substr(0, 80), unbornNode, buffer, origin.muted}, code,
                            text);
 }

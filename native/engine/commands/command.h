@@ -27,11 +27,14 @@ struct Command {
   Core& core;
   const std::string_view message;
   const Origin origin;
+  // True for a live message outside any bundle, which need not take effect between two blocks.
+  const bool mayPause = false;
   OscReader arguments{message};
   // These go into a failure.
   int32_t unbornNode = -1;
   int32_t buffer = -1;
   bool failed = false;
+  int reportedFailures = 0;
   bool deferred = false;
 };
 

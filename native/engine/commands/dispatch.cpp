@@ -104,11 +104,11 @@ void dump(OscReader arguments) noexcept {
   printToLog(" ]\n");
 }
 
-void run(Core& core, std::string_view message, Origin origin) noexcept {
+void run(Core& core, std::string_view message, Origin origin, bool mayPause = false) noexcept {
   origin.muted = core.failuresMuted || core.failuresMutedInBundle > 0;
-  Command command{core, message, origin};
+  Command command{core, message, origin, mayPause};
   const std::string_view address = command.arguments.address();
-  if (core.dumpCommands && address != "/status") dump(command.arguments);
+  if (core.dumpCommands && address != "/status" && !(mayPause && core.unfinishedWrite)) dump(command.arguments);
   if (Handler* handler = findHandler(address)) {
     handler(command);
   } else {
@@ -124,7 +124,7 @@ void run(Core& core, std::string_view message, Origin origin) noexcept {
 }  // namespace
 
 void runMessage(Core& core, std::string_view message, int32_t tag) noexcept {
-  run(core, message, {tag});
+  run(core, message, {tag}, !core.offline);
   core.failuresMutedInBundle = 0;
 }
 

@@ -53,18 +53,35 @@ bool check(Command& command, const Values& values, Range range) noexcept {
 
 enum class Form { kSingle, kListed, kFilled };
 
+// Filling a long buffer at one go would outlast a period. So a command that may pause does so after each slice, and
+// is run again, ahead of all later commands.
 void write(Command& command, const Values& values, Form form) noexcept {
-  OscReader& arguments = command.arguments;
-  while (!command.failed && !arguments.atEnd()) {
-    const Range range = takeRange(arguments, form != Form::kSingle);
-    if (!check(command, values, range)) return;
-    float value = form == Form::kFilled ? arguments.takeFloat() : 0;
-    for (int32_t i = range.start; i < range.start + range.count; ++i) {
-      if (form != Form::kFilled) value = arguments.takeFloat();
-      if (arguments.malformed()) return;
-      values.data[i] = value;
-      if (values.touched) values.touched[i] = command.core.world->mBufCounter;
+  constexpr int32_t kSliceSamples = 16384;
+  UnfinishedWrite work{command.arguments, 0, 0, 0};
+  if (command.mayPause) work = std::exchange(command.core.unfinishedWrite, std::nullopt).value_or(work);
+  OscReader& arguments = command.arguments = work.arguments;
+  int32_t allowance = command.mayPause ? kSliceSamples : INT32_MAX;
+  while (!command.failed && (work.count > 0 || !arguments.atEnd())) {
+    if (allowance <= 0) {
+      work.arguments = arguments;
+      command.core.unfinishedWrite = work;
+      command.deferred = true;
+      return;
     }
+    if (work.count == 0) {
+      const Range range = takeRange(arguments, form != Form::kSingle);
+      work = {arguments, range.start, range.count, form == Form::kFilled ? arguments.takeFloat() : 0};
+    }
+    // Again after each pause, in which the buffer may have been replaced.
+    if (!check(command, values, {work.start, work.count})) return;
+    const int32_t count = std::min(work.count, allowance);
+    for (const int32_t end = work.start + count; work.start < end; ++work.start, --work.count) {
+      if (form != Form::kFilled) work.value = arguments.takeFloat();
+      if (arguments.malformed()) return;
+      values.data[work.start] = work.value;
+      if (values.touched) values.touched[work.start] = command.core.world->mBufCounter;
+    }
+    if (command.mayPause) allowance -= count;
   }
 }
 

@@ -9,7 +9,7 @@
 namespace nodesc {
 namespace {
 
-WorldHandle::Compiled compile(const ParsedDefinition& parsed, WorldHandle& workshop, int wireBuffers) {
+WorldHandle::Compiled compile(ParsedDefinition& parsed, WorldHandle& workshop, int wireBuffers) {
   for (const ParsedUnit& unit : parsed.units) requireUGen(unit.name, parsed.name);
   checkDefinition(parsed);
   const std::string bytes = encodeForEngine(parsed);

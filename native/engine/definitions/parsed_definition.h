@@ -54,8 +54,8 @@ constexpr size_t kMaxDefinitionBytes = 4 << 20;
 // Reads formats 0, 1 and 2. Throws Failure; `source` names the bytes in its message.
 std::vector<ParsedDefinition> parseDefinitions(std::string_view bytes, const std::string& source);
 
-// Refuses, by throwing Failure, what is well-formed but would crash a UGen.
-void checkDefinition(const ParsedDefinition& definition);
+// Refuses, by throwing Failure, what is well-formed but would crash a UGen, and adds what older compilers leave out.
+void checkDefinition(ParsedDefinition& definition);
 
 // Format 2 without control names and variants: the addon handles those, free of the engine's 31-byte limit on names.
 std::string encodeForEngine(const ParsedDefinition& definition);

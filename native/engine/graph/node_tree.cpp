@@ -1,5 +1,7 @@
 #include "engine/graph/node_tree.h"
 
+#include <algorithm>
+
 #include "engine/core.h"
 #include "engine/support/failure.h"
 
@@ -67,6 +69,9 @@ Node* NodeTree::makeSynth(Definition& definition, int32_t id) noexcept {
     pausedNewSynth_ = stateAfter(newSynth_, pause);
   }
   asGraph(synth)->mLocalSndBufs = &noLocalBuffer_;
+  // A UGen made for scalar rate sets no function, and at another rate would run whichever was in that memory before.
+  std::for_each_n(asGraph(synth)->mCalcUnits, asGraph(synth)->mNumCalcUnits,
+                  [](Unit* unit) { unit->mCalcFunc = [](Unit*, int) {}; });
   core_.definitions.synthStarted(definition);
   return synth;
 }
@@ -158,6 +163,25 @@ void NodeTree::setRunning(Node* node, bool running) noexcept {
   notify(running ? "/n_on" : "/n_off", node);
 }
 
+void NodeTree::restart(Node* synth) noexcept {
+  if (synth->mCalcFunc == runningSynth_) synth->mCalcFunc = beginAnew;
+}
+
+void NodeTree::beginAnew(Node* synth) {
+  Graph& graph = *asGraph(synth);
+  NodeTree& tree = Core::current()->tree;
+  // First, so that a fault in a destructor does not have them all run again.
+  synth->mCalcFunc = tree.newSynth_;
+  for (Unit** unit = graph.mUnits; unit != graph.mUnits + graph.mNumUnits; ++unit) {
+    if (const UnitDtorFunc destructor = recordOf(**unit).destructor) destructor(*unit);
+    (*unit)->mDone = false;
+  }
+  graph.mLocalAudioBusUnit = graph.mLocalControlBusUnit = nullptr;
+  graph.mLocalSndBufs = &tree.noLocalBuffer_;
+  graph.localBufNum = graph.localMaxBufNum = 0;
+  tree.newSynth_(synth);
+}
+
 void NodeTree::notify(const char* address, Node* node) noexcept {
   if (node->mID < 0 && std::strcmp(address, "/n_info") != 0) return;
   core_.outbox.write(Record::kNotice, Priority::kNotice, 0, address, [node](auto& out) {
@@ -175,7 +199,12 @@ void NodeTree::walk() noexcept {
     next_ = nodeAfter(node, root_);
     const bool survives = !isEnding(node);
     computing_.store(node, std::memory_order_relaxed);
-    node->mCalcFunc(node);
+    try {
+      node->mCalcFunc(node);
+    } catch (...) {
+      abandon(node, code::kUGenFault, "threw an exception. Look for far-out inputs, and for files that it needs");
+      continue;
+    }
     if (missingBytes_ != 0 && survives) {
       abandon(
           node, code::kExhausted,

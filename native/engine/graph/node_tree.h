@@ -53,6 +53,8 @@ class NodeTree {
   void end(Node* node) noexcept;
   bool isEnding(const Node* node) const noexcept;
   void setRunning(Node* node, bool running) noexcept;
+  // Has a running synth begin anew with its next block. It keeps its id, its place and its controls.
+  void restart(Node* synth) noexcept;
 
   void notify(const char* address, Node* node) noexcept;
 
@@ -63,6 +65,7 @@ class NodeTree {
   const void* progress() const noexcept { return computing_.load(std::memory_order_relaxed); }
 
  private:
+  static void beginAnew(Node* synth);
   void walk() noexcept;
   void freeOne(Node* node) noexcept;
   void abandon(Node* synth, const char* code, std::string_view what) noexcept;

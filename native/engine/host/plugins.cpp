@@ -10,6 +10,7 @@
 #include <set>
 
 #include "engine/graph/disk_ugens.h"
+#include "engine/guards/guarded_unit.h"
 #include "engine/host/lazy_fft.h"
 #include "engine/host/printing.h"
 #include "engine/host/world_handle.h"
@@ -75,6 +76,7 @@ bool defineUnit(const char* name, size_t size, UnitCtorFunc constructor, UnitDto
   if (registry().ugenMayUseFft.count(name)) return false;
   UGenFunctions functions{size, constructor, destructor};
   adaptDiskUGen(name, functions);
+  guardUGen(name, functions);
   if (!stockInterface().fDefineUnit(name, functions.size, functions.constructor, functions.destructor, flags))
     return false;
   registry().ugenMayUseFft[name] = !registry().loadingPlainPlugin;

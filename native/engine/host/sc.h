@@ -4,6 +4,7 @@
 
 #include <SC_Graph.h>
 #include <SC_InterfaceTable.h>
+#include <SC_Unit.h>
 #include <SC_Wire.h>
 #include <SC_World.h>
 #include <SC_WorldOptions.h>
@@ -37,6 +38,18 @@ struct PrivateWorld {
   float* wireSpace;
 };
 
+// The start of the engine's record of a UGen.
+struct UGenRecord {
+  char name[32];
+  int32_t hash;
+  size_t size;
+  UnitCtorFunc constructor;
+  UnitDtorFunc destructor;
+};
+
+inline const UGenRecord& recordOf(const Unit& unit) noexcept {
+  return *reinterpret_cast<const UGenRecord*>(unit.mUnitDef);
+}
 inline GroupNode* asGroup(Node* node) noexcept { return reinterpret_cast<GroupNode*>(node); }
 inline Graph* asGraph(Node* node) noexcept { return reinterpret_cast<Graph*>(node); }
 inline Node* parentOf(const Node* node) noexcept { return reinterpret_cast<Node*>(node->mParent); }

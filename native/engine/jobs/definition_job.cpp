@@ -35,8 +35,13 @@ std::set<std::string> filesInside(const std::string& folder) {
   std::set<std::string> files;
   std::error_code error;
   const auto options = fs::directory_options::follow_directory_symlink | fs::directory_options::skip_permission_denied;
+  // Links can lead to one folder by countless ways.
+  std::set<fs::path> visited{fs::canonical(folder, error)};
   for (fs::recursive_directory_iterator entry(folder, options, error); !error && entry != fs::end(entry);
        entry.increment(error)) {
+    std::error_code ignored;
+    if (entry->is_directory(ignored) && !visited.insert(fs::canonical(entry->path(), ignored)).second)
+      entry.disable_recursion_pending();
     if (isDefinitionFile(entry->path())) files.insert(entry->path());
   }
   if (error)

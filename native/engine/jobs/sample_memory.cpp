@@ -2,6 +2,7 @@
 
 #include <sys/mman.h>
 
+#include <algorithm>
 #include <cinttypes>
 #include <cstring>
 #include <fstream>
@@ -11,8 +12,8 @@
 namespace nodesc {
 namespace {
 
-// Interpolating UGens and wavetable generators reach a little past the last sample.
-constexpr size_t kSpareBytes = 64;
+// Interpolating UGens and wavetable generators reach a little past the last sample, and BufWr can reach a frame.
+constexpr size_t kLeastSpareBytes = 64;
 constexpr size_t kHugePageBytes = 2 << 20;
 constexpr size_t kLargeBytes = 32 << 20;
 
@@ -37,16 +38,18 @@ std::unique_ptr<SampleMemory> SampleMemory::allocate(int64_t frames, int64_t cha
                   "A buffer cannot have " + size + ": the limit is 2^29 samples. Stream the sound with DiskIn.");
   }
   const size_t bytes = static_cast<size_t>(frames * channels) * sizeof(float);
+  const size_t spareBytes =
+      std::max(kLeastSpareBytes, static_cast<size_t>(std::min<int64_t>(channels, 1 << 16)) * sizeof(float));
   const bool huge = bytes >= 2 * kHugePageBytes;
   void* memory = nullptr;
   if ((bytes >= kLargeBytes && bytes > availableBytes()) ||
-      posix_memalign(&memory, huge ? kHugePageBytes : 64, bytes + kSpareBytes) != 0) {
+      posix_memalign(&memory, huge ? kHugePageBytes : 64, bytes + spareBytes) != 0) {
     throw Failure(code::kExhausted, "The system has no memory for a buffer of " + size +
                                         ". Free other buffers, or stream the sound with DiskIn.");
   }
   // Page faults cost more than the copy that fills the buffer.
   if (huge) madvise(memory, bytes, MADV_HUGEPAGE);
-  std::memset(static_cast<char*>(memory) + bytes, 0, kSpareBytes);
+  std::memset(static_cast<char*>(memory) + bytes, 0, spareBytes);
   return std::make_unique<SampleMemory>(static_cast<float*>(memory));
 }
 

@@ -8,7 +8,8 @@
 namespace nodesc {
 namespace {
 
-constexpr int kSignals[] = {SIGSEGV, SIGBUS, SIGFPE};
+// Compilers put an illegal instruction where they can prove that a pointer is null.
+constexpr int kSignals[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL};
 constexpr int kInterruptSignal = SIGBUS;
 // Marks our own interrupt, which must do nothing if its run has ended meanwhile.
 constexpr int kInterruptMark = 0x5c5c5c;
@@ -42,11 +43,26 @@ void onSignal(int signal, siginfo_t* info, void* context) {
   if (!interrupt) passOn(signal, info, context);
 }
 
+// Lets the handler run when the thread's own stack has overflowed. Threads share these, which needs no clean-up, and
+// matters only if two that have the same one fault within the same microsecond.
+void useSpareStack() noexcept {
+  constexpr size_t kCount = 16, kBytes = 64 * 1024;
+  alignas(64) static char stacks[kCount][kBytes];
+  static std::atomic<size_t> taken{0};
+  stack_t stack{};
+  if (sigaltstack(nullptr, &stack) != 0 || !(stack.ss_flags & SS_DISABLE)) return;
+  stack = {};
+  stack.ss_sp = stacks[taken++ % kCount];
+  stack.ss_size = kBytes;
+  sigaltstack(&stack, nullptr);
+}
+
 // A fault on a thread that blocks its signal kills the process, and audio libraries block all signals on theirs.
 void unblockOnce() noexcept {
   static NODESC_THREAD_LOCAL bool unblocked = false;
   if (unblocked) return;
   unblocked = true;
+  useSpareStack();
   sigset_t signals;
   sigemptyset(&signals);
   for (int signal : kSignals) sigaddset(&signals, signal);
