@@ -20,6 +20,9 @@ const isBuffer = (name) => /buf(?!size|pos$)|chain|kernel|^fft$|table/i.test(nam
 const isTrigger = (name) => /^(t_?)?trig(ger)?$|^gate$/i.test(name);
 const isSignal = (name) => /^(in|input|source|src|inputArray|channelsArray|array)[A-B1-2]?$/.test(name);
 
+/** The feed `signals` gives a control-rate UGen audio to work on, and constants otherwise. */
+const isConstant = (feed) => feed === 'scalar' || feed === 'signals';
+
 const fixed = (methods, args, rest) => ({ methods, args, ...rest });
 const ENVELOPE = { first: 0, stages: 2, release: -99, loop: -99, a: 1, aTime: 0.002, aShape: 5, aCurve: -4, b: 0, bTime: 0.002, bShape: 1, bCurve: 0 };
 /** The core UGens whose inputs are put together by hand-written code rather than by a table. */
@@ -80,19 +83,19 @@ function definitionOf(name, spec, rate, feed, inputs, patience) {
     output: 0,
   });
   add('Witness', 'control', [constant(patience)]);
-  const controls = add('Control', feed === 'scalar' ? 'scalar' : 'control', [], inputs.length);
+  const controls = add('Control', isConstant(feed) ? 'scalar' : 'control', [], inputs.length);
   if (name === 'LocalBuf') add('MaxLocalBufs', 'scalar', [constant(1)]);
   const needAudio = [spec.audioInputs, spec.convertedInputs, rate === 'audio' && spec.sameRateInputs].flat();
   const wires = inputs.map((input, output) => {
     let wire = { ...controls, output };
-    const audio = (feed === 'audio' && !isBuffer(input.name)) || (needAudio.includes(input.name) && (rate === 'audio' || !spec.methods.includes('ar')));
+    const audio = (feed === 'audio' && !isBuffer(input.name)) || (feed === 'signals' && isSignal(input.name)) || (needAudio.includes(input.name) && (rate === 'audio' || !spec.methods.includes('ar')));
     const own = audio ? 'audio' : 'control';
     if (audio) wire = add('K2A', 'audio', [wire]);
     const plus = (source) => add('BinaryOpUGen', own, [wire, source]);
     if (feed === 'chain' && isBuffer(input.name)) {
       return add('FFT', 'control', [wire, add('WhiteNoise', 'audio', []), ...[0.25, 0, 1, 0].map(constant)]);
     }
-    if (isTrigger(input.name)) return plus(add('Impulse', own, [constant(250), constant(0)]));
+    if (isTrigger(input.name) && feed !== 'signals') return plus(add('Impulse', own, [constant(250), constant(0)]));
     return isSignal(input.name) ? plus(add('WhiteNoise', own, [])) : wire;
   });
   const count = typeof spec.outputs === 'string' ? (/^(Buf|Play|V?Disk|Warp)/.test(name) ? 1 : 2) : (spec.outputs ?? 1);
@@ -109,7 +112,7 @@ function* trialsOf(inputs, feed) {
       if (bus >= NUMBERS.length && !isBuffer(name)) continue;
       const label = `${index}:${name}=${bus >= NUMBERS.length ? 'buffer' : ''}${value}`;
       yield { label, start: [index, `c${bus}`] };
-      if (feed !== 'scalar') yield { label: `${label}~`, change: ['/n_map', index, bus], undo: ['/n_map', index, -1] };
+      if (!isConstant(feed)) yield { label: `${label}~`, change: ['/n_map', index, bus], undo: ['/n_map', index, -1] };
     }
     if (!isBuffer(name) || inputs[index].value < 0) continue;
     for (const size of [undefined, [2, 1], [256, 1], [4096, 1], [50, 3]]) {
@@ -130,14 +133,14 @@ export class Sweep {
   trials = 0;
 
   /** Resolves to lines such as `write 1:phase=NaN~`, where `~` marks a value that came while the synth ran. */
-  async run(name, specs, feeds = ['scalar', 'control', 'audio']) {
+  async run(name, specs, feeds = ['scalar', 'control', 'audio', 'signals']) {
     const found = new Set();
     for (const spec of specs) {
       const inputs = inputsOf(spec);
       const spectral = spec.chain || inputs.some((input) => /^(chain|buffer[AB]?|fft)$/.test(input.name));
       for (const rate of inputs.length > 0 ? spec.methods.map((method) => spec.rate ?? RATES[method]) : []) {
         for (const feed of spectral && rate !== 'scalar' ? [...feeds, 'chain'] : feeds) {
-          if (feed === 'audio' && rate !== 'audio') continue;
+          if ((feed === 'audio' && rate !== 'audio') || (feed === 'signals' && rate !== 'control')) continue;
           await this.server.load(definitionOf(name, spec, rate, feed, inputs, this.patience));
           for (const line of await this.#play([...trialsOf(inputs, feed)])) found.add(line);
         }
@@ -152,7 +155,7 @@ export class Sweep {
     buses.fill(0).set(VALUES);
     BUFFERS.forEach((size, id) => server.send(allocation(id, size)));
     const onFail = ({ code, message }) => {
-      if (code === 'UGEN_FAULT') buses[/ynth (\d+)/.exec(message)[1]] ||= FINDINGS.indexOf('read');
+      if (code === 'UGEN_FAULT') buses[/ynth (\d+)/.exec(message)[1]] ||= FINDINGS.indexOf(/not return/.test(message) ? 'hang' : 'read');
     };
     server.on('fail', onFail);
     const at = (block, ...packets) => server.send({ time: server.now + (block + 0.5) * BLOCK, packets });

@@ -1,0 +1,106 @@
+// Definitions that are damaged, hand-made or too much for the engine.
+import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { definitionBytes } from './hand-made.js';
+import { hazards, level } from './harness.js';
+
+const SINE = ['SinOsc.ar', [440, 0]];
+
+/** From memory and from a file, which only the addon reads. */
+async function refusesBytes(bench, bytes, pattern) {
+  const path = join(bench.folder, 'made.scsyndef');
+  writeFileSync(path, bytes);
+  await bench.refuses(['/d_recv', bytes], pattern);
+  await bench.refuses(['/d_load', path], pattern);
+  await assert.rejects(bench.server.load(bytes), ({ code, message }) => pattern.test(`${code}: ${message}`));
+  assert.equal((await bench.server.status()).synthDefs, 0);
+}
+
+const refuses = (bench, ugens, pattern) => refusesBytes(bench, definitionBytes('made', ugens), pattern);
+
+async function peakOf(bench, ugens, controls) {
+  await bench.server.request(['/d_recv', definitionBytes('made', ugens, controls)]);
+  bench.send(['/g_freeAll', 1], ['/s_new', 'made', -1, 0, 1]);
+  return bench.listen();
+}
+
+await hazards(import.meta.url, {
+  async 'damaged files are refused'(bench) {
+    const good = Buffer.from(level.toBytes());
+    const damaged = [good.subarray(0, 3), good.subarray(0, 30), good.subarray(0, -9), Buffer.from(good).fill(7, 7, 8), Buffer.from(good).fill(0x7f, 16, 20), Buffer.from('RIFF....WAVE')];
+    for (const bytes of damaged) await refusesBytes(bench, bytes, /^INVALID_SYNTHDEF/);
+    for (const wire of [[9], [1], [0, 1], [-2]]) await refuses(bench, [SINE, ['Out.ar', [0, wire], 0]], /^INVALID_SYNTHDEF: .*Out/);
+    await refuses(bench, [['Control.kr', [], 2]], /^INVALID_SYNTHDEF: .*controls/);
+  },
+
+  async 'a missing plugin is named'(bench) {
+    await refuses(bench, [['Theremin.ar', []]], /^UNKNOWN_UGEN: .*'Theremin'.*pluginPaths/);
+  },
+
+  async 'too few inputs or outputs are refused'(bench) {
+    await refuses(bench, [['SinOsc.ar', []]], /^INVALID_SYNTHDEF: .*SinOsc.*0 inputs but needs 2/);
+    await refuses(bench, [['Out.kr', [], 0]], /Out.*needs 1/);
+    await refuses(bench, [['Dseq.dr', [1]]], /Dseq.*needs 2/);
+    await refuses(bench, [['RecordBuf.ar', [0, 0]]], /RecordBuf.*needs 8/);
+    await refuses(bench, [SINE, ['Pan2.ar', [[0], 0, 1], 1]], /Pan2.*1 outputs but writes 2/);
+    await refuses(bench, [['Demand.kr', [0, 0, 1, 2], 1]], /Demand.*writes 2/);
+    await refuses(bench, [['Warp1.ar', [0, 0, 1, 0.2, -1, 8, 0, 1], 17]], /Warp1.*16 channels/);
+  },
+
+  async 'wrong rates are refused'(bench) {
+    await refuses(bench, [['Out.ar', [0, 1], 0]], /^INVALID_SYNTHDEF: .*Out.*K2A/);
+    await refuses(bench, [['LPF.ar', [1, 440]]], /LPF.*K2A/);
+    await refuses(bench, [['SinOsc.dr', [440, 0]]], /SinOsc.*demand rate/);
+    await refuses(bench, [SINE, ['Convolution.kr', [[0], [0], 512]]], /Convolution.*audio rate/);
+  },
+
+  async 'local buffers need their room'(bench) {
+    const local = ['LocalBuf.ir', [1, 64]];
+    for (const ugens of [[local], [['MaxLocalBufs.ir', [0]], local], [['MaxLocalBufs.ir', [1]], local, local]]) {
+      await refuses(bench, ugens, /^INVALID_SYNTHDEF: .*MaxLocalBufs/);
+    }
+  },
+
+  async 'demand streams nest 1024 deep at most'(bench) {
+    const nest = (depth) => Array.from({ length: depth }, (_, i) => ['Dseq.dr', [1, i > 0 ? [i - 1] : 0.25]]);
+    const pull = (depth) => [...nest(depth), ['Duty.ar', [1, 0, 0, [depth - 1]]], ['Out.ar', [0, [depth]], 0]];
+    await refuses(bench, pull(1025), /^LIMIT_EXCEEDED: .*1024 deep/);
+    assert.equal(await peakOf(bench, pull(1024)), 0.25);
+  },
+
+  async 'what older and other compilers write plays'(bench) {
+    const out = (ugen) => ['Out.ar', [0, [ugen]], 0];
+    assert.equal(await peakOf(bench, [['LocalIn.ar', []], ['DC.ar', [0.25]], ['LocalOut.ar', [[1]], 0], out(0)]), 0.25);
+    assert.equal(await peakOf(bench, [['Vibrato.kr', [0.25, 6, 0, 0, 0, 0, 0, 0]], ['FreeSelf.kr', [0], 0], ['K2A.ar', [[0]]], out(2)]), 0.25);
+    assert.equal(await peakOf(bench, [['Rand.kr', [0.25, 0.25]], ['K2A.ar', [[0]]], out(1)]), 0.25);
+    assert.equal(await peakOf(bench, [['Control.kr', []], ['K2A.ar', [[0]]], out(1)], { ['long'.repeat(20)]: 0.25 }), 0.25);
+  },
+
+  'too few wire buffers names the option': {
+    wireBuffers: 8,
+    run: (bench) => refuses(bench, [...Array(9).fill(SINE), ['Out.ar', [0, ...Array.from({ length: 9 }, (_, i) => [i])], 0]], /^EXHAUSTED: .*wireBuffers/),
+  },
+
+  'too many definitions names the option': {
+    maxSynthDefs: 3,
+    async run(bench) {
+      for (const name of 'abca') await bench.server.load(definitionBytes(name, [SINE]));
+      await bench.refuses(['/d_recv', definitionBytes('d', [SINE])], /^EXHAUSTED: .*maxSynthDefs/);
+      bench.send(['/d_freeAll']);
+    },
+  },
+
+  async 'a synth outlives its definition'(bench) {
+    for (const removal of [['/d_free', 'level'], ['/d_freeAll'], ['/d_recv', definitionBytes('level', [SINE])]]) {
+      await bench.server.load(level);
+      bench.send(['/s_new', 'level', 5, 0, 1], removal);
+      for (let i = 0; i < 20; i++) bench.send(['/d_recv', definitionBytes(`other${i}`, [SINE])]);
+      await bench.server.sync();
+      bench.send(['/n_set', 5, 'value', 0.25]);
+      await bench.play();
+      assert.equal(await bench.listen(), 0.25);
+      bench.send(['/n_free', 5]);
+    }
+  },
+});
