@@ -11,6 +11,7 @@ namespace {
 constexpr double kCommandShare = 0.2;
 constexpr int kRecordsBetweenClockReads = 16;
 constexpr size_t kLongRecordBytes = 1024;
+constexpr size_t kRefillBytes = 1 << 20;
 constexpr double kLoadSmoothingSeconds = 0.1;
 
 }  // namespace
@@ -59,7 +60,7 @@ bool Engine::takeCommands(Clock::time_point deadline) noexcept {
     if (!core.unfinishedWrite) inbox.ring.pop(record);
     inTime = (quick && taken % kRecordsBetweenClockReads != 0) || Clock::now() < deadline;
   }
-  if (inbox.writerWaiting && inbox.ring.used() < inbox.ring.capacity() / 4 && inbox.writerWaiting.exchange(false))
+  if (inbox.writerWaiting && inbox.ring.used() < kRefillBytes && inbox.writerWaiting.exchange(false))
     core.outbox.ring();
   return inTime;
 }

@@ -49,6 +49,13 @@ bool hasSamples(const Unit&, float, const SndBuf* buffer) {
 
 inline bool isMono(const Unit&, float, const SndBuf* buffer) { return buffer->channels == 1; }
 
+// DelTapWr clears its buffer with vector code that cannot do fewer samples.
+inline bool suitsTap(const Unit&, float, const SndBuf* buffer) { return buffer->channels == 1 && buffer->frames >= 32; }
+
+inline bool countsOutputs(const Unit& unit, float count, const SndBuf*) {
+  return std::min(count, 42.f) < static_cast<float>(unit.mNumOutputs + 1);
+}
+
 template <int kOthers>
 bool hasRoomForInputs(const Unit& unit, float, const SndBuf* buffer) {
   return buffer->channels >= static_cast<int>(unit.mNumInputs) - kOthers;

@@ -37,6 +37,7 @@ constexpr Rule kernel(uint8_t input, const char* name) {
 
 constexpr const char* kFftSize = "a power of two of samples, from the block size to 262144";
 constexpr const char* kStreamable = "the UGen's channels and a multiple of two blocks of frames, and not be local";
+constexpr Rule kLongChain = buffer(Kind::kChain, 0, "chain", hasSamples<1024>, "at least 1024 samples");
 constexpr Rule kPulls = {Kind::kPulls, 0, ""};
 // Wrapping a phase is exact up to 2^53.
 constexpr Rule kPhase = number(1, "phase", -1e15f, 1e15f, nullptr, "a finite number");
@@ -67,7 +68,7 @@ std::vector<RuleRow> coreRules() {
 
       {"DelayN DelayL DelayC CombN CombL CombC AllpassN AllpassL AllpassC", {{seconds(1, "maxdelaytime")}}},
       {"BufDelayN BufDelayL BufDelayC BufCombN BufCombL BufCombC BufAllpassN BufAllpassL BufAllpassC", {{kBuffer}}},
-      {"DelTapWr", {{buffer(Kind::kWrittenBuffer, 0, "buffer", isMono, "one channel")}}},
+      {"DelTapWr", {{buffer(Kind::kWrittenBuffer, 0, "buffer", suitsTap, "one channel and at least 32 frames")}}},
       {"DelTapRd", {{buffer(Kind::kBuffer, 0, "buffer", isMono, "one channel"), number(2, "delTime")}}},
       {"Pluck", {{seconds(2, "maxdelaytime")}}},
       {"PitchShift", {{seconds(1, "windowSize")}}},
@@ -98,7 +99,8 @@ std::vector<RuleRow> coreRules() {
       {"Unpack1FFT", {{kChain, atStart(2, "binindex", 0, SC_FFT_ABSOLUTE_MAXSIZE)}}},
       {"PV_HainsworthFoote PV_JensenAndersen", {{kAwaitedChain}}},
       {"Onsets", {{kChain, atStart(2, "odftype", 0, 6), atStart(6, "medianspan", 1, 1e4f)}}},
-      {"BeatTrack Loudness MFCC", {{buffer(Kind::kChain, 0, "chain", hasSamples<1024>, "at least 1024 samples")}}},
+      {"BeatTrack Loudness", {{kLongChain}}},
+      {"MFCC", {{kLongChain, atStart(1, "numcoeff", -kHuge, kHuge, countsOutputs, "the number of its outputs")}}},
       {"KeyTrack", {{buffer(Kind::kChain, 0, "chain", hasSamples<2048>, "at least 2048 samples")}}},
       {"BeatTrack2", {{atStart(1, "numfeatures", 1, 256), atStart(2, "windowsize", 0, 1000), atStart(3, "phaseaccuracy", 1e-4f, 1),
                        number(0, "busindex", 0, kHuge, leavesRoomForFeatures, "the first of numfeatures control buses")}}},
