@@ -33,33 +33,55 @@ await hazards(import.meta.url, {
   async 'a value that is no number changes nothing'(bench) {
     const controls = await start(bench);
     for (const value of [null, [1, null, 2], Buffer.alloc(8), 'loud', float(NaN), 'c99999999']) {
-      await bench.refuses(['/n_set', 5, 'last', 1, 'row', value], /^(INVALID_ARGUMENT|OUT_OF_RANGE): .*(\/n_set|c99999999)/);
+      await bench.refuses(
+        ['/n_set', 5, 'last', 1, 'row', value],
+        /^(INVALID_ARGUMENT|OUT_OF_RANGE): .*(\/n_set|c99999999)/,
+      );
     }
     assert.deepEqual(await controls(), [0, 0, 0, 0]);
   },
 
   async 'missing arguments and wrong counts are refused'(bench) {
     await start(bench);
-    const wrong = [['/n_set', 5, 'last'], ['/n_setn', 5, 0, 3, 1], ['/n_setn', 5, 0, -1], ['/c_setn', 0, 1, 2, 3, 4], ['/b_getn', 0, 0, -1], ['/b_free', null], ['/b_alloc', 0], ['/n_free', 'all'], ['/s_new', 7], ['/s_new', 'knobs', 6, 9, 1]];
+    const wrong = [
+      ['/n_set', 5, 'last'],
+      ['/n_setn', 5, 0, 3, 1],
+      ['/n_setn', 5, 0, -1],
+      ['/c_setn', 0, 1, 2, 3, 4],
+      ['/b_getn', 0, 0, -1],
+      ['/b_free', null],
+      ['/b_alloc', 0],
+      ['/n_free', 'all'],
+      ['/s_new', 7],
+      ['/s_new', 'knobs', 6, 9, 1],
+    ];
     for (const message of wrong) await bench.refuses(message, new RegExp(`^INVALID_ARGUMENT: .*${message[0]}`));
   },
 
   async 'a control that the synth lacks is named'(bench) {
     await start(bench);
-    for (const address of ['/n_set', '/n_map', '/n_mapa']) await bench.refuses([address, 5, 'lsat', 1], /^UNKNOWN_CONTROL: .*'knobs'.*'lsat'/);
+    for (const address of ['/n_set', '/n_map', '/n_mapa'])
+      await bench.refuses([address, 5, 'lsat', 1], /^UNKNOWN_CONTROL: .*'knobs'.*'lsat'/);
     await bench.refuses(['/s_get', 5, 4], /^UNKNOWN_CONTROL: .*it has 4/);
     await bench.refuses(['/n_set', 5, 'row', [0, 0, 0, 1]], /^OUT_OF_RANGE: .*fewer values/);
     bench.send(['/n_set', 1, 'lsat', 1]);
   },
 
   async 'an unknown address of any length is refused'(bench) {
-    for (const address of ['/s_nwe', '/%s%n', `/${'y'.repeat(70000)}`]) await bench.refuses([address], /^UNKNOWN_COMMAND: .{10,300}$/);
+    for (const address of ['/s_nwe', '/%s%n', `/${'y'.repeat(70000)}`])
+      await bench.refuses([address], /^UNKNOWN_COMMAND: .{10,300}$/);
   },
 
   async 'damaged packets are refused'({ server }) {
     const good = Buffer.from(encode({ packets: [['/c_set', 0, 1]] }));
     const sized = (size) => Buffer.concat([good.subarray(0, 16), Buffer.from(size, 'hex'), good.subarray(20)]);
-    for (const bytes of [Buffer.alloc(0), good.subarray(0, 12), good.subarray(0, -4), sized('ffffffff'), sized('7ffffff0')]) {
+    for (const bytes of [
+      Buffer.alloc(0),
+      good.subarray(0, 12),
+      good.subarray(0, -4),
+      sized('ffffffff'),
+      sized('7ffffff0'),
+    ]) {
       assert.throws(() => server.send(bytes), { code: 'INVALID_PACKET' });
     }
   },

@@ -12,7 +12,15 @@ await hazards(import.meta.url, {
     async run(bench) {
       await bench.server.request(['/b_alloc', 0, 8]);
       bench.send(['/b_set', 0, 0, 1]);
-      for (const [address, ...rest] of [['/b_zero'], ['/b_free'], ['/b_close'], ['/b_query'], ['/b_alloc', 4], ['/b_set', 0, 0], ['/b_gen', 'sine1', 7, 1]]) {
+      for (const [address, ...rest] of [
+        ['/b_zero'],
+        ['/b_free'],
+        ['/b_close'],
+        ['/b_query'],
+        ['/b_alloc', 4],
+        ['/b_set', 0, 0],
+        ['/b_gen', 'sine1', 7, 1],
+      ]) {
         for (const id of [100, 54321]) await bench.refuses([address, id, ...rest], /^OUT_OF_RANGE: .*buffers option/);
         await bench.refuses([address, -1, ...rest], /^INVALID_ARGUMENT/);
       }
@@ -21,20 +29,44 @@ await hazards(import.meta.url, {
   },
 
   async 'impossible sizes are refused'(bench) {
-    for (const size of [[0, 1], [8, 0], [-8, -1]]) await bench.refuses(['/b_alloc', 0, ...size], /^INVALID_ARGUMENT/);
-    for (const size of [[2 ** 31 - 1, 1], [2 ** 16, 2 ** 16], [2 ** 28, 17]]) await bench.refuses(['/b_alloc', 0, ...size], /^LIMIT_EXCEEDED/);
+    for (const size of [
+      [0, 1],
+      [8, 0],
+      [-8, -1],
+    ])
+      await bench.refuses(['/b_alloc', 0, ...size], /^INVALID_ARGUMENT/);
+    for (const size of [
+      [2 ** 31 - 1, 1],
+      [2 ** 16, 2 ** 16],
+      [2 ** 28, 17],
+    ])
+      await bench.refuses(['/b_alloc', 0, ...size], /^LIMIT_EXCEEDED/);
   },
 
   async 'a buffer that was never allocated takes and gives nothing'(bench) {
     const path = writeWave(bench.folder, 'a.wav', 10);
-    for (const [address, ...rest] of [['/b_set', 0, 1], ['/b_fill', 0, 64, 1], ['/b_getn', 0, 1], ['/b_zero'], ['/b_read', path], ['/b_write', path], ['/b_gen', 'normalize', 1]]) {
+    for (const [address, ...rest] of [
+      ['/b_set', 0, 1],
+      ['/b_fill', 0, 64, 1],
+      ['/b_getn', 0, 1],
+      ['/b_zero'],
+      ['/b_read', path],
+      ['/b_write', path],
+      ['/b_gen', 'normalize', 1],
+    ]) {
       await bench.refuses([address, 3, ...rest], /^INVALID_STATE: .*Buffer 3 is not allocated/);
     }
   },
 
   async 'ranges are checked against the real size'(bench) {
     await bench.server.request(['/b_alloc', 0, 8, 2]);
-    for (const [address, ...rest] of [['/b_set', 16, 1], ['/b_setn', 15, 2, 1, 1], ['/b_fill', 1, 2 ** 29 - 1, 1], ['/b_get', 16], ['/b_getn', 8, 9]]) {
+    for (const [address, ...rest] of [
+      ['/b_set', 16, 1],
+      ['/b_setn', 15, 2, 1, 1],
+      ['/b_fill', 1, 2 ** 29 - 1, 1],
+      ['/b_get', 16],
+      ['/b_getn', 8, 9],
+    ]) {
       await bench.refuses([address, 0, ...rest], /^OUT_OF_RANGE: .*has 16 samples/);
     }
     assert.deepEqual((await bench.answer(['/b_getn', 0, 0, 16])).slice(4), Array(16).fill(0));

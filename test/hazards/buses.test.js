@@ -1,6 +1,18 @@
 // Buses that do not exist. Stock scsynth uses bus 0, the loudspeaker, in place of some of them.
 import assert from 'node:assert/strict';
-import { DC, In, InFeedback, InTrig, K2A, LagIn, OffsetOut, Out, ReplaceOut, synthDef, XOut } from 'node-scsynth/synthdef';
+import {
+  DC,
+  In,
+  InFeedback,
+  InTrig,
+  K2A,
+  LagIn,
+  OffsetOut,
+  Out,
+  ReplaceOut,
+  synthDef,
+  XOut,
+} from 'node-scsynth/synthdef';
 import { hazards, level } from './harness.js';
 
 const BUSES = { audioBuses: 128, controlBuses: 128 };
@@ -44,7 +56,11 @@ await hazards(import.meta.url, {
   async 'it sounds once it has a bus'(bench) {
     await bench.server.load(level);
     const synth = bench.server.synth(level, { out: -1 });
-    for (const [out, peak] of [[0, 0.5], [1e6, 0], [0, 0.5]]) {
+    for (const [out, peak] of [
+      [0, 0.5],
+      [1e6, 0],
+      [0, 0.5],
+    ]) {
       await bench.play();
       synth.set({ out });
       assert.equal(await bench.listen(), peak);
@@ -55,10 +71,23 @@ await hazards(import.meta.url, {
   'commands name the option': {
     ...BUSES,
     async run(bench) {
-      for (const message of [['/c_set', 128, 1], ['/c_setn', 127, 2, 1, 1], ['/c_fill', 100, 29, 1], ['/c_get', 128], ['/c_getn', 1, 128], ['/n_map', 1, 0, 128], ['/n_mapn', 1, 0, 127, 2], ['/n_set', 1, 0, 'c128']]) {
+      for (const message of [
+        ['/c_set', 128, 1],
+        ['/c_setn', 127, 2, 1, 1],
+        ['/c_fill', 100, 29, 1],
+        ['/c_get', 128],
+        ['/c_getn', 1, 128],
+        ['/n_map', 1, 0, 128],
+        ['/n_mapn', 1, 0, 127, 2],
+        ['/n_set', 1, 0, 'c128'],
+      ]) {
         await bench.refuses(message, /^OUT_OF_RANGE: .*controlBuses/);
       }
-      for (const message of [['/n_mapa', 1, 0, 128], ['/n_mapan', 1, 0, 127, 2], ['/n_set', 1, 0, 'a128']]) {
+      for (const message of [
+        ['/n_mapa', 1, 0, 128],
+        ['/n_mapan', 1, 0, 127, 2],
+        ['/n_set', 1, 0, 'a128'],
+      ]) {
         await bench.refuses(message, /^OUT_OF_RANGE: .*audioBuses/);
       }
     },

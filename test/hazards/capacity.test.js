@@ -4,7 +4,9 @@ import { CombN, DC, FFT, IFFT, Impulse, LocalBuf, Out, SendReply, synthDef } fro
 import { hazards } from './harness.js';
 
 const echo = synthDef('echo', { seconds: 1 }, ({ seconds }) => Out.ar(1, CombN.ar(DC.ar(0), seconds)));
-const local = synthDef('local', { frames: 1024 }, ({ frames }) => Out.ar(1, IFFT.ar(FFT.new(LocalBuf.new(frames), DC.ar(0)))));
+const local = synthDef('local', { frames: 1024 }, ({ frames }) =>
+  Out.ar(1, IFFT.ar(FFT.new(LocalBuf.new(frames), DC.ar(0)))),
+);
 const count = (length) => Array.from({ length }, (_, i) => i);
 
 await hazards(import.meta.url, {
@@ -13,7 +15,10 @@ await hazards(import.meta.url, {
     async run(bench) {
       const groups = count(20).map(() => bench.server.group());
       const outcomes = await Promise.allSettled(groups.map((group) => group.started));
-      assert.deepEqual(outcomes.map(({ reason }) => reason?.code), [...Array(18).fill(undefined), 'EXHAUSTED', 'EXHAUSTED']);
+      assert.deepEqual(
+        outcomes.map(({ reason }) => reason?.code),
+        [...Array(18).fill(undefined), 'EXHAUSTED', 'EXHAUSTED'],
+      );
       bench.failures.length = 0;
       await bench.refuses(['/g_new', 7, 0, 1], /^EXHAUSTED: .*maxNodes/);
     },
@@ -26,7 +31,10 @@ await hazards(import.meta.url, {
       const synths = [bench.server.synth(echo, { seconds: 100 }), bench.server.synth(local, { frames: 2 ** 20 })];
       await bench.play();
       await Promise.all(synths.map((synth) => synth.ended));
-      assert.equal(bench.failures.filter(({ code, message }) => code === 'EXHAUSTED' && /realtimeMemory/.test(message)).length, 2);
+      assert.equal(
+        bench.failures.filter(({ code, message }) => code === 'EXHAUSTED' && /realtimeMemory/.test(message)).length,
+        2,
+      );
       bench.failures.length = 0;
     },
   },
@@ -37,7 +45,8 @@ await hazards(import.meta.url, {
       await bench.server.load(echo);
       const fill = async () => {
         for (const seconds of [1, 0.01, 0]) {
-          for (let i = 0; i < (seconds === 1 ? 10 : 400); i++) bench.send(['/s_new', 'echo', -1, 0, 1, 'seconds', seconds]);
+          for (let i = 0; i < (seconds === 1 ? 10 : 400); i++)
+            bench.send(['/s_new', 'echo', -1, 0, 1, 'seconds', seconds]);
           await bench.play();
         }
         const { synths } = await bench.server.status();
@@ -75,7 +84,7 @@ await hazards(import.meta.url, {
       // Nothing is read meanwhile.
       const { server } = bench;
       while (server.metrics().replyQueueBytes < 2 ** 24);
-      for (const end = server.now + 0.02; server.now < end; );
+      for (const end = server.now + 0.02; server.now < end;);
       await server.sync();
       const failures = bench.failures.splice(0);
       assert.ok(failures.length > 30 && failures.every(({ code }) => code === 'LIMIT_EXCEEDED'));

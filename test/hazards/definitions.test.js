@@ -28,9 +28,17 @@ async function peakOf(bench, ugens, controls) {
 await hazards(import.meta.url, {
   async 'damaged files are refused'(bench) {
     const good = Buffer.from(level.toBytes());
-    const damaged = [good.subarray(0, 3), good.subarray(0, 30), good.subarray(0, -9), Buffer.from(good).fill(7, 7, 8), Buffer.from(good).fill(0x7f, 16, 20), Buffer.from('RIFF....WAVE')];
+    const damaged = [
+      good.subarray(0, 3),
+      good.subarray(0, 30),
+      good.subarray(0, -9),
+      Buffer.from(good).fill(7, 7, 8),
+      Buffer.from(good).fill(0x7f, 16, 20),
+      Buffer.from('RIFF....WAVE'),
+    ];
     for (const bytes of damaged) await refusesBytes(bench, bytes, /^INVALID_SYNTHDEF/);
-    for (const wire of [[9], [1], [0, 1], [-2]]) await refuses(bench, [SINE, ['Out.ar', [0, wire], 0]], /^INVALID_SYNTHDEF: .*Out/);
+    for (const wire of [[9], [1], [0, 1], [-2]])
+      await refuses(bench, [SINE, ['Out.ar', [0, wire], 0]], /^INVALID_SYNTHDEF: .*Out/);
     await refuses(bench, [['Control.kr', [], 2]], /^INVALID_SYNTHDEF: .*controls/);
   },
 
@@ -72,14 +80,30 @@ await hazards(import.meta.url, {
   async 'what older and other compilers write plays'(bench) {
     const out = (ugen) => ['Out.ar', [0, [ugen]], 0];
     assert.equal(await peakOf(bench, [['LocalIn.ar', []], ['DC.ar', [0.25]], ['LocalOut.ar', [[1]], 0], out(0)]), 0.25);
-    assert.equal(await peakOf(bench, [['Vibrato.kr', [0.25, 6, 0, 0, 0, 0, 0, 0]], ['FreeSelf.kr', [0], 0], ['K2A.ar', [[0]]], out(2)]), 0.25);
+    assert.equal(
+      await peakOf(bench, [
+        ['Vibrato.kr', [0.25, 6, 0, 0, 0, 0, 0, 0]],
+        ['FreeSelf.kr', [0], 0],
+        ['K2A.ar', [[0]]],
+        out(2),
+      ]),
+      0.25,
+    );
     assert.equal(await peakOf(bench, [['Rand.kr', [0.25, 0.25]], ['K2A.ar', [[0]]], out(1)]), 0.25);
-    assert.equal(await peakOf(bench, [['Control.kr', []], ['K2A.ar', [[0]]], out(1)], { ['long'.repeat(20)]: 0.25 }), 0.25);
+    assert.equal(
+      await peakOf(bench, [['Control.kr', []], ['K2A.ar', [[0]]], out(1)], { ['long'.repeat(20)]: 0.25 }),
+      0.25,
+    );
   },
 
   'too few wire buffers names the option': {
     wireBuffers: 8,
-    run: (bench) => refuses(bench, [...Array(9).fill(SINE), ['Out.ar', [0, ...Array.from({ length: 9 }, (_, i) => [i])], 0]], /^EXHAUSTED: .*wireBuffers/),
+    run: (bench) =>
+      refuses(
+        bench,
+        [...Array(9).fill(SINE), ['Out.ar', [0, ...Array.from({ length: 9 }, (_, i) => [i])], 0]],
+        /^EXHAUSTED: .*wireBuffers/,
+      ),
   },
 
   'too many definitions names the option': {

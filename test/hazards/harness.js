@@ -39,7 +39,7 @@ class Bench {
   async play(seconds = 0.01) {
     await this.server.sync();
     if (this.offline) return void (await this.server.advance(seconds));
-    for (const end = this.server.now + seconds; this.server.now < end; ) await sleep(2);
+    for (const end = this.server.now + seconds; this.server.now < end;) await sleep(2);
     await this.server.sync();
   }
 
@@ -66,7 +66,11 @@ class Bench {
   async failed(...expected) {
     await this.server.sync();
     const failures = this.failures.splice(0).map(({ code, message }) => `${code}: ${message}`);
-    assert.equal(failures.length, expected.length, `Expected ${expected.join(', ')}; got ${failures.slice(0, 5).join(' | ')}`);
+    assert.equal(
+      failures.length,
+      expected.length,
+      `Expected ${expected.join(', ')}; got ${failures.slice(0, 5).join(' | ')}`,
+    );
     expected.forEach((pattern, i) => assert.match(failures[i], pattern));
   }
 

@@ -13,7 +13,14 @@ await hazards(import.meta.url, {
     bench.send(['/g_new', 10, 0, 1, 11, 0, 10, 12, 0, 11]);
     const before = await shapeOf(bench);
     for (const inner of [10, 11, 12]) {
-      const moves = [['/g_head', inner, 10], ['/g_tail', inner, 10], ['/n_before', 10, inner], ['/n_after', 10, inner], ['/n_order', 0, inner, 10], ['/g_head', inner, 0]];
+      const moves = [
+        ['/g_head', inner, 10],
+        ['/g_tail', inner, 10],
+        ['/n_before', 10, inner],
+        ['/n_after', 10, inner],
+        ['/n_order', 0, inner, 10],
+        ['/g_head', inner, 0],
+      ];
       for (const move of moves) await bench.refuses(move, /^INVALID_ARGUMENT/);
     }
     assert.equal(await shapeOf(bench), before);
@@ -26,14 +33,32 @@ await hazards(import.meta.url, {
       await bench.refuses(['/s_new', 'level', 6, action, 0], /^INVALID_ARGUMENT: .*root group/);
       await bench.refuses(['/g_new', 6, action, 0], /^INVALID_ARGUMENT: .*root group/);
     }
-    for (const message of [['/n_after', 5, 0], ['/n_free', 0]]) await bench.refuses(message, /^INVALID_ARGUMENT: .*root group/);
-    for (const message of [['/g_new', 6, 0, 5], ['/g_freeAll', 5], ['/g_queryTree', 5, 0]]) await bench.refuses(message, /^INVALID_ARGUMENT: .*is a synth/);
+    for (const message of [
+      ['/n_after', 5, 0],
+      ['/n_free', 0],
+    ])
+      await bench.refuses(message, /^INVALID_ARGUMENT: .*root group/);
+    for (const message of [
+      ['/g_new', 6, 0, 5],
+      ['/g_freeAll', 5],
+      ['/g_queryTree', 5, 0],
+    ])
+      await bench.refuses(message, /^INVALID_ARGUMENT: .*is a synth/);
     await bench.refuses(['/s_new', 'level', 5, 0, 1], /^INVALID_STATE: .*Duplicate node ID 5/);
     assert.equal(await shapeOf(bench), '0 1 1 1 5 -1 level');
   },
 
   async 'a missing node or definition is named'(bench) {
-    for (const message of [['/n_before', 1, 77], ['/n_after', 77, 1], ['/g_tail', 77, 1], ['/n_order', 0, 1, 77], ['/n_set', 77, 0, 1], ['/n_run', 77, 0], ['/n_query', 77], ['/g_new', 6, 0, 77]]) {
+    for (const message of [
+      ['/n_before', 1, 77],
+      ['/n_after', 77, 1],
+      ['/g_tail', 77, 1],
+      ['/n_order', 0, 1, 77],
+      ['/n_set', 77, 0, 1],
+      ['/n_run', 77, 0],
+      ['/n_query', 77],
+      ['/g_new', 6, 0, 77],
+    ]) {
       await bench.refuses(message, /^NODE_NOT_FOUND: .*77/);
     }
     await bench.refuses(['/s_new', 'nothing', 6, 0, 1], /^SYNTHDEF_NOT_FOUND: .*'nothing'/);
@@ -52,7 +77,12 @@ await hazards(import.meta.url, {
   async 'every done action is safe in the root group, alone or not'(bench) {
     await bench.server.load(brief);
     for (const action of [-1, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 1e9]) {
-      bench.send({ packets: [['/g_freeAll', 0], ['/s_new', 'brief', 5, 0, 0, 'action', action]] });
+      bench.send({
+        packets: [
+          ['/g_freeAll', 0],
+          ['/s_new', 'brief', 5, 0, 0, 'action', action],
+        ],
+      });
       await bench.play(0.02);
       assert.equal((await bench.server.status()).synths, action < 0 || action > 15 ? 1 : 0);
       await bench.failed(...(action === 14 ? [/^INVALID_STATE: .*root group/] : []));

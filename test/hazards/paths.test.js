@@ -36,7 +36,8 @@ await hazards(import.meta.url, {
     writeFileSync(text, 'neither sound nor definition');
     bench.send(['/b_alloc', 0, 8]);
     for (const command of [['/b_allocRead', 1], ['/b_write', 0], ['/d_load']]) {
-      for (const path of [pipe, bench.folder]) await bench.refuses([...command, path], /^INVALID_FILE: .*not a regular file/);
+      for (const path of [pipe, bench.folder])
+        await bench.refuses([...command, path], /^INVALID_FILE: .*not a regular file/);
     }
     await bench.refuses(['/b_allocRead', 1, text], /^INVALID_FILE: .*as a sound file/);
     await bench.refuses(['/d_load', text], /^INVALID_SYNTHDEF: .*SCgf/);

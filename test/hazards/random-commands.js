@@ -26,16 +26,29 @@ const controls = { a: 0, b: 1, row: [1, 2, 3] };
 export const DEFINITIONS = [
   u.synthDef('tone', controls, ({ a, b, row }) => u.Out.ar(a, u.SinOsc.ar(row).mul(u.Line.kr(1, 0, 0.004, b)))),
   u.synthDef('play', controls, ({ a, b }) => u.Out.ar(0, u.PlayBuf.ar(1, a, b).add(u.BufRd.ar(1, a, u.K2A.ar(b))))),
-  u.synthDef('take', controls, ({ a, b }) => u.RecordBuf.ar({ inputArray: [u.In.ar(b)], bufnum: a, offset: b, loop: b })),
-  u.synthDef('fft', controls, ({ a, b }) => u.Out.ar(0, u.IFFT.ar(u.PV_MagFreeze.new(u.FFT.new(a, u.WhiteNoise.ar()), b)))),
+  u.synthDef('take', controls, ({ a, b }) =>
+    u.RecordBuf.ar({ inputArray: [u.In.ar(b)], bufnum: a, offset: b, loop: b }),
+  ),
+  u.synthDef('fft', controls, ({ a, b }) =>
+    u.Out.ar(0, u.IFFT.ar(u.PV_MagFreeze.new(u.FFT.new(a, u.WhiteNoise.ar()), b))),
+  ),
   u.synthDef('disk', controls, ({ a, b }) => u.DiskOut.ar(a, [u.VDiskIn.ar(1, b, 1, 1).add(u.DiskIn.ar(1, a))])),
-  u.synthDef('echo', controls, ({ a, b }) => u.OffsetOut.ar(a, u.CombC.ar(u.BufDelayL.ar(u.LocalBuf.new(b), u.Dust.ar(99)), b))),
+  u.synthDef('echo', controls, ({ a, b }) =>
+    u.OffsetOut.ar(a, u.CombC.ar(u.BufDelayL.ar(u.LocalBuf.new(b), u.Dust.ar(99)), b)),
+  ),
 ];
 
 /** Gives a function that makes the next message. Every path in it lies in `folder`. */
 export function commandMaker(random, folder) {
   writeFileSync(join(folder, 'tone.scsyndef'), DEFINITIONS[0].toBytes());
-  const paths = [writeWave(folder, 'm.wav', 700), writeWave(folder, 's.wav', 90, 2), writeWave(folder, 'e.wav', 0), join(folder, 'none'), join(folder, 'tone.scsyndef'), folder];
+  const paths = [
+    writeWave(folder, 'm.wav', 700),
+    writeWave(folder, 's.wav', 90, 2),
+    writeWave(folder, 'e.wav', 0),
+    join(folder, 'none'),
+    join(folder, 'tone.scsyndef'),
+    folder,
+  ];
   const pick = (items) => items[random(items.length)];
   const some = (make) => Array.from({ length: 1 + random(3) }, make).flat();
   const node = () => random(12) - 1;
@@ -64,14 +77,38 @@ export function commandMaker(random, folder) {
     () => ['/b_alloc', buffer(), 256, 1],
     () => [pick(['/b_free', '/b_zero', '/b_close']), buffer(), ...completion()],
     () => [pick(['/b_allocRead', '/b_allocReadChannel']), buffer(), pick(paths), size(), size(), ...completion()],
-    () => [pick(['/b_read', '/b_readChannel']), buffer(), pick(paths), size(), size(), small(), random(2), ...completion()],
+    () => [
+      pick(['/b_read', '/b_readChannel']),
+      buffer(),
+      pick(paths),
+      size(),
+      size(),
+      small(),
+      random(2),
+      ...completion(),
+    ],
     () => ['/b_write', buffer(), join(folder, `out${small()}`), 'wav', 'float', size(), small(), random(2)],
     () => [pick(['/b_fill', '/b_setn']), buffer(), size(), pick([1, size()]), value()],
     () => [pick(['/b_getn', '/b_set', '/b_get', '/b_query']), buffer(), size(), size()],
-    () => ['/b_gen', buffer(), pick(['sine1', 'sine2', 'cheby', 'copy', 'normalize', 'PreparePartConv']), small(), ...some(small), size()],
+    () => [
+      '/b_gen',
+      buffer(),
+      pick(['sine1', 'sine2', 'cheby', 'copy', 'normalize', 'PreparePartConv']),
+      small(),
+      ...some(small),
+      size(),
+    ],
     () => ['/d_recv', pick(DEFINITIONS).toBytes(), ...completion()],
     () => ['/d_recv', pick(DEFINITIONS).toBytes()],
-    () => pick([['/d_free', name()], ['/d_load', pick(paths)], ['/d_loadDir', pick(paths)], ['/status'], ['/sync', 1], ['/clearSched']]),
+    () =>
+      pick([
+        ['/d_free', name()],
+        ['/d_load', pick(paths)],
+        ['/d_loadDir', pick(paths)],
+        ['/status'],
+        ['/sync', 1],
+        ['/clearSched'],
+      ]),
   ];
   const odd = () => pick([null, true, 'text', float(NaN), double(2.5), -(2 ** 31), 2 ** 31 - 1, [1], Buffer.alloc(3)]);
   function next() {

@@ -23,7 +23,8 @@ function writeUnchecked({ server }, message) {
 
 /** The counts that the engine keeps agree with a walk of its tree. */
 async function assertSoundTree(bench) {
-  const count = (node, kind) => Number(kind === Boolean(node.children)) + (node.children ?? []).reduce((sum, child) => sum + count(child, kind), 0);
+  const count = (node, kind) =>
+    Number(kind === Boolean(node.children)) + (node.children ?? []).reduce((sum, child) => sum + count(child, kind), 0);
   bench.send(['/clearSched'], ['/n_run', 0, 0]);
   await bench.server.sync();
   const [tree, { groups, synths }] = [await bench.server.tree(), await bench.server.status()];
@@ -55,9 +56,18 @@ const cases = SEEDS.flatMap((seed) => {
     [`commands through the gate, seed ${seed}`]: seeded(async (bench, random) => {
       const next = commandMaker(random, folder);
       const later = () => (bench.offline ? bench.server.now + 0.003 : new Date(Date.now() + 3));
-      const forms = [next, next, () => encode(next()), () => ({ packets: [next(), next(), next()] }), () => ({ time: later(), packets: [next(), next()] })];
+      const forms = [
+        next,
+        next,
+        () => encode(next()),
+        () => ({ packets: [next(), next(), next()] }),
+        () => ({ time: later(), packets: [next(), next()] }),
+      ];
       const failures = await churn(bench, 2500, () => bench.server.send(forms[random(forms.length)]()));
-      assert.deepEqual(failures.filter(({ code }) => code === 'UGEN_FAULT'), []);
+      assert.deepEqual(
+        failures.filter(({ code }) => code === 'UGEN_FAULT'),
+        [],
+      );
       assert.ok(new Set(failures.map(({ code }) => code)).size >= 7);
     }),
 
@@ -66,8 +76,12 @@ const cases = SEEDS.flatMap((seed) => {
       const failures = await churn(bench, 2500, () => {
         const message = next();
         // A damaged size would mostly measure how fast gigabytes are cleared, and definitions have their own case.
-        const whole = random(2) || message[0] === '/b_alloc' || message.some((argument) => argument instanceof Uint8Array);
-        writeUnchecked(bench, whole ? encode(message) : mutate(encode(message), random, random(4) ? message[0].length + 1 : 1));
+        const whole =
+          random(2) || message[0] === '/b_alloc' || message.some((argument) => argument instanceof Uint8Array);
+        writeUnchecked(
+          bench,
+          whole ? encode(message) : mutate(encode(message), random, random(4) ? message[0].length + 1 : 1),
+        );
       });
       assert.ok(failures.some(({ code }) => code === 'INVALID_PACKET'));
     }),

@@ -4,6 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { runInNewContext } from 'node:vm';
 import { boot } from 'node-scsynth';
 import { SynthDef } from 'node-scsynth/synthdef';
+import { definitionBytes } from './hand-made.js';
 
 const RATES = { ar: 'audio', kr: 'control', ir: 'scalar' };
 const FINDINGS = [undefined, 'write', 'read', 'hang'];
@@ -24,12 +25,46 @@ const isSignal = (name) => /^(in|input|source|src|inputArray|channelsArray|array
 const isConstant = (feed) => feed === 'scalar' || feed === 'signals';
 
 const fixed = (methods, args, rest) => ({ methods, args, ...rest });
-const ENVELOPE = { first: 0, stages: 2, release: -99, loop: -99, a: 1, aTime: 0.002, aShape: 5, aCurve: -4, b: 0, bTime: 0.002, bShape: 1, bCurve: 0 };
+const ENVELOPE = {
+  first: 0,
+  stages: 2,
+  release: -99,
+  loop: -99,
+  a: 1,
+  aTime: 0.002,
+  aShape: 5,
+  aCurve: -4,
+  b: 0,
+  bTime: 0.002,
+  bShape: 1,
+  bCurve: 0,
+};
 /** The core UGens whose inputs are put together by hand-written code rather than by a table. */
 const UNTABLED = {
   EnvGen: fixed(['ar', 'kr'], { gate: 1, scale: 1, bias: 0, timeScale: 1, doneAction: 0, ...ENVELOPE }),
-  IEnvGen: fixed(['ar', 'kr'], { index: 0.5, offset: 0, first: 0, stages: 1, total: 1, time: 1, shape: 1, curve: 0, level: 1 }),
-  DemandEnvGen: fixed(['ar', 'kr'], { level: 1, dur: 0.001, shape: 1, curve: 0, gate: 1, reset: 1, scale: 1, bias: 0, timeScale: 1, doneAction: 0 }),
+  IEnvGen: fixed(['ar', 'kr'], {
+    index: 0.5,
+    offset: 0,
+    first: 0,
+    stages: 1,
+    total: 1,
+    time: 1,
+    shape: 1,
+    curve: 0,
+    level: 1,
+  }),
+  DemandEnvGen: fixed(['ar', 'kr'], {
+    level: 1,
+    dur: 0.001,
+    shape: 1,
+    curve: 0,
+    gate: 1,
+    reset: 1,
+    scale: 1,
+    bias: 0,
+    timeScale: 1,
+    doneAction: 0,
+  }),
   Klang: fixed(['ar'], { scale: 1, offset: 0, freq: 440, amp: 1, phase: 0 }),
   Klank: fixed(['ar'], { in: 0, scale: 1, offset: 0, decay: 1, freq: 440, amp: 1, time: 1 }, { audioInputs: ['in'] }),
   LocalBuf: fixed(['ir'], { channels: 1, frames: 64 }),
@@ -38,16 +73,32 @@ const UNTABLED = {
   Dpoll: fixed(['new'], { in: 0, id: -1, run: 1, length: 1, letter: 65 }, { rate: 'demand' }),
   Dwrand: fixed(['new'], { repeats: 9, count: 2, w1: 0.5, w2: 0.5, a: 1, b: 2 }, { rate: 'demand' }),
   SendReply: fixed(['kr'], { trig: 0, id: -1, length: 2, slash: 47, letter: 65, value: 1 }, { outputs: 0 }),
-  SendPeakRMS: fixed(['ar', 'kr'], { rate: 200, lag: 3, id: -1, count: 1, in: 0, length: 2, slash: 47, letter: 65 }, { outputs: 0 }),
+  SendPeakRMS: fixed(
+    ['ar', 'kr'],
+    { rate: 200, lag: 3, id: -1, count: 1, in: 0, length: 2, slash: 47, letter: 65 },
+    { outputs: 0 },
+  ),
   PackFFT: fixed(['kr'], { chain: 0, size: 256, from: 0, to: 0, zero: 0, count: 2, mag: 1, phase: 0 }),
   BeatTrack: fixed(['kr'], { chain: 0, lock: 0 }, { outputs: 4 }),
-  Onsets: fixed(['kr'], { chain: 0, threshold: 0.5, type: 3, relax: 1, floor: 0.1, gap: 10, span: 11, whiten: 1, raw: 0 }),
+  Onsets: fixed(['kr'], {
+    chain: 0,
+    threshold: 0.5,
+    type: 3,
+    relax: 1,
+    floor: 0.1,
+    gap: 10,
+    span: 11,
+    whiten: 1,
+    raw: 0,
+  }),
   VarLag: fixed(['ar', 'kr'], { in: 0, time: 0.1, start: 0 }, { audioInputs: ['in'] }),
 };
 
 /** By name, the specs of the generated tables in these folders of dist/. */
 export function readSpecs(folder) {
-  const specs = folder.includes('synthdef') ? Object.fromEntries(Object.entries(UNTABLED).map(([name, spec]) => [name, [spec]])) : {};
+  const specs = folder.includes('synthdef')
+    ? Object.fromEntries(Object.entries(UNTABLED).map(([name, spec]) => [name, [spec]]))
+    : {};
   const url = new URL(`../../dist/${folder}/generated/`, import.meta.url);
   for (const file of readdirSync(url).filter((name) => name.endsWith('.js'))) {
     const source = readFileSync(new URL(file, url), 'utf8').replace(/^(import|export \*).*$|^export /gm, '');
@@ -88,7 +139,10 @@ function definitionOf(name, spec, rate, feed, inputs, patience) {
   const needAudio = [spec.audioInputs, spec.convertedInputs, rate === 'audio' && spec.sameRateInputs].flat();
   const wires = inputs.map((input, output) => {
     let wire = { ...controls, output };
-    const audio = (feed === 'audio' && !isBuffer(input.name)) || (feed === 'signals' && isSignal(input.name)) || (needAudio.includes(input.name) && (rate === 'audio' || !spec.methods.includes('ar')));
+    const audio =
+      (feed === 'audio' && !isBuffer(input.name)) ||
+      (feed === 'signals' && isSignal(input.name)) ||
+      (needAudio.includes(input.name) && (rate === 'audio' || !spec.methods.includes('ar')));
     const own = audio ? 'audio' : 'control';
     if (audio) wire = add('K2A', 'audio', [wire]);
     const plus = (source) => add('BinaryOpUGen', own, [wire, source]);
@@ -100,7 +154,8 @@ function definitionOf(name, spec, rate, feed, inputs, patience) {
   });
   const count = typeof spec.outputs === 'string' ? (/^(Buf|Play|V?Disk|Warp)/.test(name) ? 1 : 2) : (spec.outputs ?? 1);
   const tested = add(name, rate, wires, count);
-  if (rate === 'demand') add('Demand', 'audio', [add('Impulse', 'audio', [constant(6000), constant(0)]), constant(0), tested]);
+  if (rate === 'demand')
+    add('Demand', 'audio', [add('Impulse', 'audio', [constant(6000), constant(0)]), constant(0), tested]);
   const controlValues = inputs.map(({ value }) => value);
   return new SynthDef({ name: 'swept', constants, controlValues, controlNames: [], ugens, variants: [] });
 }
@@ -116,7 +171,11 @@ function* trialsOf(inputs, feed) {
     }
     if (!isBuffer(name) || inputs[index].value < 0) continue;
     for (const size of [undefined, [2, 1], [256, 1], [4096, 1], [50, 3]]) {
-      yield { label: `${index}:${name}=${size ? `resized${size.join('x')}` : 'freed'}`, buffer: inputs[index].value, size };
+      yield {
+        label: `${index}:${name}=${size ? `resized${size.join('x')}` : 'freed'}`,
+        buffer: inputs[index].value,
+        size,
+      };
     }
   }
 }
@@ -141,6 +200,8 @@ export class Sweep {
       for (const rate of inputs.length > 0 ? spec.methods.map((method) => spec.rate ?? RATES[method]) : []) {
         for (const feed of spectral && rate !== 'scalar' ? [...feeds, 'chain'] : feeds) {
           if ((feed === 'audio' && rate !== 'audio') || (feed === 'signals' && rate !== 'control')) continue;
+          // Refused when it loads.
+          if (name === 'Convolution3' && feed === 'signals') continue;
           await this.server.load(definitionOf(name, spec, rate, feed, inputs, this.patience));
           for (const line of await this.#play([...trialsOf(inputs, feed)])) found.add(line);
         }
@@ -149,20 +210,34 @@ export class Sweep {
     return [...found];
   }
 
+  /** Makes the one stray write that the core UGens are known to have left. */
+  async runStrayWrite() {
+    const ugens = [
+      ['Witness.kr', [this.patience]],
+      ['Dseq.dr', [1, Infinity]],
+      ['Dbufwr.dr', [0, [1], 1, 1]],
+      ['Duty.kr', [1, 0, 0, [2]]],
+    ];
+    await this.server.load(definitionBytes('swept', ugens));
+    return this.#play([{ label: 'a phase on demand' }]);
+  }
+
   async #play(trials) {
     const { server } = this;
     const buses = server.session.engine('the sweep').controlBuses;
     buses.fill(0).set(VALUES);
     BUFFERS.forEach((size, id) => server.send(allocation(id, size)));
     const onFail = ({ code, message }) => {
-      if (code === 'UGEN_FAULT') buses[/ynth (\d+)/.exec(message)[1]] ||= FINDINGS.indexOf(/not return/.test(message) ? 'hang' : 'read');
+      if (code === 'UGEN_FAULT')
+        buses[/ynth (\d+)/.exec(message)[1]] ||= FINDINGS.indexOf(/not return/.test(message) ? 'hang' : 'read');
     };
     server.on('fail', onFail);
     const at = (block, ...packets) => server.send({ time: server.now + (block + 0.5) * BLOCK, packets });
     for (const [i, { start = [], change, undo, buffer, size }] of trials.entries()) {
       const [id, block] = [FIRST_ID + i, 20 * i];
       at(block, ['/s_new', 'swept', id, 0, 1, ...start]);
-      if (change) [change, undo].forEach(([address, ...rest], step) => at(block + 5 + 8 * step, [address, id, ...rest]));
+      if (change)
+        [change, undo].forEach(([address, ...rest], step) => at(block + 5 + 8 * step, [address, id, ...rest]));
       if (buffer !== undefined) at(block + 5, allocation(buffer, size));
       at(block + 19, ['/g_freeAll', 1], ...(buffer === undefined ? [] : [allocation(buffer, BUFFERS[buffer])]));
     }
@@ -170,6 +245,8 @@ export class Sweep {
     await server.sync();
     server.off('fail', onFail);
     this.trials += trials.length;
-    return trials.flatMap(({ label }, i) => (FINDINGS[buses[FIRST_ID + i]] ? [`${FINDINGS[buses[FIRST_ID + i]]} ${label}`] : []));
+    return trials.flatMap(({ label }, i) =>
+      FINDINGS[buses[FIRST_ID + i]] ? [`${FINDINGS[buses[FIRST_ID + i]]} ${label}`] : [],
+    );
   }
 }

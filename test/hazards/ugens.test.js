@@ -15,12 +15,15 @@ async function start(bench, make, x = 0) {
 }
 
 const near = (value, expected) => assert.ok(Math.abs(value - expected) < 0.01, `${value} is near ${expected}`);
-const load = (bench, frames = 4096) => bench.server.request(['/b_allocRead', 0, writeWave(bench.folder, 'a.wav', frames)]);
+const load = (bench, frames = 4096) =>
+  bench.server.request(['/b_allocRead', 0, writeWave(bench.folder, 'a.wav', frames)]);
 
 const EARLY = {
   'BufRd on a Phasor': () => u.BufRd.ar(1, 0, u.Phasor.ar(0, u.BufRateScale.kr(0), 0, u.BufFrames.kr(0))),
-  'BufRd on a phase that divides by the duration': () => u.BufRd.ar(1, 0, u.LFSaw.ar(u.BufDur.kr(0).reciprocal()).range(0, 100)),
-  'BufRd on a duration that is read once': () => u.BufRd.ar(1, 0, u.LFSaw.ar(u.BufDur.ir(0).reciprocal()).range(0, 100)),
+  'BufRd on a phase that divides by the duration': () =>
+    u.BufRd.ar(1, 0, u.LFSaw.ar(u.BufDur.kr(0).reciprocal()).range(0, 100)),
+  'BufRd on a duration that is read once': () =>
+    u.BufRd.ar(1, 0, u.LFSaw.ar(u.BufDur.ir(0).reciprocal()).range(0, 100)),
   'PlayBuf with a done action': () => u.PlayBuf.ar({ numChannels: 1, bufnum: 0, loop: 1, doneAction: 'freeSelf' }),
   'FFT and IFFT': () => u.IFFT.ar(u.PV_MagAbove.new(u.FFT.new(0, steady()), 0)),
 };
@@ -78,7 +81,10 @@ await hazards(import.meta.url, {
 
   async 'a phase or rate that is not finite silences the reader only while it lasts'(bench) {
     await load(bench);
-    const readers = [(x) => u.BufRd.ar(1, 0, u.K2A.ar(x.div(x))), (x) => u.PlayBuf.ar({ numChannels: 1, rate: x.reciprocal(), loop: 1 })];
+    const readers = [
+      (x) => u.BufRd.ar(1, 0, u.K2A.ar(x.div(x))),
+      (x) => u.PlayBuf.ar({ numChannels: 1, rate: x.reciprocal(), loop: 1 }),
+    ];
     for (const make of readers) {
       const synth = await start(bench, make, 1);
       for (const x of [1, 0, 1]) {
@@ -123,7 +129,9 @@ await hazards(import.meta.url, {
 
   async 'an endless list of empty streams ends its synth'(bench) {
     for (const list of [u.Drand, u.Dser, u.Dxrand]) {
-      const synth = await start(bench, (x) => u.Duty.ar(0.01, 0, list.new([u.Dseries.new(0, 1, x), u.Dwhite.new(0, 1, x)], Infinity)));
+      const synth = await start(bench, (x) =>
+        u.Duty.ar(0.01, 0, list.new([u.Dseries.new(0, 1, x), u.Dwhite.new(0, 1, x)], Infinity)),
+      );
       await bench.play();
       await synth.ended;
       await bench.failed(/^UGEN_FAULT: .*'tried'.*did not return/);
@@ -137,7 +145,14 @@ await hazards(import.meta.url, {
     await bench.server.sync();
     const synth = await start(bench, () => (u.DiskOut.ar(1, [steady()]), u.DiskIn.ar(1, 0, 1)));
     assert.equal(await bench.listen(0.05), 0);
-    bench.send({ packets: [['/n_free', synth.id], ['/b_close', 1], ['/b_free', 1], ['/b_free', 0]] });
+    bench.send({
+      packets: [
+        ['/n_free', synth.id],
+        ['/b_close', 1],
+        ['/b_free', 1],
+        ['/b_free', 0],
+      ],
+    });
     await bench.server.sync();
     assert.ok(statSync(path).size >= 2 * 0.05 * 48000);
   },

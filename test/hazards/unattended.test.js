@@ -41,9 +41,16 @@ async function playedBy(options, signals) {
   const alsa = privateAlsa();
   const card = alsa.defineCard('card', { format: 'FLOAT_LE', channels: signals.length });
   const server = await boot({ driver: 'alsa', device: card.name, outputs: signals.length, ...options });
-  const [wild] = await server.load(synthDef('wild', { zero: 0 }, ({ zero }) => Out.ar(0, signals.map((make) => make(K2A.ar(zero))))));
+  const [wild] = await server.load(
+    synthDef('wild', { zero: 0 }, ({ zero }) =>
+      Out.ar(
+        0,
+        signals.map((make) => make(K2A.ar(zero))),
+      ),
+    ),
+  );
   await server.synth(wild).started;
-  for (const end = server.now + 0.1; server.now < end; ) await sleep(5);
+  for (const end = server.now + 0.1; server.now < end;) await sleep(5);
   const metrics = server.metrics();
   await server.quit();
   const values = card.takePlayed().map((channel) => [...new Set(channel)]);
@@ -92,10 +99,22 @@ await hazards(
     'NaN and infinity never reach the device, and the rest is clipped unless asked': {
       drivers: ['offline'],
       async run() {
-        const signals = [(zero) => zero.div(zero), (zero) => DC.ar(1).div(zero), (zero) => DC.ar(-1).div(zero), () => DC.ar(-3), () => DC.ar(0.5)];
-        for (const [options, loud] of [[{}, -1], [{ clip: false }, -3]]) {
+        const signals = [
+          (zero) => zero.div(zero),
+          (zero) => DC.ar(1).div(zero),
+          (zero) => DC.ar(-1).div(zero),
+          () => DC.ar(-3),
+          () => DC.ar(0.5),
+        ];
+        for (const [options, loud] of [
+          [{}, -1],
+          [{ clip: false }, -3],
+        ]) {
           const { metrics, values } = await playedBy(options, signals);
-          assert.deepEqual(values.map((seen) => seen.filter((value) => value !== 0)), [[], [], [], [loud], [0.5]]);
+          assert.deepEqual(
+            values.map((seen) => seen.filter((value) => value !== 0)),
+            [[], [], [], [loud], [0.5]],
+          );
           assert.ok(metrics.invalidSamples >= 3 * 4000);
           assert.equal(metrics.clippedSamples > 0, loud === -1);
         }
@@ -114,7 +133,10 @@ await hazards(
         await server.sync();
         const { load, peakLoad, xruns, lateBundles, scheduledBundles, pendingJobs, queuedBytes } = server.metrics();
         assert.ok(load > 0 && peakLoad > 0 && Number.isInteger(xruns));
-        assert.deepEqual({ lateBundles, scheduledBundles, pendingJobs, queuedBytes }, { lateBundles: 1, scheduledBundles: 2, pendingJobs: 0, queuedBytes: 0 });
+        assert.deepEqual(
+          { lateBundles, scheduledBundles, pendingJobs, queuedBytes },
+          { lateBundles: 1, scheduledBundles: 2, pendingJobs: 0, queuedBytes: 0 },
+        );
         waiting[0].cancel();
         await bench.play();
         assert.equal(server.metrics().scheduledBundles, 1);
@@ -125,6 +147,11 @@ await hazards(
     const folder = temporaryFolder(t);
     const CLOCK_OFFSET_FILE = join(folder, 'offset');
     writeFileSync(CLOCK_OFFSET_FILE, Int32Array.of(0));
-    return { env: { CLOCK_OFFSET_FILE, LD_PRELOAD: `${process.env.LD_PRELOAD ?? ''} ${compileFixture('jumping_clock', folder)}` } };
+    return {
+      env: {
+        CLOCK_OFFSET_FILE,
+        LD_PRELOAD: `${process.env.LD_PRELOAD ?? ''} ${compileFixture('jumping_clock', folder)}`,
+      },
+    };
   },
 );
