@@ -1,0 +1,22 @@
+// `node scripts/coverage.js [tap's arguments]`: runs the tests against the last build, and reports what ran of it.
+// V8 does the counting, so child processes and worker threads are included, unless they are killed.
+import { spawnSync } from 'node:child_process';
+import path from 'node:path';
+import { root } from './setup/shell.js';
+
+const tool = (name) => path.join(root, 'node_modules/.bin', name);
+const options = [
+  '--all', // a file that no test loads counts too
+  '--src=dist',
+  '--include=dist/**/*.js',
+  '--exclude=dist/**/generated/**', // tables, which would flatter the figures
+  '--merge-async', // holds one process's counts in memory at a time
+  ...['text', 'html', 'json'].map((name) => `--reporter=${name}`),
+  '--skip-full',
+];
+const { status, error } = spawnSync(tool('c8'), [...options, tool('tap'), ...process.argv.slice(2)], {
+  cwd: root,
+  stdio: 'inherit',
+});
+if (error) throw error;
+process.exitCode = status ?? 1;
