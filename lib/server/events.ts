@@ -5,6 +5,7 @@ import type { TimeTag } from '../osc/time-tag.js';
 import type { OscMessage } from '../osc/types.js';
 import { throwLater } from './promises.js';
 import type { Failure } from './transport.js';
+import { rationedWarnings } from './warnings.js';
 
 /** Where a server is in its life. */
 export type ServerState = 'running' | 'rebooting' | 'quitting' | 'stopped';
@@ -54,9 +55,6 @@ export interface ServerEvents {
   quit: [error?: ScsynthError];
 }
 
-const WARNINGS_IN_A_ROW = 20;
-const WARNING_PAUSE_MS = 10_000;
-
 export function failureError({ code, address, message }: Failure): ScsynthError {
   return new ScsynthError(code, address === '' || message.includes(address) ? message : `${address}: ${message}`);
 }
@@ -64,8 +62,7 @@ export function failureError({ code, address, message }: Failure): ScsynthError 
 /** Emits a server's events on behalf of its parts. */
 export class Reporter {
   readonly #emitter: EventEmitter;
-  #warnings = 0;
-  #warningsSince = -Infinity;
+  readonly #warn = rationedWarnings("More commands have failed. Listen for the server's 'fail' event to see each one.");
 
   constructor(emitter: EventEmitter) {
     this.#emitter = emitter;
@@ -83,16 +80,9 @@ export class Reporter {
     }
   }
 
-  /** A `fail` event, or a warning when nobody listens. Warnings are rationed, so that a loop cannot fill a log. */
+  /** A `fail` event, or a warning when nobody listens. */
   fail(error: ScsynthError): void {
     if (this.wants('fail')) return this.emit('fail', error);
-    const now = performance.now();
-    if (now - this.#warningsSince > WARNING_PAUSE_MS) [this.#warnings, this.#warningsSince] = [0, now];
-    if (++this.#warnings <= WARNINGS_IN_A_ROW) {
-      process.emitWarning(error);
-    } else if (this.#warnings === WARNINGS_IN_A_ROW + 1) {
-      const advice = "More commands have failed. Listen for the server's 'fail' event to see each one.";
-      process.emitWarning(new ScsynthError('COMMAND_FAILED', advice));
-    }
+    this.#warn(error);
   }
 }

@@ -7,6 +7,7 @@ import * as oscMin from 'osc-min';
 import t from 'tap';
 import { compilePattern } from '../../dist/net/port/pattern.js';
 import { frame, FrameReader } from '../../dist/net/sockets/framing.js';
+import { runProgram } from '../support/child.js';
 import { until } from '../support/waiting.js';
 import { rawClient } from './raw-client.js';
 
@@ -106,6 +107,26 @@ t.test('routes take patterns from either side, and answer the sender', async (t)
     failures,
     ['INVALID_PACKET', 'INVALID_ARGUMENT'].map((code) => [code, controller.socket.address().port]),
   );
+});
+
+t.test("a sender's value that a handler's call refuses is a failure, and the port carries on", async (t) => {
+  const port = await open(t);
+  const sender = await open(t, { remote: { port: port.port } });
+  port.route('/now', ([, value]) => port.route(value, () => {}));
+  port.route('/later', async ([, value]) => port.next('/a', { timeout: value }));
+  sender.send(['/now', 'unheard']);
+  t.match(await once(process, 'warning'), [{ code: 'INVALID_ARGUMENT', message: /unheard/ }]);
+  for (const address of ['/now', '/later']) {
+    sender.send([address, 'fast']);
+    t.match(await once(port, 'fail'), [{ code: 'INVALID_ARGUMENT', message: /fast/ }, { port: sender.port }], address);
+  }
+
+  const { code, stderr } = await runProgram(`
+    import { openOscPort } from 'node-scsynth/net';
+    const port = await openOscPort();
+    port.on('fail', () => process.exit(0)).route('/bug', () => null.bug);
+    port.send(['/bug'], { port: port.port });`);
+  t.match({ code, stderr }, { code: 1, stderr: /TypeError/ }, "the program's own bug is still uncaught");
 });
 
 t.test('bundles wait for their time, unless told not to', async (t) => {

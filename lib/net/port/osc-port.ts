@@ -7,6 +7,7 @@ import { type DecodedBundle, isBundle, type OscMessage, type OscPacket } from '.
 import { checkRequestOptions, Patience, type RequestOptions } from '../../server/patience.js';
 import { attempt, deferred, handled, throwLater } from '../../server/promises.js';
 import { Timers } from '../../server/timers.js';
+import { rationedWarnings } from '../../server/warnings.js';
 import { ADDRESS_OPTIONS, type Address, checkAddress, type Protocol } from '../sockets/address.js';
 import { Routes } from './routes.js';
 import { acceptStreams, dialStream, openDatagrams, type Wire, type WireListener } from './wire.js';
@@ -50,12 +51,12 @@ export interface OscPortOptions {
 export interface OscPortEvents {
   /** Every message, whether or not a route took it. */
   message: [message: OscMessage, from: OscSender];
-  /** A packet from this peer could not be read, or one to it could not be sent. */
+  /** A packet from this peer could not be read or made a handler throw a `ScsynthError`, or one to it was not sent. */
   fail: [error: ScsynthError, peer: OscSender];
   close: [];
 }
 
-type Handler = (message: OscMessage, from: OscSender) => void;
+type Handler = (message: OscMessage, from: OscSender) => unknown;
 
 function checkTarget(owner: string, target: OscTarget, protocol: Protocol): Address {
   checkOptions(owner, target, ['host', 'port', 'time']);
@@ -76,6 +77,7 @@ export class OscPort extends EventEmitter<OscPortEvents> implements AsyncDisposa
   readonly #timers = new Timers(() => Date.now() / 1000, true);
   readonly #patience = new Patience();
   readonly #waiters = new Set<(error: ScsynthError) => void>();
+  readonly #warn = rationedWarnings("More messages have failed. Listen for the port's 'fail' event to see each one.");
   #wire!: Wire;
   #waitsForTime = true;
   #waitingBytes = 0;
@@ -124,7 +126,7 @@ export class OscPort extends EventEmitter<OscPortEvents> implements AsyncDisposa
   /** Sends a message, a bundle or the bytes of either. Over TCP with no target, it goes to all who are connected. */
   send(packet: OscPacket | Uint8Array, to?: OscTarget): void {
     this.#assertOpen();
-    const target = to === undefined ? undefined : checkTarget('The target of send', to, this.protocol);
+    const target = to === undefined ? undefined : checkTarget('send', to, this.protocol);
     this.#wire.send(packet instanceof Uint8Array ? Uint8Array.from(packet) : encode(packet), target);
   }
 
@@ -198,9 +200,24 @@ export class OscPort extends EventEmitter<OscPortEvents> implements AsyncDisposa
   }
 
   #dispatch(message: OscMessage, from: OscSender): void {
-    guarded(() => this.emit('message', message, from));
+    this.#handle(from, () => this.emit('message', message, from));
     for (const [address, handler] of this.#routes.find(message[0])) {
-      guarded(() => handler(address === message[0] ? message : [address, ...message.slice(1)], from));
+      this.#handle(from, () => handler(address === message[0] ? message : [address, ...message.slice(1)], from));
+    }
+  }
+
+  /** Handlers pass a sender's values on to calls that check them. A refusal there must not end the program. */
+  #handle(from: OscSender, call: () => unknown): void {
+    const report = (error: unknown): void => {
+      if (!(error instanceof ScsynthError)) throwLater(error);
+      else if (this.listenerCount('fail') === 0) this.#warn(error);
+      else guarded(() => this.emit('fail', error, from));
+    };
+    try {
+      const result = call();
+      if (result instanceof Promise) result.catch(report);
+    } catch (error) {
+      report(error);
     }
   }
 }
