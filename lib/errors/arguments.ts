@@ -9,7 +9,8 @@ export function describe(value: unknown): string {
 
 /** Words every argument error: expected what, for what, received what. */
 export function invalidArgument(name: string, expected: string, received: unknown): ScsynthError {
-  return new ScsynthError('INVALID_ARGUMENT', `Expected ${expected} for ${name}, received ${describe(received)}`);
+  const found = received instanceof Promise ? 'a promise. Await it first.' : describe(received);
+  return new ScsynthError('INVALID_ARGUMENT', `Expected ${expected} for ${name}, received ${found}`);
 }
 
 function describeRange(min: number, max: number): string {
@@ -53,8 +54,13 @@ export function checkOptions(owner: string, options: unknown, known: readonly st
     throw invalidArgument(`the options of ${owner}`, 'an object', options);
   }
   for (const key of Object.keys(options)) {
-    if (!known.includes(key)) {
-      throw new ScsynthError('INVALID_ARGUMENT', `${owner} has no option ${describe(key)}. ${suggest(key, known)}`);
-    }
+    if (known.includes(key)) continue;
+    // A group or a definition in the place of the options: its fields are no misspellings.
+    const kind = options.constructor?.name ?? 'Object';
+    const fault =
+      kind === 'Object'
+        ? `has no option ${describe(key)}. ${suggest(key, known)}`
+        : `takes options here, { ${known.join(', ')} }, and received an instance of ${kind}`;
+    throw new ScsynthError('INVALID_ARGUMENT', `${owner} ${fault}`);
   }
 }

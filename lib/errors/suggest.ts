@@ -1,4 +1,20 @@
 const LONGEST_COMPARED = 64;
+/** Enough for all the options of any call. */
+const MOST_LISTED = 40;
+
+/** What other audio libraries call things, with our names for them. Spelling alone would miss these, or mislead. */
+const SYNONYMS = new Map([
+  ['buffer', ['bufnum']],
+  ['bufferSize', ['periodSize']],
+  ['channels', ['outputs', 'fileChannels']],
+  ['file', ['path', 'output']],
+  ['hardwareBufferSize', ['periodSize']],
+  ['localPort', ['port']],
+  ['memSize', ['realtimeMemory']],
+  ['numInputBusChannels', ['inputs']],
+  ['numOutputBusChannels', ['outputs']],
+  ['path', ['output']],
+]);
 
 /** Edit distance in which swapping two neighbours counts as one slip. */
 function distance(a: string, b: string): number {
@@ -30,9 +46,9 @@ export function nearestName(name: string, known: Iterable<string>): string | und
 
 /** A sentence to end a message with: the likely name, else the first of the known ones. */
 export function suggest(name: string, known: Iterable<string>): string {
-  const names = [...known];
-  const nearest = nearestName(name, names);
+  const names = [...new Set(known)];
+  const nearest = SYNONYMS.get(name)?.find((ours) => names.includes(ours)) ?? nearestName(name, names);
   if (nearest !== undefined) return `Did you mean '${nearest}'?`;
   if (names.length === 0) return 'There are none.';
-  return `Known names: ${names.slice(0, 12).join(', ')}${names.length > 12 ? ', ...' : ''}.`;
+  return `Known names: ${names.slice(0, MOST_LISTED).join(', ')}${names.length > MOST_LISTED ? ', ...' : '.'}`;
 }

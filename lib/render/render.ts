@@ -116,6 +116,9 @@ async function play(server: Server, piece: Piece, passage: Passage, frames: numb
   offline.hooks.add(passage);
   if (piece instanceof Score) (await import('../score/stream-out.js')).streamOut(piece, server.session);
   else await awaitBuild(server, piece, frames, passage.period);
+  if (server.state !== 'running') {
+    throw new ScsynthError('SERVER_QUIT', 'The server quit before the render was done. Leave quit() to render.');
+  }
   // Behind any advance() that the build did not await.
   if (offline.endTime !== undefined || passage.position === 0) await offline.run(0);
   await offline.run(Math.max(0, frames - passage.position));

@@ -82,6 +82,9 @@ function fromData(session: Session, data: SampleData, sampleRate = session.info.
 
 /** Checks a source, and sends nothing yet. */
 function maker(session: Session, source: BufferSource): Maker {
+  if (typeof source !== 'object' || source instanceof URL || ArrayBuffer.isView(source)) {
+    throw invalidArgument('the source of a buffer', '{ path }, { frames, channels } or { data }', source);
+  }
   checkOptions('buffer', source, ['frames', 'channels', 'path', 'cue', 'data', 'sampleRate', ...REGION_OPTIONS]);
   if ('data' in source) {
     checkOptions('A buffer from data', source, ['data', 'sampleRate']);

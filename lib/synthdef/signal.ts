@@ -32,6 +32,10 @@ export function toTree(what: string, input: unknown, depth = 0): Tree {
   }
   const value = resourceNumber(input);
   if (typeof value === 'number' && !Number.isNaN(value)) return value;
+  // Known by its shape, since Env is built on this file.
+  if (typeof input === 'object' && input !== null && 'levels' in input && 'kr' in input) {
+    throw new ScsynthError('INVALID_ARGUMENT', `An Env is no signal for ${what}. Play it with env.kr() or EnvGen.kr`);
+  }
   throw invalidArgument(what, 'a number, a signal or an array of them', input);
 }
 

@@ -195,7 +195,7 @@ t.test('failures', async (t) => {
   );
   await t.rejects(
     render({ duration: 1 }, (server) => server.quit()),
-    { code: 'SERVER_QUIT' },
+    { code: 'SERVER_QUIT', message: /Leave quit\(\) to render/ },
   );
 
   const missing = (server) => server.at(0.999, () => server.synth('missing'));
