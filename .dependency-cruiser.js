@@ -1,7 +1,7 @@
 // Keeps the imports of lib/ pointing one way.
 
 /** Each layer of the core may import only those before it. Any other folder is an optional part, above them all. */
-const layers = ['errors', 'files', 'osc', 'commands', 'synthdef/format', 'server', 'boot'];
+const layers = ['errors', 'osc', 'files', 'commands', 'synthdef/format', 'server', 'boot'];
 const optionalEntries = 'synthdef/(?!format/)|(sc3-plugins|net|patterns|midi|dsp|sclang|cli)/';
 
 export default {

@@ -1,5 +1,4 @@
 import { existsSync, statSync } from 'node:fs';
-import { checkPath } from '../commands/check-argument.js';
 import {
   checkBoolean,
   checkChoice,
@@ -10,6 +9,7 @@ import {
   invalidArgument,
   ScsynthError,
 } from '../errors/index.js';
+import { checkPath } from '../files/check-path.js';
 
 const DRIVERS = ['auto', 'alsa', 'jack', 'null', 'offline'] as const;
 

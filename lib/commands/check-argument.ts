@@ -1,10 +1,9 @@
-import { resolve, win32 } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { describe, invalidArgument, ScsynthError } from '../errors/index.js';
+import { checkPath } from '../files/check-path.js';
 import { checkNesting, checkText } from '../osc/encode.js';
 import { TimeTag } from '../osc/time-tag.js';
 import { float, type OscArgument, type OscTypedValue } from '../osc/types.js';
-import { MAX_INT32, MAX_NAME_BYTES, MAX_PACKET_BYTES, MAX_PATH_BYTES, MIN_INT32 } from './limits.js';
+import { MAX_INT32, MAX_NAME_BYTES, MAX_PACKET_BYTES, MIN_INT32 } from './limits.js';
 import type { Field, GateContext } from './spec.js';
 
 const BUS_MAPPING = /^[ca]\d{1,9}$/;
@@ -56,25 +55,6 @@ export function checkName(what: string, value: unknown): string {
   const name = checkText(what, value);
   if (name.length > 0 && Buffer.byteLength(name) <= MAX_NAME_BYTES) return name;
   throw invalidArgument(what, `a name of 1 to ${MAX_NAME_BYTES} bytes`, value);
-}
-
-/** An absolute path, so that a later `chdir` changes nothing. A Windows path is left for a server that runs there. */
-export function checkPath(what: string, value: unknown, directory = ''): string {
-  let path = value;
-  if (value instanceof URL || (typeof value === 'string' && /^file:\//i.test(value))) {
-    try {
-      path = fileURLToPath(value);
-    } catch {
-      throw invalidArgument(what, 'a path or a file: URL of this machine', String(value));
-    }
-  }
-  if (typeof path !== 'string' || path === '') throw invalidArgument(what, 'a path or a file: URL', value);
-  const absolute = win32.isAbsolute(checkText(what, path)) ? path : resolve(directory, path);
-  const tooLong = (part: string): boolean => Buffer.byteLength(part) > MAX_NAME_BYTES;
-  if (Buffer.byteLength(absolute) > MAX_PATH_BYTES || absolute.split(/[/\\]/).some(tooLong)) {
-    throw invalidArgument(what, `a path of at most ${MAX_PATH_BYTES} bytes, and ${MAX_NAME_BYTES} in each part`, value);
-  }
-  return absolute;
 }
 
 function checkInTable(what: string, index: number, option: keyof GateContext, size: number): void {

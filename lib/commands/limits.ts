@@ -10,7 +10,6 @@ export const MAX_CONTROL_RANGE = 2 ** 16;
 export const MAX_FILE_CHANNELS = 32;
 /** Names of definitions, controls and plugin commands, and each part of a path. */
 export const MAX_NAME_BYTES = 255;
-export const MAX_PATH_BYTES = 4095;
 
 export const MIN_INT32 = -(2 ** 31);
 export const MAX_INT32 = 2 ** 31 - 1;

@@ -1,6 +1,6 @@
 import type { MidiEvent, MidiHeader } from 'midi-file';
-import { checkPath } from '../commands/check-argument.js';
 import { describe, invalidArgument, ScsynthError } from '../errors/index.js';
+import { checkPath } from '../files/check-path.js';
 import { decodeFile } from '../files/decode-file.js';
 import { damaged, readChunks } from './file-chunks.js';
 import { encodeMidi, SYSEX_END, SYSEX_START, type MidiMessage } from './message.js';

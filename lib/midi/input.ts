@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { ScsynthError } from '../errors/index.js';
-import { throwLater } from '../server/promises.js';
+import { guarded } from '../server/promises.js';
 import type { MidiMessage } from './message.js';
 import { MidiParser } from './parser.js';
 import { checkPortOptions, Connection, createPort, type MidiPortOptions } from './ports.js';
@@ -51,13 +51,11 @@ export class MidiInput extends EventEmitter<MidiInputEvents> implements Disposab
     this.#assertOpen();
     for (const message of this.#parser.parse(bytes)) {
       for (const router of this.#routers) router.send(message);
-      try {
+      // If a listener throws, the note-offs that follow must still arrive.
+      guarded(() => {
         this.emit('message', message);
         (this as EventEmitter).emit(message.type, message);
-      } catch (error) {
-        // The note-offs that follow must still arrive.
-        throwLater(error);
-      }
+      });
     }
   }
 

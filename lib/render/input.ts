@@ -1,5 +1,5 @@
-import { checkPath } from '../commands/check-argument.js';
 import { invalidArgument, ScsynthError } from '../errors/index.js';
+import { checkPath } from '../files/check-path.js';
 import type { RenderOptions } from './types.js';
 
 /** What a render's input buses are filled from. */

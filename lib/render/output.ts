@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
-import { checkPath } from '../commands/check-argument.js';
 import { invalidArgument } from '../errors/index.js';
+import { checkPath } from '../files/check-path.js';
 import type { Sound } from '../server/index.js';
 import { allocate } from '../soundfile/audio.js';
 import type { SoundSink } from '../soundfile/file-writer.js';

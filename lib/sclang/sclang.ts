@@ -1,7 +1,6 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { checkPath } from '../commands/check-argument.js';
 import {
   abortedError,
   checkFunction,
@@ -11,6 +10,7 @@ import {
   invalidArgument,
   ScsynthError,
 } from '../errors/index.js';
+import { checkPath } from '../files/check-path.js';
 import type { SynthDef } from '../synthdef/format/index.js';
 import { usualExecutable, writeConfig } from './installation.js';
 import { Interpreter } from './interpreter.js';

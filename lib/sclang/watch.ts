@@ -1,8 +1,8 @@
 import { EventEmitter } from 'node:events';
 import { stat } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { checkPath } from '../commands/check-argument.js';
 import { invalidArgument, type ScsynthError } from '../errors/index.js';
+import { checkPath } from '../files/check-path.js';
 import { Server } from '../server/index.js';
 import type { SynthDef } from '../synthdef/format/index.js';
 import { sclangFor } from './calls.js';

@@ -1,5 +1,5 @@
-import { checkPath } from '../commands/check-argument.js';
 import { checkOptions, describe, invalidArgument, ScsynthError } from '../errors/index.js';
+import { checkPath } from '../files/check-path.js';
 import { decodeFile } from '../files/decode-file.js';
 import { decodeText } from '../files/decode-text.js';
 import { asBuffer, OscReader } from '../osc/reader.js';

@@ -1,6 +1,6 @@
-import { checkPath } from '../commands/check-argument.js';
 import { checkChoice, checkOptions } from '../errors/index.js';
-import { replaceFile } from '../soundfile/destination.js';
+import { checkPath } from '../files/check-path.js';
+import { replaceFile } from '../files/destination.js';
 import type { ScoreClock, ScoreJSON, ScoreWriteOptions } from './types.js';
 
 /** One entry a line, so that an error's line number says something and a diff stays small. */

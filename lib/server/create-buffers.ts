@@ -1,12 +1,12 @@
-import { checkPath } from '../commands/check-argument.js';
 import { REGION_OPTIONS } from '../commands/constructors/buffers.js';
 import { type BufferInfo, commands, type FileRegion, type Replies } from '../commands/index.js';
 import { checkBufferSize } from '../commands/rules.js';
 import { checkInteger, checkNumber, checkOptions, invalidArgument, ScsynthError } from '../errors/index.js';
+import { checkPath } from '../files/check-path.js';
 import { type SampleData, toChannels, writeFrames } from './buffer-data.js';
 import { IGNORED } from './outcomes.js';
 import { checkRequestOptions, type RequestOptions } from './patience.js';
-import { attempt } from './promises.js';
+import { attempt, ignore } from './promises.js';
 import type { Session } from './session.js';
 import { SoundBuffer } from './sound-buffer.js';
 
@@ -22,8 +22,6 @@ export type BufferSource =
 /** Fills a buffer number. */
 type Maker = (id: number) => Promise<BufferInfo>;
 
-function nothing(): void {}
-
 function query(session: Session, id: number): Promise<BufferInfo> {
   return session.ask(['/b_query', id], ({ buffers }: Replies['/b_info']) => buffers[0]);
 }
@@ -37,7 +35,7 @@ function silent(session: Session, frames: number, channels = 1): Maker {
 function fromFile(session: Session, path: string, region: FileRegion): Maker {
   commands.bufferAllocRead(0, path, region);
   return async (id) => {
-    await session.ask(commands.bufferAllocRead(id, path, region), nothing);
+    await session.ask(commands.bufferAllocRead(id, path, region), ignore);
     return query(session, id);
   };
 }
@@ -52,7 +50,7 @@ function cued(session: Session, path: string, startFrame = 0, frames = CUE_FRAME
     // One frame tells how many channels the file has.
     const { channels } = await fromFile(session, path, { frames: 1 })(id);
     await silent(session, frames, channels)(id);
-    await session.ask(commands.bufferRead(id, path, { startFrame, frames, leaveOpen: true }), nothing);
+    await session.ask(commands.bufferRead(id, path, { startFrame, frames, leaveOpen: true }), ignore);
     return query(session, id);
   };
 }

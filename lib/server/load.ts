@@ -1,7 +1,7 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { checkPath } from '../commands/check-argument.js';
 import { invalidArgument, ScsynthError } from '../errors/index.js';
+import { checkPath } from '../files/check-path.js';
 import { decodeFile } from '../files/decode-file.js';
 import { fileError } from '../files/file-error.js';
 import { decodeSynthDefs, SynthDef } from '../synthdef/format/index.js';

@@ -1,4 +1,5 @@
 import type { ScsynthError } from '../errors/index.js';
+import { ignore } from './promises.js';
 import type { Failure } from './transport.js';
 
 /** The tag of an entry whose outcome nobody waits for. Its failures are `fail` events. */
@@ -17,10 +18,8 @@ export interface Outcome {
   abandon(error: ScsynthError): void;
 }
 
-const nothing = (): void => {};
-
 /** For a command that may fail harmlessly. */
-export const IGNORED: Outcome = { reply: nothing, fail: nothing, done: nothing, abandon: nothing };
+export const IGNORED: Outcome = { reply: ignore, fail: ignore, done: ignore, abandon: ignore };
 
 /** Lets several messages share one outcome, which ends with the last of them. */
 export function sharedOutcome(outcome: Outcome, messages: number): Outcome {

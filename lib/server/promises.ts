@@ -14,7 +14,7 @@ export function deferred<T = void>(): Deferred<T> {
   return { promise, resolve, reject };
 }
 
-function ignore(): void {}
+export function ignore(): void {}
 
 /** The same promise, whose rejection no longer ends the process if nobody is waiting for it. */
 export function handled<T>(promise: Promise<T>): Promise<T> {
@@ -36,4 +36,13 @@ export function throwLater(error: unknown): void {
   process.nextTick(() => {
     throw error;
   });
+}
+
+/** Calls a user's listeners, so that their error does not cut short the work of the caller. */
+export function guarded(call: () => unknown): void {
+  try {
+    call();
+  } catch (error) {
+    throwLater(error);
+  }
 }

@@ -15,15 +15,13 @@ import { checkInteger, checkOptions, invalidArgument } from '../errors/index.js'
 import type { OscArgument, OscMessage } from '../osc/types.js';
 import { readFrames, type SampleData, toChannels, writeFrames } from './buffer-data.js';
 import { checkRequestOptions, type RequestOptions, splitOptions } from './patience.js';
-import { attempt } from './promises.js';
+import { attempt, ignore } from './promises.js';
 import { checkSpan, Resource } from './resource.js';
 import type { Session } from './session.js';
 
 const WAVE_OPTIONS = ['normalize', 'wavetable', 'clear'];
 
 type Waiting<Options> = Options & RequestOptions;
-
-function nothing(): void {}
 
 /** Samples in the engine's memory. As a control value it stands for its number. */
 export class SoundBuffer extends Resource {
@@ -181,7 +179,7 @@ export class SoundBuffer extends Resource {
   /** Frees its samples and its number, and closes its file. A second call does nothing. */
   free(): Promise<void> {
     if (this.isFreed || !this.session.outbox.isOpen) return Promise.resolve();
-    const freed = this.session.ask(['/b_free', this.id], nothing);
+    const freed = this.session.ask(['/b_free', this.id], ignore);
     this.releaseWhenRun(() => this.session.buffers.release(this.id, 1));
     return freed;
   }
@@ -225,7 +223,7 @@ export class SoundBuffer extends Resource {
   ): Promise<void> {
     return attempt(() => {
       const [own, wait] = splitOptions(what, options, names);
-      return this.session.ask(make(this.live(), own), nothing, wait);
+      return this.session.ask(make(this.live(), own), ignore, wait);
     });
   }
 }

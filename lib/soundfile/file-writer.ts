@@ -1,6 +1,6 @@
 import { ScsynthError } from '../errors/index.js';
+import { openDestination, type Destination } from '../files/destination.js';
 import { fileError } from '../files/file-error.js';
-import { type Destination, openDestination } from './destination.js';
 import { formatNumber, type Layout, mostFrames } from './formats.js';
 import { callNative, type Handle, type WrittenLevels } from './native.js';
 import type { WrittenSound } from './types.js';

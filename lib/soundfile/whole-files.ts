@@ -1,5 +1,5 @@
-import { checkPath } from '../commands/check-argument.js';
 import { checkInteger, checkOptions, checkSignal, ScsynthError } from '../errors/index.js';
+import { checkPath } from '../files/check-path.js';
 import type { Sound } from '../server/index.js';
 import { allocate, checkAudio } from './audio.js';
 import { FileWriter } from './file-writer.js';

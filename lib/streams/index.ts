@@ -1,6 +1,6 @@
 // Adds methods to Server, which lies below this layer and cannot import it.
-import { checkPath } from '../commands/check-argument.js';
 import { checkNumber, checkOptions, ScsynthError } from '../errors/index.js';
+import { checkPath } from '../files/check-path.js';
 import { type AudioBus, Server } from '../server/index.js';
 import { checkRequestOptions, type RequestOptions } from '../server/patience.js';
 import { attempt } from '../server/promises.js';

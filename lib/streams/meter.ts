@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { checkNumber, checkOptions } from '../errors/index.js';
 import type { AudioBus } from '../server/index.js';
-import { throwLater } from '../server/promises.js';
+import { guarded } from '../server/promises.js';
 import type { Session } from '../server/session.js';
 import { BusReader } from './ring.js';
 
@@ -84,11 +84,7 @@ export class Meter extends EventEmitter<MeterEvents> implements Levels, AsyncDis
       }
       this.#latest = { peak, rms };
       this.#highest = this.#highest.map((held, channel) => (peak[channel] > held ? peak[channel] : held));
-      try {
-        this.emit('levels', this.#latest);
-      } catch (error) {
-        throwLater(error);
-      }
+      guarded(() => this.emit('levels', this.#latest));
     }
   }
 }

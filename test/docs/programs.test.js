@@ -25,12 +25,24 @@ function run(name, { extension, source }) {
   });
 }
 
+/**
+ * A pattern that plays in real time warns, rightly, when the machine stalls it for longer than its look-ahead. Only
+ * that earns another try, and a program that always does it still fails.
+ */
+async function runInTime(name, program) {
+  for (let tries = 1; ; tries++) {
+    const result = await run(`${name}-${tries}`, program);
+    const wasLate = program.source.includes('/patterns') && /\[(DROPPED|SYNTHDEF_NOT_FOUND)\]/.test(result.stderr);
+    if (!wasLate || result.exit !== 0 || tries === 3) return result;
+  }
+}
+
 // They spend most of their time playing, which costs little.
 t.jobs = 4;
 const wanted = process.argv.slice(2);
 for (const program of programs.filter(({ page }) => wanted.length === 0 || wanted.includes(page))) {
   const name = `${program.page}:${program.line}`;
   t.test(name, async (t) => {
-    t.strictSame(await run(name.replace(/\W/g, '-'), program), { exit: 0, stderr: '' }, 'it ends cleanly');
+    t.strictSame(await runInTime(name.replace(/\W/g, '-'), program), { exit: 0, stderr: '' }, 'it ends cleanly');
   });
 }

@@ -1,8 +1,8 @@
 import { mkdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ScsynthError } from '../../errors/index.js';
+import { replaceFile } from '../../files/destination.js';
 import { fileError } from '../../files/file-error.js';
-import { replaceFile } from '../../soundfile/destination.js';
 import { encodeSynthDefs, type SynthDef } from '../../synthdef/format/index.js';
 import { type Command, UsageError } from '../arguments.js';
 import { readDefinitions } from '../pieces/definitions.js';

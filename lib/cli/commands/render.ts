@@ -1,6 +1,6 @@
 import { Writable } from 'node:stream';
+import { openDestination, replaceFile } from '../../files/destination.js';
 import { render, type RenderToOptions, Score, snapshot, type WrittenSound } from '../../render/index.js';
-import { openDestination, replaceFile } from '../../soundfile/destination.js';
 import '../../streams/index.js';
 import { type Arguments, type Command, UsageError } from '../arguments.js';
 import { bootOptionsOf, ENGINE_OPTIONS, withoutUndefined } from '../engine.js';

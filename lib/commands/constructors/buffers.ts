@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
 import { checkOptions, ScsynthError } from '../../errors/index.js';
-import { checkPath } from '../check-argument.js';
+import { checkPath } from '../../files/check-path.js';
 import { command, type Command, type Packet } from '../command.js';
 import type { HEADER_FORMATS, SAMPLE_FORMATS } from '../fields.js';
 import type { DoneReply, Replies } from '../replies.js';

@@ -5,7 +5,7 @@ import { encode } from '../../osc/encode.js';
 import type { TimeTag } from '../../osc/time-tag.js';
 import { type DecodedBundle, isBundle, type OscMessage, type OscPacket } from '../../osc/types.js';
 import { checkRequestOptions, Patience, type RequestOptions } from '../../server/patience.js';
-import { attempt, deferred, handled, throwLater } from '../../server/promises.js';
+import { attempt, deferred, guarded, handled, throwLater } from '../../server/promises.js';
 import { Timers } from '../../server/timers.js';
 import { rationedWarnings } from '../../server/warnings.js';
 import { ADDRESS_OPTIONS, type Address, checkAddress, type Protocol } from '../sockets/address.js';
@@ -61,14 +61,6 @@ type Handler = (message: OscMessage, from: OscSender) => unknown;
 function checkTarget(owner: string, target: OscTarget, protocol: Protocol): Address {
   checkOptions(owner, target, ['host', 'port', 'time']);
   return checkAddress({ host: target.host, port: target.port, protocol }, undefined, 1);
-}
-
-function guarded(call: () => unknown): void {
-  try {
-    call();
-  } catch (error) {
-    throwLater(error);
-  }
 }
 
 /** Sends and receives any OSC, for controllers and other programs. It has nothing to do with an engine. */

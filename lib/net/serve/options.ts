@@ -1,5 +1,4 @@
 import { realpathSync, statSync } from 'node:fs';
-import { checkPath } from '../../commands/check-argument.js';
 import {
   checkBoolean,
   checkInteger,
@@ -8,6 +7,7 @@ import {
   invalidArgument,
   ScsynthError,
 } from '../../errors/index.js';
+import { checkPath } from '../../files/check-path.js';
 import { checkPassword } from '../password.js';
 import { ADDRESS_OPTIONS, type Address, checkAddress, type Protocol, SCSYNTH_PORT } from '../sockets/address.js';
 import { MAX_SHARES } from './partition.js';

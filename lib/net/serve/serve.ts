@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { invalidArgument } from '../../errors/index.js';
 import { encode } from '../../osc/encode.js';
-import { throwLater } from '../../server/promises.js';
+import { guarded } from '../../server/promises.js';
 import { Server } from '../../server/server.js';
 import type { Protocol } from '../sockets/address.js';
 import { listen, type Listener } from '../sockets/listen.js';
@@ -100,13 +100,7 @@ export class Service extends EventEmitter<ServiceEvents> implements AsyncDisposa
     if (event === 'login') this.#members.set(client.id, client);
     if (event === 'logout') this.#members.delete(client.id);
     if (this.listenerCount(event) === 0) return;
-    queueMicrotask(() => {
-      try {
-        (this as EventEmitter).emit(event, ...args);
-      } catch (error) {
-        throwLater(error);
-      }
-    });
+    queueMicrotask(() => guarded(() => (this as EventEmitter).emit(event, ...args)));
   };
 }
 

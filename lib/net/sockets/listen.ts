@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
+import { ignore } from '../../server/promises.js';
 import { type Address, listenError, MAX_DATAGRAM_BYTES, resolveAddress } from './address.js';
 import type { Framing } from './framing.js';
 import { datagramSocket, type Peer, type Receiver, StreamPeer } from './peer.js';
@@ -17,8 +18,6 @@ export interface Listener {
 }
 
 export type Accept = (peer: Peer) => Receiver;
-
-function ignore(): void {}
 
 async function listenForDatagrams(address: Address, accept: Accept): Promise<Listener> {
   const socket = datagramSocket(address.host);

@@ -1,6 +1,6 @@
 import { delimiter } from 'node:path';
-import { checkPath } from '../../commands/check-argument.js';
 import { checkInteger, checkOptions, invalidArgument } from '../../errors/index.js';
+import { checkPath } from '../../files/check-path.js';
 import { checkText } from '../../osc/encode.js';
 import { checkPassword } from '../password.js';
 import { REMOTE_OPTIONS, type RemoteOptions, type RemoteSettings, resolveRemoteOptions } from '../remote/open.js';

@@ -2,7 +2,7 @@ import { constants, rmSync } from 'node:fs';
 import { access, type FileHandle, open, readlink, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { ScsynthError } from '../errors/index.js';
-import { fileError } from '../files/file-error.js';
+import { fileError } from './file-error.js';
 
 const MOST_LINKS = 40;
 
