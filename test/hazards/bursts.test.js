@@ -21,7 +21,7 @@ await hazards(
         let [answered, pauses, mostQueued] = [0, 0, 0];
         const count = ([address, id]) => (answered += address === '/synced' && id === answered);
         server.on('message', count);
-        gc();
+        globalThis.gc();
         const before = process.memoryUsage.rss();
         for (let id = 0; id < total; id++) {
           if (server.send(['/sync', id])) continue;
@@ -33,7 +33,7 @@ await hazards(
         server.off('message', count);
         assert.equal(answered, total);
         assert.ok(pauses > 0 && mostQueued < 2 * MiB, `${pauses} pauses, at most ${mostQueued} bytes queued`);
-        gc();
+        globalThis.gc();
         // The two rings make up 64 MiB of this. A sanitizer keeps freed memory, so there the figure means nothing.
         const grown = (process.memoryUsage.rss() - before) / MiB;
         assert.ok(grown < 200 || /asan/.test(process.env.LD_PRELOAD), `grew by ${grown} MiB`);

@@ -36,6 +36,16 @@ void unlink(Node* node) noexcept {
   (node->mNext ? node->mNext->mPrev : parent->tail) = node->mPrev;
 }
 
+// Some destructors free pointers that only a later block would have set. And a UGen made for scalar rate sets no
+// function, so that at another rate it would run whichever was in that memory before.
+void clear(Unit* unit) noexcept {
+  constexpr size_t kHeader = sizeof(Unit);
+  char* const bytes = reinterpret_cast<char*>(unit);
+  std::fill(bytes + kHeader, bytes + std::max(recordOf(*unit).size, kHeader), 0);
+  unit->mCalcFunc = [](Unit*, int) {};
+  unit->mDone = false;
+}
+
 constexpr auto kAtTail = static_cast<int32_t>(AddAction::kTail);
 
 }  // namespace
@@ -69,9 +79,7 @@ Node* NodeTree::makeSynth(Definition& definition, int32_t id) noexcept {
     pausedNewSynth_ = stateAfter(newSynth_, pause);
   }
   asGraph(synth)->mLocalSndBufs = &noLocalBuffer_;
-  // A UGen made for scalar rate sets no function, and at another rate would run whichever was in that memory before.
-  std::for_each_n(asGraph(synth)->mCalcUnits, asGraph(synth)->mNumCalcUnits,
-                  [](Unit* unit) { unit->mCalcFunc = [](Unit*, int) {}; });
+  std::for_each_n(asGraph(synth)->mUnits, asGraph(synth)->mNumUnits, clear);
   core_.definitions.synthStarted(definition);
   return synth;
 }
@@ -174,8 +182,8 @@ void NodeTree::beginAnew(Node* synth) {
   synth->mCalcFunc = tree.newSynth_;
   for (Unit** unit = graph.mUnits; unit != graph.mUnits + graph.mNumUnits; ++unit) {
     if (const UnitDtorFunc destructor = recordOf(**unit).destructor) destructor(*unit);
-    (*unit)->mDone = false;
   }
+  std::for_each_n(graph.mUnits, graph.mNumUnits, clear);
   graph.mLocalAudioBusUnit = graph.mLocalControlBusUnit = nullptr;
   graph.mLocalSndBufs = &tree.noLocalBuffer_;
   graph.localBufNum = graph.localMaxBufNum = 0;

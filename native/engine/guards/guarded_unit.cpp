@@ -90,6 +90,7 @@ void startLate(Unit* unit, State& state) {
   float saved[16];
   const uint32_t count = unit->mCalcRate == calc_FullRate ? std::min<uint32_t>(unit->mNumOutputs, 16) : 0;
   for (uint32_t i = 0; i < count; ++i) saved[i] = unit->mOutBuf[i][0];
+  std::fill(reinterpret_cast<char*>(unit + 1), reinterpret_cast<char*>(&state), 0);
   start(unit, state);
   for (uint32_t i = 0; i < count; ++i) unit->mOutBuf[i][0] = saved[i];
 }

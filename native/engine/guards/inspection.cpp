@@ -74,9 +74,9 @@ ShortText explain(const Rule& rule, const Unit& unit, Finding finding) noexcept 
                      unit.mWorld->mNumSndBufs - 1);
   }
   if (rule.kind == Kind::kBus) {
-    return ShortText(
-        "but %u channels from there are not among the %u buses. Pass a bus's index, or raise the %s option",
-        busChannels(rule, unit), busCount(unit), unit.mCalcRate == calc_FullRate ? "audioBuses" : "controlBuses");
+    return ShortText("which with %u channel(s) leaves the %u buses. Pass a bus's index, or raise the %s option",
+                     busChannels(rule, unit), busCount(unit),
+                     unit.mCalcRate == calc_FullRate ? "audioBuses" : "controlBuses");
   }
   if (rule.namesBuffer()) {
     const SndBuf& buffer = *findBuffer(unit, finding.value);
