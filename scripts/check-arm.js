@@ -1,10 +1,8 @@
 // Runs the ARM prebuilds under qemu-user, with an ARM Node: a piece against this machine's, and the engine's tests.
-import assert from 'node:assert/strict';
-import { execFile } from 'node:child_process';
 import path from 'node:path';
-import { promisify } from 'node:util';
 import { emulatedNode } from './checks/emulated-node.js';
 import { assertSamePiece, programsFolder, renderPiece } from './checks/piece.js';
+import { testPrebuild } from './checks/test-prebuild.js';
 import { check, finish } from './checks/tally.js';
 import { makePrebuild } from './package/prebuild.js';
 import { root, run } from './setup/shell.js';
@@ -13,15 +11,6 @@ import { root, run } from './setup/shell.js';
 const TOLERANCE = 1e-6;
 // Emulation is about ten times slower, so these are the files that cover most of the addon for their time.
 const TESTS = ['commands/engine', 'server/nodes', 'server/memory', 'server/timing', 'render/render'];
-
-async function runTest(node, name) {
-  const options = { cwd: root, env: { ...process.env, TAP_TIMEOUT: '300' }, timeout: 300_000, maxBuffer: 1 << 28 };
-  const { stdout, stderr, code } = await promisify(execFile)(node, [`test/${name}.test.js`], options).catch((e) => e);
-  const [, total, passed] = /^# \{ total: (\d+), pass: (\d+)/m.exec(stdout) ?? [];
-  const failures = stdout.match(/^ *not ok.*(\n.*){0,30}/gm) ?? [stdout.slice(-2000)];
-  assert.ok(code === undefined && passed > 0 && passed === total, `${failures.join('\n')}\n${stderr}`);
-  return `${passed} assertions`;
-}
 
 run(process.execPath, [path.join(root, 'scripts/setup/index.js'), '--oracles']);
 
@@ -35,7 +24,7 @@ for (const arch of process.argv.length > 2 ? process.argv.slice(2) : ['arm64', '
 }
 await Promise.all(
   [...nodes].map(async ([arch, node]) => {
-    for (const name of TESTS) await check(`${arch}: ${name}`, () => runTest(node, name));
+    for (const name of TESTS) await check(`${arch}: ${name}`, () => testPrebuild(name, node));
   }),
 );
 

@@ -7,13 +7,14 @@ import { assertSamePiece, newProject, readSamples, renderPiece } from './checks/
 import { checkPrebuildContents } from './checks/prebuild-contents.js';
 import { check, finish } from './checks/tally.js';
 import { npmInstall, packTarball } from './checks/tarball.js';
+import { testPrebuild } from './checks/test-prebuild.js';
 import { NODE_VERSIONS, nodeFolder, pnpmScript } from './checks/tools.js';
 import { capture, readJson, root, run } from './setup/shell.js';
 import { targets } from './setup/targets.js';
 
 const tool = (name, args, cwd = root) => void capture(path.join(root, 'node_modules/.bin', name), args, { cwd });
 
-run(process.execPath, [path.join(root, 'scripts/setup/index.js')]);
+run(process.execPath, [path.join(root, 'scripts/setup/index.js'), '--oracles']);
 const project = newProject();
 const installed = path.join(project, 'node_modules/node-scsynth');
 let tarball;
@@ -31,6 +32,10 @@ for (const arch of Object.keys(targets)) {
     checkPrebuildContents(path.join(installed, `prebuilds/linux-${arch}`)),
   );
 }
+
+// Here the carried libraries meet the system's, in one process.
+for (const name of ['engine/plugins', 'drivers/pipewire'])
+  await check(`the prebuild: ${name}`, () => testPrebuild(name));
 
 await check('publint', () => tool('publint', ['run', tarball, '--strict']));
 // The package is ES modules alone; `require` loads them on every Node that it supports.
