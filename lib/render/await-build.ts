@@ -116,6 +116,8 @@ export async function awaitBuild(
   for (;;) {
     await new Promise<void>((resolve) => (isSettled ? resolve() : setImmediate((wake = resolve))));
     if (isSettled) return built.then(() => true);
+    // The build has called quit(), and there is no engine left to ask.
+    if (server.state !== 'running') break;
     const left = lastFrame - Math.round(session.now * session.info.sampleRate);
     const frames = waiter.framesToRun();
     if (frames > 0 && left <= 0) break;

@@ -3,6 +3,7 @@ import { BOOT_OPTION_NAMES, resolveSettings } from '../boot/options.js';
 import {
   abortedError,
   checkBoolean,
+  checkFunction,
   checkNumber,
   checkOptions,
   checkSignal,
@@ -35,9 +36,7 @@ function checkArguments(options: Options, piece: Piece): void {
   }
   if (driver !== 'offline') throw invalidArgument('the driver of render', "'offline' or none", driver);
   checkBoolean('strict', strict);
-  if (onProgress !== undefined && typeof onProgress !== 'function') {
-    throw invalidArgument('onProgress', 'a function', onProgress);
-  }
+  if (onProgress !== undefined) checkFunction('onProgress', onProgress);
   if (duration !== undefined || (input === undefined && typeof piece === 'function')) {
     checkNumber('duration, in seconds', duration, 0, LONGEST);
   }

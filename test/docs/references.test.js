@@ -50,11 +50,10 @@ t.test('every page is linked from another', async (t) => {
 t.test('every example is started by some test', async (t) => {
   const tests = readdirSync(join(root, 'test'), { recursive: true })
     .filter((name) => name.endsWith('.test.js'))
-    .map((name) => read(join('test', name)).replace(/^\s*(\/\/|\/?\*).*/gm, ''))
-    .filter((source) => source.includes('examples/'));
-  // By its path, or by the name that a test's own helper turns into one.
+    .map((name) => read(join('test', name)).replace(/^\s*(\/\/|\/?\*).*/gm, ''));
+  // By its path, or by the name that test/examples/start-example.js turns into one.
   const isStarted = (file) =>
-    tests.some((source) => source.includes(file) || source.includes(`(t, '${basename(file, '.js')}'`));
+    tests.some((source) => source.includes(file) || source.includes(`start(t, '${basename(file, '.js')}'`));
   const unused = filesIn('examples', '.js').filter((file) => !isStarted(file));
   t.strictSame(unused, []);
 });

@@ -193,10 +193,10 @@ t.test('failures', async (t) => {
     render({ duration: 1, onProgress: thrower }, () => {}),
     error,
   );
-  await t.rejects(
-    render({ duration: 1 }, (server) => server.quit()),
-    { code: 'SERVER_QUIT', message: /Leave quit\(\) to render/ },
-  );
+  const quitsSlowly = (server) => server.quit().then(() => new Promise((resolve) => setTimeout(resolve, 20)));
+  for (const build of [(server) => server.quit(), quitsSlowly]) {
+    await t.rejects(render({ duration: 1 }, build), { code: 'SERVER_QUIT', message: /Leave quit\(\) to render/ });
+  }
 
   const missing = (server) => server.at(0.999, () => server.synth('missing'));
   await t.rejects(render({ duration: 1, strict: true }, missing), { code: 'SYNTHDEF_NOT_FOUND' });
