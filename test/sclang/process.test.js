@@ -2,7 +2,6 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { compile, evaluate, startSclang } from 'node-scsynth/sclang';
 import t from 'tap';
 import { temporaryFolder } from '../support/engine.js';
