@@ -1,4 +1,5 @@
 // Each function loads its code when it is first called, so that a program that only plays live starts sooner.
+import { EventEmitter } from 'node:events';
 import type { Score } from '../score/score.js';
 import type { Sound } from '../server/index.js';
 import type { ReadSoundOptions, SoundInfo, WriteSoundOptions, WrittenSound } from '../soundfile/types.js';
@@ -17,7 +18,16 @@ export function render(options: RenderToOptions, piece: BuildFunction | Score): 
 /** Boots an offline server, awaits `piece(server)` or plays the score, renders and quits. */
 export function render(options: RenderOptions, piece: BuildFunction | Score): Promise<Sound>;
 export async function render(options: RenderOptions, piece: BuildFunction | Score): Promise<unknown> {
-  return (renderer ??= await import('./render.js')).renderPiece(options, piece);
+  // A stream may fail, as a file does that cannot be opened, before its writer has loaded. The writer then finds that.
+  const { output } = Object(options) as Partial<RenderToOptions>;
+  const stream = output instanceof EventEmitter ? output : undefined;
+  const ignore = (): void => {};
+  stream?.on('error', ignore);
+  try {
+    return await (renderer ??= await import('./render.js')).renderPiece(options, piece);
+  } finally {
+    stream?.off('error', ignore);
+  }
 }
 
 /** The samples of a WAV, AIFF, FLAC, Ogg or MP3 file, at its own sample rate. It needs no server. */

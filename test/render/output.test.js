@@ -217,4 +217,8 @@ t.test('time waits for a slow stream, and a broken one ends the render', async (
     render({ duration: 1, output: failing }, () => {}),
     { message: /ENOENT/ },
   );
+  const early = new Writable();
+  const rendering = render({ duration: 1, output: early }, () => {});
+  early.destroy(new Error('at once'));
+  await t.rejects(rendering, { code: 'COMMAND_FAILED', message: /at once/ }, 'also before the render has begun');
 });
