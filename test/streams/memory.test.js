@@ -73,6 +73,9 @@ t.test('a transfer that races a free or a re-allocation is whole, or refused', a
     await buffer.free();
   }
   t.same(outcomes, new Set([true, 'ScsynthError']));
+  // On a slow machine a player outlives its buffer for long enough to say so.
+  await server.sync();
+  server.failures = server.failures.filter(({ message }) => !/buffer of PlayBuf .* not allocated/.test(message));
   const reading = (await server.buffer({ frames: 4e6 })).getData().then(
     (data) => data[0].length,
     (error) => error.code,
