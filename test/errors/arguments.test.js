@@ -14,6 +14,7 @@ t.test("a newcomer's mistakes are answered with the cure", async (t) => {
   const server = await boot({ driver: 'offline' });
   t.teardown(() => server.quit());
   const cases = [
+    [() => boot('jack'), /an object for the options of boot/],
     [() => boot({ bufferSize: 128 }), /Did you mean 'periodSize'/],
     [() => render({ duration: 1, path: 'a.wav' }, () => {}), /Did you mean 'output'/],
     [() => render({ zzzzzzzz: 1 }, () => {}), /Known names: sampleRate, .*, duration, .*\w\.$/],

@@ -1,5 +1,5 @@
 import t from 'tap';
-import { Connection, findPort } from '../../dist/midi/ports.js';
+import { checkPortOptions, Connection, findPort } from '../../dist/midi/ports.js';
 
 const THROUGH = 'Midi Through:Midi Through Port-0 14:0';
 const KEYS = 'Keystation 49:Keystation 49 MIDI 1 20:0';
@@ -35,4 +35,11 @@ t.test('a device that is unplugged is noticed, and opened again under its new nu
     message: /Ports: Midi Through/,
   });
   t.same(log, ['destroyed']);
+});
+
+t.test('a port is chosen by name or made virtual, and not both', async (t) => {
+  t.throws(() => checkPortOptions('open', { port: 0 }), { code: 'INVALID_ARGUMENT', message: /a name or a RegExp/ });
+  for (const options of [{ virtual: true }, { virtual: '' }, { virtual: 'ours', port: 'theirs' }]) {
+    t.throws(() => checkPortOptions('open', options), { code: 'INVALID_ARGUMENT', message: /for virtual/ });
+  }
 });

@@ -157,3 +157,8 @@ t.test('what has no OSC form is refused', async (t) => {
   t.throws(() => encode(['/a', array]), { code: 'LIMIT_EXCEEDED' });
   t.throws(() => encode(bundle), { code: 'LIMIT_EXCEEDED' });
 });
+
+t.test('a char and a time that cannot be encoded are named', async (t) => {
+  t.throws(() => encode(['/a', { type: 'char', value: 'ab' }]), { code: 'INVALID_ARGUMENT', message: /one character/ });
+  t.throws(() => encode({ time: 'soon', packets: [] }), { code: 'INVALID_ARGUMENT', message: /bundle's time/ });
+});

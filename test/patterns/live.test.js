@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import { NodeProxy, Pbind, Pn, TempoClock, Voices } from 'node-scsynth/patterns';
+import { NodeProxy, Pbind, Pmono, Pn, Ppar, Pseq, Ptpar, TempoClock, Voices } from 'node-scsynth/patterns';
 import { DC, In, Phasor, SendTrig, synthDef } from 'node-scsynth/synthdef';
 import t from 'tap';
 import { bootFor, takeFailures } from '../support/engine.js';
@@ -73,4 +73,26 @@ t.test('a node proxy loads, swaps and frees', async (t) => {
   await until(async () => (await proxy.bus.get()) === 7);
   await proxy.free();
   t.same([await holdings(server), (await server.status()).synthDefs], [NOTHING, 1]);
+});
+
+t.test('what cannot be played is refused by name, and leaves no synth', async (t) => {
+  const server = await bootFor(t, { defs: [click] });
+  const clock = new TempoClock(server);
+  const play = async (pattern) => {
+    const { ended } = clock.play(pattern());
+    await Promise.all([ended, server.advance(0.5)]);
+  };
+  for (const [pattern, message] of [
+    [() => Pmono(7, {}), /instrument of Pmono/],
+    [() => Ptpar([0, Pbind({ instrument: click }), 1]), /pairs of a starting beat/],
+    [() => Ppar([Pseq(['loud'])]), /an event, such as Pbind gives/],
+    [() => Pbind({ instrument: { noteOn() {}, noteOff() {} }, freq: Pseq(['high']) }), /event's freq/],
+  ]) {
+    await t.rejects(play(pattern), { code: 'INVALID_ARGUMENT', message });
+  }
+  t.equal((await server.status()).synths, 0);
+  t.throws(() => new NodeProxy(server, { rate: 'control' }).play(), {
+    code: 'INVALID_STATE',
+    message: /cannot be heard/,
+  });
 });

@@ -198,6 +198,11 @@ t.test('failures', async (t) => {
     await t.rejects(render({ duration: 1 }, build), { code: 'SERVER_QUIT', message: /Leave quit\(\) to render/ });
   }
 
+  await t.rejects(
+    render({ duration: 1, onProgress: true }, () => {}),
+    { code: 'INVALID_ARGUMENT', message: /onProgress/ },
+  );
+
   const missing = (server) => server.at(0.999, () => server.synth('missing'));
   await t.rejects(render({ duration: 1, strict: true }, missing), { code: 'SYNTHDEF_NOT_FOUND' });
   const failures = [];

@@ -4,8 +4,8 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
-import { commands } from 'node-scsynth';
-import { encodeSynthDefs, synthDef, DC, Out } from 'node-scsynth/synthdef';
+import { commands, ScsynthError } from 'node-scsynth';
+import { encodeSynthDefs, synthDef, DC, defineUGen, Out } from 'node-scsynth/synthdef';
 import t from 'tap';
 import { bootAsGuest, bootFor, lastSamples, takeFailures, temporaryFolder } from '../support/engine.js';
 import { click, level, pair } from '../support/instruments.js';
@@ -179,4 +179,33 @@ t.test('a listener that throws loses no other notice, and unref lets the process
     await server.reboot();
     server.session.timers.add(1000, () => {});`);
   t.equal(stdout, '2\n');
+});
+
+t.test('definitions that fail together are counted, and the good one loads', async (t) => {
+  const server = await bootFor(t);
+  const Absent = defineUGen('Absent', { methods: ['ar'], args: {} });
+  const bad = ['one', 'two'].map((name) => synthDef(name, () => Out.ar(0, Absent.ar())));
+  const error = await server.load([bad[0], level, bad[1]]).catch((error) => error);
+  t.match(error.message, /^2 of 3 definitions did not load. The first: .*Absent/);
+  t.equal(error.cause.errors.length, 2);
+  await server.synth(level).started;
+  t.equal((await server.status()).synthDefs, 1);
+});
+
+t.test('a reboot that fails leaves the server stopped, and can be tried again', async (t) => {
+  const server = await bootFor(t);
+  const old = server.group();
+  const gone = new ScsynthError('DEVICE_UNAVAILABLE', 'The device is gone');
+  const { transport } = server.session;
+  const { reopen } = transport;
+  transport.reopen = () => Promise.reject(gone);
+  const quit = once(server, 'quit');
+  await t.rejects(server.reboot(), gone);
+  t.same([server.state, await quit], ['stopped', [gone]]);
+
+  transport.reopen = reopen;
+  await server.reboot();
+  await server.group().started;
+  t.throws(() => server.group({ target: old }), { code: 'INVALID_STATE', message: /from before a reboot/ });
+  t.throws(() => server.order([1000], {}), { code: 'INVALID_ARGUMENT', message: /synths and groups/ });
 });

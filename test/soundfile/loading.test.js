@@ -2,10 +2,12 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { join, relative } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
-import { readSoundFile, soundFileInfo } from 'node-scsynth';
+import { readSoundFile, snapshot, soundFileInfo, writeSoundFile } from 'node-scsynth';
 import { BufRateScale, Out, PlayBuf, synthDef } from 'node-scsynth/synthdef';
 import t from 'tap';
+import { runProgram } from '../support/child.js';
 import { bootFor, frequencyOf, maxDifference, temporaryFolder } from '../support/engine.js';
 import { readWithSox, sox } from '../support/sox.js';
 
@@ -248,4 +250,46 @@ t.test('nothing is printed, whatever the damage', async (t) => {
     options,
   );
   t.same({ status, stdout, stderr }, { status: 0, stdout: '', stderr: '' });
+});
+
+t.test('a write that is refused, aborted or out of room leaves the old file and no other', async (t) => {
+  const folder = temporaryFolder(t);
+  const path = join(folder, 'old.wav');
+  const sound = { sampleRate: 48000, channels: [new Float32Array(100_000)] };
+  await writeSoundFile(path, sound);
+  const old = fs.readFileSync(path);
+
+  await t.rejects(writeSoundFile(path, { ...sound, sampleRate: 44100.5 }), { message: /whole sample rate/ });
+  const controller = new AbortController();
+  const writing = writeSoundFile(path, { ...sound, sampleRate: 8000 }, { signal: controller.signal });
+  await import('../../dist/soundfile/whole-files.js');
+  await setImmediate();
+  controller.abort();
+  await t.rejects(writing, { code: 'ABORTED' });
+
+  const { stdout } = await runProgram(`
+    import { execFileSync } from 'node:child_process';
+    import { Score, writeSoundFile } from 'node-scsynth';
+    const path = ${JSON.stringify(path)};
+    const allow = (bytes) => execFileSync('prlimit', ['--pid', process.pid, '--fsize=' + bytes + ':']);
+    const tell = (error) => console.log(error.name, error.message.includes(path));
+    for (const room of [0, 1000]) {
+      allow(room);
+      await writeSoundFile(path, { sampleRate: 8000, channels: [new Float32Array(1000)] }).catch(tell);
+    }
+    await new Score(Array.from({ length: 100 }, (_, time) => [time, ['/c_set', 0, 1]])).write(path).catch(tell);
+    allow('unlimited');`);
+  t.equal(stdout, 'ScsynthError true\n'.repeat(3));
+  t.same(fs.readdirSync(folder), ['old.wav']);
+  t.ok(fs.readFileSync(path).equals(old));
+});
+
+t.test('sizes that cannot work are refused', async (t) => {
+  const path = join(temporaryFolder(t), 'a.wav');
+  await writeSoundFile(path, { sampleRate: 48000, channels: [new Float32Array(100_000)] });
+  const server = await bootFor(t, { driver: 'null' });
+  await t.rejects(server.buffer({ path, cue: true, frames: 1000 }), { message: /a multiple of 128/ });
+  t.throws(() => server.tap(server.outputBus, { capacity: 10_000 }), { code: 'LIMIT_EXCEEDED' });
+  const picture = await snapshot(path);
+  t.throws(() => picture.spectrogram({ points: 100_000, fftSize: 16384 }), { code: 'LIMIT_EXCEEDED' });
 });
