@@ -36,6 +36,7 @@ export function spawnDaemon(command, args, env) {
     },
     signal: (signal) => child.kill(signal),
     async end(signal = 'SIGTERM') {
+      child.ref(); // or the test could run out of work, and end, while it waits
       child.kill(signal);
       child.kill('SIGCONT');
       const overdue = setTimeout(() => child.kill('SIGKILL'), 5000);
