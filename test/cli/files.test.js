@@ -130,6 +130,8 @@ t.test('a render that fails or is interrupted leaves the old file', async (t) =>
   await fails(t, 'render two.scsyndef -d 1', 2, /Choose a definition with --name: tone, level/);
   await fails(t, 'render two.scsyndef --name tone', 2, /Give --duration/);
   await fails(t, 'render two.scsyndef --name tone -d 1 --set frq=1 -o kept.wav', 1, /Did you mean 'freq'/);
+  write('empty.mjs', 'export const tempo = 1;');
+  await fails(t, 'render empty.mjs -d 1 -o kept.wav', 1, /exports nothing to play/);
   await fails(t, 'render thru.mjs -i in.wav -o in.wav', 2, /would overwrite in.wav/);
   await fails(t, 'render piece.mjs -o kept.wav --picture none/a.svg', 1, /folder does not exist/);
 

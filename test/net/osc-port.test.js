@@ -194,3 +194,19 @@ t.test('waiting ends, and mistakes are told', async (t) => {
   await until(() => heard.length === 3);
   t.same(heard, [1, 2, 3]);
 });
+
+t.test('a long address and a flood of waiting bundles are dropped, and the port carries on', async (t) => {
+  await t.rejects(openOscPort({ protocol: 'tcp', port: 0, remote: { port: 1 } }), { message: /either remote/ });
+  const port = await open(t, { protocol: 'tcp' });
+  const sender = await open(t, { protocol: 'tcp', remote: { port: port.port } });
+  const failures = new Set();
+  port.on('fail', ({ code, message }) => failures.add(`${code} ${message}`));
+  const flood = { time: new Date(Date.now() + 3_600_000), packets: [['/later', new Uint8Array(60_000)]] };
+  sender.send([`/${'a'.repeat(512)}`]);
+  for (let i = 0; i < 300; i++) {
+    sender.send(flood);
+    sender.send(['/now']);
+    await port.next('/now');
+  }
+  t.match([...failures], [/^LIMIT_EXCEEDED .*512 characters/, /^LIMIT_EXCEEDED Too many bundles/]);
+});

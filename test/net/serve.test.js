@@ -436,3 +436,11 @@ t.test('files', async (t) => {
     ['/fail', '/b_allocRead', /allowFiles/, 201],
   ]);
 });
+
+t.test('allowFiles takes a folder, and no file', async (t) => {
+  const allowFiles = join(temporaryFolder(t), 'file');
+  writeFileSync(allowFiles, '');
+  await t.rejects(serve(await bootFor(t, { driver: 'null' }), { port: 0, allowFiles }), {
+    message: /a folder for allowFiles/,
+  });
+});

@@ -131,3 +131,11 @@ t.test('a start that fails says why, and leaves nothing', async (t) => {
   await t.rejects(starting, { code: 'ABORTED' });
   t.equal(other.isGone(), true);
 });
+
+t.test('a program that cannot be run is named', async (t) => {
+  const executable = join(temporaryFolder(t), 'scsynth');
+  await t.rejects(spawn({ executable }), { code: 'FILE_NOT_FOUND', message: /which executable names/ });
+  writeFileSync(executable, '#!/no/such/shell\n', { mode: 0o755 });
+  await t.rejects(spawn({ executable }), { code: 'BOOT_FAILED' });
+  await t.rejects(spawn({ executable, args: '-v' }), { code: 'INVALID_ARGUMENT', message: /an array for args/ });
+});
