@@ -46,7 +46,8 @@ target_link_options(scsynth PRIVATE ${linkFlags})
 target_link_libraries(scsynth PRIVATE ${libraries})
 
 if(SANITIZER STREQUAL "address")
-  set(sanitize -fsanitize=address,undefined -fno-sanitize-recover=undefined)
+  # The engine itself packs a synth's units at four-byte boundaries.
+  set(sanitize -fsanitize=address,undefined -fno-sanitize=alignment -fno-sanitize-recover=undefined)
 elseif(SANITIZER STREQUAL "thread")
   set(sanitize -fsanitize=thread)
 elseif(SANITIZER)
@@ -57,3 +58,7 @@ if(SANITIZER)
   target_compile_options(scsynth PRIVATE ${sanitize} -O1 -fno-omit-frame-pointer -Wno-error)
   target_link_options(scsynth PRIVATE ${sanitize})
 endif()
+
+# Most of the compiler's time would go into these. The gyp build has no such header, so it finds a missing include.
+target_precompile_headers(scsynth PRIVATE
+  <algorithm> <atomic> <chrono> <filesystem> <functional> <future> <list> <map> <mutex> <set> <string> <unordered_map> <vector>)
