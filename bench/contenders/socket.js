@@ -9,6 +9,7 @@ const packet = (message) => Buffer.from(encode(message));
 /** The four bytes after the slash tell the replies apart. */
 const keyOf = (address) => Buffer.from(`${address}\0`).readInt32BE(1);
 const N_END = keyOf('/n_end');
+const SYNCED = keyOf('/synced');
 const SYNC = packet(['/sync', 1]);
 
 async function startScsynth(port, settings) {
@@ -37,10 +38,14 @@ export async function open(settings) {
     waiting.set(keyOf(replyAddress), queue);
     return (bytes) => new Promise((resolve) => (queue.push(resolve), socket.send(bytes)));
   }
-  const [done, synced, started, value, status] = ['/done', '/synced', '/n_go', '/n_set', '/status.reply'].map(asking);
+  const [done, started, value, status] = ['/done', '/n_go', '/n_set', '/status.reply'].map(asking);
+  // By number rather than by order, since a flood may cost one its answer.
+  const syncs = new Map();
+  let nextSync = 0;
   socket.on('message', (reply) => {
     const key = reply.readInt32BE(1);
     if (key === N_END) contender.notesEnded++;
+    else if (key === SYNCED) syncs.get(reply.readInt32BE(12))(reply);
     else waiting.get(key)?.shift()?.(reply);
   });
 
@@ -59,7 +64,11 @@ export async function open(settings) {
       notes.set(def, packet(['/s_new', def.name, 0, 0, 0, 'freq', float(0)]));
       return done(packet(['/d_recv', def.toBytes()]));
     },
-    sync: () => synced(SYNC),
+    sync() {
+      SYNC.writeInt32BE(nextSync, 12);
+      socket.send(SYNC);
+      return new Promise((resolve) => syncs.set(nextSync++, resolve));
+    },
     async start(def) {
       const id = nextId++;
       const [set, get] = [packet(['/n_set', id, 'freq', float(0)]), packet(['/s_get', id, 'freq'])];

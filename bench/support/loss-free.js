@@ -24,6 +24,11 @@ export async function offer({ rate, seconds, send, room }) {
   return sent;
 }
 
+/** Resolves once the engine has caught up. A request sent into a full queue is lost too, so it asks again. */
+export async function settle(contender) {
+  while (!(await Promise.race([contender.sync().then(() => true), sleep(500, false)])));
+}
+
 /**
  * The highest rate of a trial that lost nothing. `trial(rate)` resolves to `{ offered, achieved, lost }`. Trials go flat out
  * until one loses something, and the rest then close in on the limit by bisection.

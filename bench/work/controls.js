@@ -1,7 +1,7 @@
 // The most control changes a second that reach the engine with none lost.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { tone } from '../support/instruments.js';
-import { compareRates, highestLossFreeRate, offer } from '../support/loss-free.js';
+import { compareRates, highestLossFreeRate, offer, settle } from '../support/loss-free.js';
 
 const VOICES = 16;
 const freqOf = (index) => 100 + (index % 9973);
@@ -12,9 +12,9 @@ async function search(contender, { trials, seconds }, check) {
   return highestLossFreeRate(trials, async (rate) => {
     const [start, losses] = [performance.now(), contender.losses()];
     const sent = await offer({ rate, seconds, send, room: contender.room });
-    // A request sent into a full socket would be lost too.
-    await sleep(5);
-    await contender.sync();
+    // Time for the socket to empty, or the request alone could count as a loss.
+    await sleep(2);
+    await settle(contender);
     const achieved = (1000 * sent) / (performance.now() - start);
     const lost = contender.losses() > losses;
     if (!lost) check('the last change arrived', (await voices[(sent - 1) % VOICES].get()) === freqOf(sent - 1));

@@ -1,6 +1,6 @@
 // The most notes a second that start and end, with JavaScript told of every end.
 import { blip } from '../support/instruments.js';
-import { compareRates, highestLossFreeRate, offer } from '../support/loss-free.js';
+import { compareRates, highestLossFreeRate, offer, settle } from '../support/loss-free.js';
 import { until } from '../support/timing.js';
 
 /** Synths cost the audio thread time, so the sender waits while this many have yet to end. */
@@ -17,7 +17,7 @@ async function search(contender, { trials, seconds }, check) {
     const sent = await offer({ rate, seconds, send, room });
     const allEnded = await until(fewerThan(1, sent), 0.3);
     const achieved = (1000 * sent) / (performance.now() - start);
-    await contender.sync();
+    await settle(contender);
     const lost = !allEnded || contender.losses() > losses;
     if (!lost) check('no synth is left', (await contender.synthCount()) === 0);
     return { offered: sent / seconds, achieved, lost };
