@@ -55,6 +55,10 @@ bool Engine::takeCommands(Clock::time_point deadline) noexcept {
       core.outbox.ring();
       break;
     }
+    if (const auto header = loadRaw<Inbox::Header>(record.data());
+        header.kind == Inbox::Header::Kind::kTimedBundle &&
+        core.scheduler.awaitsDefinition(*static_cast<TimedBundle*>(header.object)))
+      break;
     runRecord(record);
     const bool quick = !core.unfinishedWrite && record.size() < kLongRecordBytes;
     if (!core.unfinishedWrite) inbox.ring.pop(record);

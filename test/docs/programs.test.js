@@ -32,7 +32,7 @@ function run(name, { extension, source }) {
 async function runInTime(name, program) {
   for (let tries = 1; ; tries++) {
     const result = await run(`${name}-${tries}`, program);
-    const wasLate = program.source.includes('/patterns') && /\[(DROPPED|SYNTHDEF_NOT_FOUND)\]/.test(result.stderr);
+    const wasLate = program.source.includes('/patterns') && /\[DROPPED\]/.test(result.stderr);
     if (!wasLate || result.exit !== 0 || tries === 3) return result;
   }
 }

@@ -10,7 +10,10 @@ namespace nodesc {
 namespace {
 
 void bufferJob(Command& command) { command.defer(makeBufferCommand); }
-void definitionJob(Command& command) { command.defer(makeDefinitionCommand); }
+void definitionJob(Command& command) {
+  command.defer(makeDefinitionCommand);
+  if (command.deferred) ++command.core.definitions.loading;
+}
 
 // In alphabetical order.
 constexpr std::pair<std::string_view, Handler*> kHandlers[] = {

@@ -2,10 +2,23 @@
 
 #include "engine/commands/dispatch.h"
 #include "engine/core.h"
+#include "engine/support/osc_reader.h"
 
 namespace nodesc {
 
 using State = TimedBundle::State;
+
+bool Scheduler::awaitsDefinition(const TimedBundle& bundle) const noexcept {
+  constexpr double kNearlyDueSeconds = 0.25;
+  if (core_.definitions.loading == 0 || bundle.moment.seconds > core_.bridge.clock.seconds() + kNearlyDueSeconds)
+    return false;
+  std::string_view entries = bundle.entries;
+  for (Entry entry; entry.takeFrom(entries);) {
+    OscReader message(entry.payload);
+    if (message.address() == "/s_new" && !core_.definitions.find(message.takeString())) return true;
+  }
+  return false;
+}
 
 void Scheduler::add(TimedBundle* bundle) noexcept {
   if (bundle->cancelSeen) return release(bundle);

@@ -11,6 +11,9 @@ class Scheduler {
  public:
   explicit Scheduler(Core& core) : core_(core) {}
 
+  // True for a bundle that is nearly due and starts a synth whose definition may be about to arrive. Late is better
+  // than never, so it should wait in the inbox, with all that follows it, until the worker is done.
+  bool awaitsDefinition(const TimedBundle& bundle) const noexcept;
   // A late bundle runs at once, and is counted.
   void add(TimedBundle* bundle) noexcept;
   void runBlock(int64_t block) noexcept;

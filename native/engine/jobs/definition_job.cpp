@@ -85,6 +85,7 @@ class DefinitionCommand : public Job {
   }
 
   void apply(Core& core) noexcept override {
+    --core.definitions.loading;
     for (auto& definition : definitions_) {
       if (core.definitions.add(definition.get())) {
         static_cast<void>(definition.release());
