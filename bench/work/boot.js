@@ -15,7 +15,7 @@ const FIGURES = {
 export default async function (report, { quick }) {
   const ours = quick ? [OURS.jack] : Object.values(OURS);
   const runs = await onStage(256, ({ settings }) => {
-    const run = (name) => [name, () => callInNewProcess(NEWCOMER, 'timeBoots', name, settings, quick ? 2 : 3)];
+    const run = (name) => [name, () => callInNewProcess(NEWCOMER, 'timeBoots', name, settings, quick ? 2 : 6)];
     return inTurns(quick ? 1 : 5, Object.fromEntries([...ours, PEER].map(run)));
   });
   report.check(

@@ -6,8 +6,10 @@ import { repeat, sleepToRandomMoment, timed } from '../support/timing.js';
 
 const TARGETS = { median: { atLeast: 20 }, p99: { atLeast: 4 } };
 
-async function sample(request, periodSize, quick) {
+async function sample(contender, request, periodSize, quick) {
   await repeat(quick ? 1 : 30, () => Promise.all(Array.from({ length: 50 }, request)));
+  // In supercolliderjs one reply settles every waiting get, and the rest would answer later ones too soon.
+  await contender.sync();
   return repeat(quick ? 3 : 400, async () => {
     sleepToRandomMoment(periodSize);
     return 1000 * (await timed(request));
@@ -19,12 +21,11 @@ export default async function (report, { quick, periods }) {
     const samples = await onStage(periodSize, ({ each }) =>
       each([...Object.values(OURS), PEER, SOCKET], [tone], async (contender, name) => {
         const voice = await contender.start(tone);
+        const sync = await sample(contender, contender.sync, periodSize, quick);
+        const get = await sample(contender, voice.get, periodSize, quick);
         voice.set(660);
-        report.check(`${name}: get gives what was set`, (await voice.get()) === 660);
-        return {
-          sync: await sample(contender.sync, periodSize, quick),
-          get: await sample(voice.get, periodSize, quick),
-        };
+        report.check(`${name}: get is answered by its own reply`, (await voice.get()) === 660);
+        return { sync, get };
       }),
     );
     for (const request of ['sync', 'get']) {

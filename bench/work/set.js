@@ -32,7 +32,7 @@ export default async function (report, { quick }) {
       return costs;
     }),
   );
-  for (const [manner, calls] of Object.entries(BURSTS)) {
+  for (const manner of Object.keys(BURSTS)) {
     const title = `set, ${manner}`;
     const rows = report.table(
       title,
@@ -41,7 +41,7 @@ export default async function (report, { quick }) {
     );
     for (const ours of Object.values(OURS)) {
       const times = (other) => rows[other].median / rows[ours].median;
-      report.ratio(`${title}: ${PEER} / ${ours}`, times(PEER), calls > 1 ? { atLeast: 50 } : undefined);
+      report.ratio(`${title}: ${PEER} / ${ours}`, times(PEER), { atLeast: 50 });
       report.ratio(`${title}: ${SOCKET} / ${ours}`, times(SOCKET), { atLeast: 1 });
     }
   }
