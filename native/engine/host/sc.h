@@ -18,18 +18,19 @@ struct GroupNode {
   Node* tail;
 };
 
-// The World's hash table of loaded definitions.
-struct DefinitionTable {
+// The World's hash tables, of nodes and of definitions.
+template <typename Item>
+struct Table {
   void* allocator;
   int32_t count, maxCount, slotCount, mask;
-  NodeDef** slots;
+  Item** slots;
 };
 
 // The start of World::hw.
 struct PrivateWorld {
   void* pool;
-  void* nodeTable;
-  DefinitionTable* definitions;
+  Table<Node>* nodes;
+  Table<NodeDef>* definitions;
   uint32_t maxUsers;
   void* clientBookkeeping[3];
   void* audioDriver;

@@ -1,6 +1,8 @@
 #include "engine/host/world_handle.h"
 
 #include <SC_Constants.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
@@ -60,6 +62,48 @@ void prepareLibrary() {
   }
 }
 
+// Whole pages are handed back to the system, which clears each when it is first used. Null stays null.
+void* clearLazily(void* memory, size_t size) {
+  if (!memory) return nullptr;
+  const auto page = static_cast<size_t>(sysconf(_SC_PAGESIZE));
+  auto* bytes = static_cast<char*>(memory);
+  const size_t head = std::min(size, (page - reinterpret_cast<uintptr_t>(bytes) % page) % page);
+  size_t whole = (size - head) / page * page;
+  if (whole > 0 && madvise(bytes + head, whole, MADV_DONTNEED) != 0) whole = 0;
+  std::memset(bytes, 0, head);
+  std::memset(bytes + head + whole, 0, size - head - whole);
+  return memory;
+}
+
+// World_Cleanup frees it.
+template <typename T>
+bool replaceArray(T*& array, size_t count) {
+  void* memory = nullptr;
+  if (posix_memalign(&memory, 64, count * sizeof(T)) != 0) return false;
+  std::free(std::exchange(array, static_cast<T*>(clearLazily(memory, count * sizeof(T)))));
+  return true;
+}
+
+// World_New writes to every page of its tables, which took half the time of a boot. So it makes the smallest, and
+// they get their real sizes here.
+bool growTables(World& world, PrivateWorld& hidden, const WorldOptions& sizes) {
+  const size_t slotCount = 2 * size_t{sizes.mMaxNodes};
+  const size_t slotBytes = slotCount * sizeof(Node*);
+  auto** slots = static_cast<Node**>(clearLazily(gStockInterface.fRTAlloc(&world, slotBytes), slotBytes));
+  if (!slots) return false;
+  Table<Node>& nodes = *hidden.nodes;
+  gStockInterface.fRTFree(&world, std::exchange(nodes.slots, slots));
+  nodes.maxCount = static_cast<int32_t>(sizes.mMaxNodes);
+  nodes.slotCount = static_cast<int32_t>(slotCount);
+  nodes.mask = nodes.slotCount - 1;
+  auto* root = reinterpret_cast<Node*>(world.mTopGroup);
+  slots[root->mHash & nodes.mask] = root;
+
+  const size_t buses = world.mNumAudioBusChannels = sizes.mNumAudioBusChannels;
+  return replaceArray(world.mAudioBus, buses * world.mBufLength) && replaceArray(world.mAudioBusTouched, buses) &&
+         replaceArray(hidden.wireSpace, size_t{hidden.wireBuffers} * world.mBufLength);
+}
+
 Rate makeRate(double sampleRate, int blockSize) {
   Rate rate{};
   rate.mSampleRate = sampleRate;
@@ -81,6 +125,8 @@ const EngineVersion& engineVersion() noexcept { return gVersion; }
 const InterfaceTable& stockInterface() noexcept { return gStockInterface; }
 
 WorldHandle::WorldHandle(WorldOptions options, double sampleRate) {
+  const WorldOptions sizes = options;
+  options.mMaxNodes = options.mNumAudioBusChannels = 1;
   options.mRealTime = false;
   options.mRendezvous = false;
   options.mUGensPluginPath = "";
@@ -106,6 +152,10 @@ WorldHandle::WorldHandle(WorldOptions options, double sampleRate) {
                   format("This libscsynth (%d.%d) is not laid out like Debian's 3.13. Install libscsynth1 3.13.",
                          gVersion.major, gVersion.minor));
   }
+  if (!growTables(*world_, hidden(), sizes)) {
+    World_Cleanup(world_, false);
+    throw Failure(code::kBootFailed, "There is not enough memory for the engine. Lower audioBuses or wireBuffers.");
+  }
   start(sampleRate);
 }
 
@@ -128,14 +178,6 @@ void WorldHandle::start(double sampleRate) {
   std::fill_n(world.mAudioBusTouched, world.mNumAudioBusChannels, -1);
   std::fill_n(world.mControlBusTouched, world.mNumControlBusChannels, -1);
   world.mRunning = true;
-
-  const size_t wireBytes = size_t{hidden().wireBuffers} * world.mBufLength * sizeof(float);
-  void* wireSpace = nullptr;
-  if (posix_memalign(&wireSpace, 64, wireBytes) != 0) {
-    World_Cleanup(world_, false);
-    throw Failure(code::kBootFailed, "There is not enough memory for the engine. Lower wireBuffers.");
-  }
-  hidden().wireSpace = static_cast<float*>(std::memset(wireSpace, 0, wireBytes));
 }
 
 WorldHandle::~WorldHandle() {
@@ -171,7 +213,7 @@ void WorldHandle::lend(Compiled compiled) noexcept {
 }
 
 WorldHandle::Compiled WorldHandle::takeBack() noexcept {
-  DefinitionTable& table = *hidden().definitions;
+  Table<NodeDef>& table = *hidden().definitions;
   table.count = 0;
   for (int slot = 0; slot < table.slotCount; ++slot) {
     if (table.slots[slot]) return {std::exchange(table.slots[slot], nullptr), slot};
