@@ -4,8 +4,8 @@ import { copyFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { boot } from 'node-scsynth';
 import { encode } from 'node-scsynth/osc';
-import { DFM1 } from 'node-scsynth/sc3-plugins';
-import { DC, Out, SinOsc, synthDef } from 'node-scsynth/synthdef';
+import { DFM1, PV_BinDelay } from 'node-scsynth/sc3-plugins';
+import { DC, FFT, IFFT, LocalBuf, Out, SinOsc, synthDef } from 'node-scsynth/synthdef';
 import t from 'tap';
 import { bootFor, lastSamples, peak, takeFailures, temporaryFolder } from '../support/engine.js';
 import { compileFixture, MISCHIEF, naughty } from '../support/native-fixtures.js';
@@ -23,6 +23,20 @@ t.test('sc3-plugins load when asked for, also after the first boot, and twice ov
   const server = await bootFor(t, { pluginPaths: [SYSTEM_PLUGINS, SYSTEM_PLUGINS], defs: [filtered] });
   server.synth(filtered);
   t.ok(peak((await server.advance(0.1)).channels[0]) > 0.3);
+});
+
+t.test('PV_BinDelay is kept within its table of frames', async (t) => {
+  const def = synthDef('bins', { seconds: 0.1 }, ({ seconds }) => {
+    Out.ar(0, IFFT.ar(PV_BinDelay.new(FFT.new(LocalBuf.new(256), SinOsc.ar(1000)), seconds, 0, 0, 0.5)));
+  });
+  const server = await bootFor(t, { pluginPaths: [SYSTEM_PLUGINS], defs: [def] });
+  await server.buffer({ frames: 128 });
+  server.synth(def, { seconds: 100 });
+  t.equal(peak((await server.advance(0.1)).channels[0]), 0);
+  t.match(server.failures[0], { message: /maxdelay.*511 hops/ });
+  t.same(await takeFailures(server), ['OUT_OF_RANGE']);
+  server.synth(def, { seconds: 1.3 });
+  t.ok(peak((await server.advance(0.1)).channels[0]) > 0.5);
 });
 
 t.test('a file that is no plugin fails the boot if it is named, and is logged if it lies in a folder', async (t) => {

@@ -18,6 +18,12 @@ bool isBin(const Unit& unit, float bin, const SndBuf*) {
   return !chain || bin <= static_cast<float>(chain->samples / 2);
 }
 
+// PV_BinDelay keeps its frames in a table of 512 inside the unit.
+bool fitsFrameTable(const Unit& unit, float seconds, const SndBuf*) {
+  const SndBuf* chain = findBuffer(unit, inputOf(unit, 0));
+  return !chain || seconds * unit.mWorld->mSampleRate < 511.0 * (chain->samples - 2) * inputOf(unit, 4);
+}
+
 bool isWithinTransform(const Unit& unit, float count, const SndBuf*) { return count <= inputOf(unit, 1); }
 
 constexpr Rule needed(uint8_t input, const char* name) { return buffer(Kind::kBuffer, input, name); }
@@ -44,8 +50,8 @@ std::vector<RuleRow> sc3PluginRules() {
       {"PV_BinFilter", {{kChain, bin(1, "start"), bin(2, "end")}, kNone}},
       {"PV_FreqBuffer PV_MagBuffer", {{kAwaitedChain, binData(1, "databuffer")}, kNone}},
       {"PV_Whiten", {{kChain, binData(1, "trackbufnum")}, kNone}},
-      {"PV_BinDelay", {{kAwaitedChain, binData(2, "delaybuf"), binData(3, "fbbuf"), atStart(1, "maxdelay", 1e-6f, 1000),
-                        atStart(4, "hop", 1e-3f, 1)}, kNone}},
+      {"PV_BinDelay", {{kAwaitedChain, binData(2, "delaybuf"), binData(3, "fbbuf"), atStart(4, "hop", 1e-3f, 1),
+                        atStart(1, "maxdelay", 1e-6f, 1000, fitsFrameTable, "shorter than 511 hops")}, kNone}},
       {"PV_RecordBuf", {{kAwaitedChain, needed(1, "recbuf")}, kNone}},
       {"PV_PlayBuf", {{kAwaitedChain, needed(1, "playbuf"), number(2, "rate", -1e4f, 1e4f), number(3, "offset")}, kNone}},
       {"PV_BufRd", {{kAwaitedChain, needed(1, "playbuf"), point(2)}, kNone}},
