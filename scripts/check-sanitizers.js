@@ -56,7 +56,13 @@ await check('a live engine under ThreadSanitizer', () => {
     await exercise(server, process.argv[1]);
     await server.quit();`;
   const command = [process.execPath, '--input-type=module', '--eval', source, path.join(scratch, 'take.wav')];
-  runWithThreadSanitizer(command, build('thread', 'libtsan.so'));
+  // Node is not instrumented, so V8's own threads seem to race. Only a report with a frame of the addon counts.
+  const TSAN_OPTIONS = `exitcode=0:log_path=${path.join(scratch, 'report')}`;
+  runWithThreadSanitizer(command, { ...build('thread', 'libtsan.so'), TSAN_OPTIONS });
+  const ours = listFiles(scratch, /^report/)
+    .flatMap((file) => fs.readFileSync(path.join(scratch, file), 'utf8').split(/^=+$/m))
+    .filter((report) => report.includes('scsynth.node'));
+  if (ours.length > 0) throw new Error(ours.join('\n'));
 });
 
 fs.rmSync(scratch, { recursive: true });
