@@ -1,12 +1,12 @@
 // The public API is what api/ and docs/api/ say, and keeps the rules of scripts/api/model.js.
-import { execFileSync } from 'node:child_process';
 import path from 'node:path';
+import { compileDeclarations } from './api/compile.js';
 import { check, finish } from './checks/tally.js';
 import { installNpmPackages } from './setup/npm-packages.js';
 import { root } from './setup/shell.js';
 
 installNpmPackages();
-execFileSync(path.join(root, 'node_modules/.bin/tsc'), ['-p', root], { stdio: 'inherit' });
+compileDeclarations();
 // These need TypeScript, which may only just have been installed.
 const { readApi } = await import('./api/model.js');
 const { differences, generatedFolders } = await import('./api/files.js');
