@@ -330,7 +330,8 @@ t.test('a flood of datagrams is dropped, its sender told, and another client ser
   const [flooder, polite] = [await rawClient(t, service), await logIn()];
   const dropped = [];
   service.on('fail', ({ code }, { port }) => code === 'DROPPED' && dropped.push(port));
-  const packet = encode(['/cmd', 'absent', new Uint8Array(60_000)]);
+  // Far more work to check than to send, so that the service falls behind on any machine.
+  const packet = encode(['/c_set', ...Array(10_000).fill(1)]);
   for (let sent = 0; sent < 20_000 && dropped.length === 0; sent++) {
     flooder.send(packet);
     await setImmediate();

@@ -78,12 +78,17 @@ export async function startJack(options = {}) {
       const settings = { sampleRate: 48000, periodSize: 256, inputs: 2, outputs: 2, ...options, ...changes };
       const server = ['-n', name, settings.realtime ? '-R' : '-r', ...(settings.synchronous ? ['-S', '-t', 2000] : [])];
       const backend = ['-r', settings.sampleRate, '-p', settings.periodSize, '-C', settings.inputs];
-      daemon = spawnDaemon('jackd', [...server, '-d', 'dummy', ...backend, '-P', settings.outputs].map(String), env);
-      for (const deadline = Date.now() + 60_000; daemon.running && Date.now() < deadline;) {
-        await sleep(50);
-        if ((await jack.run('jack_lsp').catch(() => '')).includes('system:')) return;
+      const args = [...server, '-d', 'dummy', ...backend, '-P', settings.outputs].map(String);
+      const listPorts = () => promisify(execFile)('jack_lsp', [], { env, timeout: 10_000, killSignal: 'SIGKILL' });
+      // Now and then a jackd that takes a killed one's place starts but never answers. Another one does.
+      for (let attempt = 0; attempt < 4; attempt++) {
+        daemon = spawnDaemon('jackd', args, env);
+        for (const deadline = Date.now() + 10_000; daemon.running && Date.now() < deadline;) {
+          await sleep(50);
+          if ((await listPorts().catch(() => ({ stdout: '' }))).stdout.includes('system:')) return;
+        }
+        await daemon.end('SIGKILL');
       }
-      await daemon.end('SIGKILL');
       throw new Error(`jackd did not start:\n${daemon.output}`);
     },
 
