@@ -113,7 +113,7 @@ function interruptible<T>(work: () => Promise<T>, { signal, strict }: Options, s
 async function play(server: Server, piece: Piece, passage: Passage, frames: number): Promise<void> {
   const { offline } = server.session;
   offline.hooks.add(passage);
-  if (piece instanceof Score) (await import('../score/stream-out.js')).streamOut(piece, server.session);
+  if (piece instanceof Score) (await import('../score/stream-out.js')).streamOut(piece, server.session, frames);
   else await awaitBuild(server, piece, frames, passage.period);
   if (server.state !== 'running') {
     throw new ScsynthError('SERVER_QUIT', 'The server quit before the render was done. Leave quit() to render.');

@@ -15,8 +15,8 @@ const NOWHERE = '/\u0001'.repeat(32);
 
 /** No engine is known yet, so its sizes are checked when the score is played. */
 export function checkForScore(packet: unknown, directory = NOWHERE, stock = false): CheckedPart[] {
-  const sizes = { buffers: UNLIMITED, controlBuses: UNLIMITED, audioBuses: UNLIMITED };
-  const parts = checkPacket(packet, { ...sizes, directory, stock });
+  const context = { buffers: UNLIMITED, controlBuses: UNLIMITED, audioBuses: UNLIMITED, directory, stock };
+  const parts = checkPacket(packet, context);
   forEachMessage(parts, ({ args, kinds }) => {
     const at = kinds.indexOf('path');
     const path = at < 0 ? '' : (args[at] as string);
@@ -91,6 +91,8 @@ export function usageOf(entries: readonly { readonly messages: readonly RawMessa
 export function needsDefaultGroup(entries: readonly { readonly messages: readonly RawMessage[] }[]): boolean {
   for (const { messages } of entries) {
     for (const message of messages) {
+      // Spares most messages a second check. A completion is an object.
+      if (!message.some((value) => value === 1 || typeof value === 'object')) continue;
       const { madeNodes, namedNodes } = usageOf([{ messages: [message] }]);
       if (madeNodes.has(1) || namedNodes.has(1)) return !madeNodes.has(1);
     }

@@ -6,7 +6,7 @@ import { isPlayable } from './messages.js';
 import type { Score } from './score.js';
 
 /** Hands a score to an offline engine of its own, a chunk ahead of time, with the tags that `toBytes` would write. */
-export function streamOut(score: Score, session: Session): void {
+export function streamOut(score: Score, session: Session, endFrame: number): void {
   const { info } = session;
   const placed = place(score.entries, info);
   let next = 0;
@@ -26,5 +26,10 @@ export function streamOut(score: Score, session: Session): void {
   };
   // Stock scsynth starts with no default group, and a score may give that id to any node.
   session.post(['/n_free', session.defaultGroupId]);
-  session.offline.hooks.add({ maxFrames: Infinity, before: (frames) => sendUpTo((position += frames)) });
+  session.offline.hooks.add({
+    maxFrames: Infinity,
+    before: (frames) => sendUpTo((position += frames)),
+    // The next chunk's commands, so that the engine need not wait for them.
+    during: (frames) => sendUpTo(Math.min(position + frames, endFrame)),
+  });
 }

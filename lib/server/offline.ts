@@ -36,6 +36,8 @@ export interface ChunkHook {
   readonly maxFrames: number;
   /** It may add to the chunk's input. */
   before?(frames: number, inputs: Float32Array[]): void | Promise<void>;
+  /** Runs while the engine renders the chunk. What it sends comes after that chunk. */
+  during?(frames: number): void;
   after?(frames: number, outputs: Float32Array[]): void | Promise<void>;
 }
 
@@ -111,14 +113,23 @@ export class OfflineRunner {
         const sinks = (into ?? outputScratch).map((channel) => channel.subarray(start, start + count));
         if (input) await input(sources, offset);
         for (const hook of this.hooks) await hook.before?.(count, sources);
-        await this.#session.engine('advance()').advance(count, sinks, sources);
-        this.#position += count;
+        await this.#render(count, sinks, sources);
         for (const hook of this.hooks) await hook.after?.(count, sinks);
         if (output) await output(sinks, offset);
         offset += count;
       }
     } finally {
       this.endTime = undefined;
+    }
+  }
+
+  async #render(frames: number, outputs: Float32Array[], inputs: Float32Array[]): Promise<void> {
+    const rendered = this.#session.engine('advance()').advance(frames, outputs, inputs);
+    try {
+      for (const hook of this.hooks) hook.during?.(frames);
+    } finally {
+      await rendered;
+      this.#position += frames;
     }
   }
 

@@ -2,6 +2,7 @@
 
 #include "binding/engine_object.h"
 #include "binding/sound_files.h"
+#include "binding/translating.h"
 #include "drivers/driver.h"
 #include "engine/host/plugins.h"
 
@@ -43,7 +44,7 @@ Napi::Value startListingDevices(const Napi::CallbackInfo& info) {
 
 Napi::Value listUGens(const Napi::CallbackInfo& info) {
   auto list = Napi::Array::New(info.Env());
-  for (const std::string& name : ugenNames()) list.Set(list.Length(), name);
+  for (const std::string& name : translating(info.Env(), ugenNames)) list.Set(list.Length(), name);
   return list;
 }
 

@@ -2,6 +2,7 @@
 
 #include "binding/arguments.h"
 #include "binding/attached_session.h"
+#include "binding/translating.h"
 
 namespace nodesc {
 namespace {
@@ -48,20 +49,6 @@ std::unique_ptr<Job> makeJob(const Napi::CallbackInfo& info, const EngineConfig&
   if (kind == "writeBuffer") return makeBufferWrite(readInt(info[2]), readInt(info[3]), readChannels(info[4]));
   require(info.Env(), kind == "createBuffer", "Unknown kind of job");
   return makeBufferCreate(readInt(info[2]), info[3].As<Napi::Number>().DoubleValue(), readChannels(info[4]));
-}
-
-// An exception that is not Napi's own would end the process.
-template <typename Body>
-auto translating(Napi::Env env, const Body& body) {
-  try {
-    return body();
-  } catch (const Napi::Error&) {
-    throw;
-  } catch (const std::exception& exception) {
-    Napi::Error error = Napi::Error::New(env, exception.what());
-    if (const auto* failure = dynamic_cast<const Failure*>(&exception)) error.Set("code", failure->code);
-    throw error;
-  }
 }
 
 class EngineObject : public Napi::ObjectWrap<EngineObject> {

@@ -25,6 +25,8 @@ export function checkEngine(): Promise<Finding> {
     server.synth(tone);
     const peak = Math.max(...(await server.advance(0.01)).channels[0]);
     if (!(Math.abs(peak - 1) < 0.01)) throw new Error(`A full-scale test tone came out with a peak of ${peak}`);
+    // Loads the core plugins that the tone did not need, and throws for a damaged one.
+    addon().ugenNames();
     const { major, minor, patch } = await server.version();
     const host = `Node ${process.versions.node} on ${process.platform} ${process.arch}`;
     return {

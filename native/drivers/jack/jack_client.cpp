@@ -1,5 +1,6 @@
 #include "jack_client.h"
 
+#include <algorithm>
 #include <memory>
 #include <stdexcept>
 
@@ -40,6 +41,23 @@ std::vector<std::string> JackClient::physicalPorts(JackPortFlags direction) cons
       jack().jack_free);
   std::vector<std::string> ports;
   for (const char** name = names.get(); name != nullptr && *name != nullptr; ++name) ports.emplace_back(*name);
+  return ports;
+}
+
+// To list ports, JACK 2 touches a page for each of its 2,048 slots. A search by name stops at the port.
+std::vector<std::string> JackClient::firstPhysicalPorts(JackPortFlags direction, size_t count) const {
+  const std::string usualName = direction == JackPortIsInput ? "system:playback_" : "system:capture_";
+  const int wanted = JackPortIsPhysical | direction;
+  std::vector<std::string> ports;
+  while (ports.size() < count) {
+    const jack_port_t* port = jack().jack_port_by_name(client_, (usualName + std::to_string(ports.size() + 1)).c_str());
+    if (port == nullptr || (jack().jack_port_flags(port) & wanted) != wanted) {
+      ports = physicalPorts(direction);
+      ports.resize(std::min(ports.size(), count));
+      break;
+    }
+    ports.emplace_back(jack().jack_port_name(port));
+  }
   return ports;
 }
 

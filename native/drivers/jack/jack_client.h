@@ -18,6 +18,8 @@ class JackClient {
   jack_client_t* get() const { return client_; }
   // JackPortIsOutput gives the capture ports, and JackPortIsInput the playback ports.
   std::vector<std::string> physicalPorts(JackPortFlags direction) const;
+  // At most so many of them, and usually much sooner.
+  std::vector<std::string> firstPhysicalPorts(JackPortFlags direction, size_t count) const;
 
  private:
   JackPermit permit_;

@@ -26,7 +26,9 @@ struct JackLibrary : SharedLibrary {
   NODESC_IMPORT(jack_get_ports);
   NODESC_IMPORT(jack_get_sample_rate);
   NODESC_IMPORT(jack_on_info_shutdown);
+  NODESC_IMPORT(jack_port_by_name);
   NODESC_IMPORT(jack_port_connected);
+  NODESC_IMPORT(jack_port_flags);
   NODESC_IMPORT(jack_port_get_buffer);
   NODESC_IMPORT(jack_port_name);
   NODESC_IMPORT(jack_port_register);

@@ -1,6 +1,5 @@
 #include "jack_stream.h"
 
-#include <algorithm>
 #include <atomic>
 #include <stdexcept>
 
@@ -18,6 +17,10 @@ struct Ports {
   std::vector<jack_port_t*> handles;
   std::vector<float*> buffers;
   std::vector<std::string> physical;  // the other ends, as last seen
+};
+
+struct Connection {
+  std::string source, destination;
 };
 
 class JackStream final : public Stream {
@@ -115,23 +118,27 @@ class JackStream final : public Stream {
     return ports.buffers.data();
   }
 
+  // All are planned before any is made: after a change, JACK 2 sleeps for a period before it answers a question.
   void connectPorts() {
     if (!autoConnect_) return;
-    connect(inputs_, client_.physicalPorts(JackPortIsOutput));
-    connect(outputs_, client_.physicalPorts(JackPortIsInput));
+    std::vector<Connection> connections;
+    planConnections(inputs_, JackPortIsOutput, connections);
+    planConnections(outputs_, JackPortIsInput, connections);
+    for (const auto& [source, destination] : connections)
+      jack_.jack_connect(client_.get(), source.c_str(), destination.c_str());
   }
 
   // Under PipeWire, physical ports come and go while the server runs. Only a change among them makes new connections,
   // and only for ports that have none, so the user's own patching stands.
-  void connect(Ports& ports, std::vector<std::string> physical) {
+  void planConnections(Ports& ports, JackPortFlags otherEnds, std::vector<Connection>& connections) {
+    std::vector<std::string> physical = client_.firstPhysicalPorts(otherEnds, ports.handles.size());
     if (physical == ports.physical) return;
     ports.physical = std::move(physical);
-    for (size_t index = 0; index < std::min(ports.handles.size(), ports.physical.size()); ++index) {
+    for (size_t index = 0; index < ports.physical.size(); ++index) {
       if (jack_.jack_port_connected(ports.handles[index]) > 0) continue;
-      const char* source = jack_.jack_port_name(ports.handles[index]);
-      const char* destination = ports.physical[index].c_str();
-      if (ports.direction == JackPortIsInput) std::swap(source, destination);
-      jack_.jack_connect(client_.get(), source, destination);
+      Connection connection{jack_.jack_port_name(ports.handles[index]), ports.physical[index]};
+      if (ports.direction == JackPortIsInput) std::swap(connection.source, connection.destination);
+      connections.push_back(std::move(connection));
     }
   }
 

@@ -1,16 +1,20 @@
 #include "engine/host/plugins.h"
 
 #include <dlfcn.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
+#include <cstring>
 #include <filesystem>
 #include <map>
 #include <mutex>
+#include <optional>
 #include <set>
 
 #include "engine/graph/disk_ugens.h"
 #include "engine/guards/guarded_unit.h"
+#include "engine/host/core_plugins.h"
 #include "engine/host/lazy_fft.h"
 #include "engine/host/printing.h"
 #include "engine/host/world_handle.h"
@@ -21,47 +25,15 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// By name, because Debian keeps sc3-plugins in the same folder.
-constexpr std::string_view kPlainCorePlugins[] = {"BinaryOpUGens",
-                                                  "ChaosUGens",
-                                                  "DelayUGens",
-                                                  "DemandUGens",
-                                                  "DemoUGens",
-                                                  "DiskIO_UGens",
-                                                  "DynNoiseUGens",
-                                                  "FilterUGens",
-                                                  "GendynUGens",
-                                                  "GrainUGens",
-                                                  "IOUGens",
-                                                  "LFUGens",
-                                                  "MulAddUGens",
-                                                  "NoiseUGens",
-                                                  "OscUGens",
-                                                  "PanUGens",
-                                                  "PhysicalModelingUGens",
-                                                  "ReverbUGens",
-                                                  "TestUGens",
-                                                  "TriggerUGens",
-                                                  "UnaryOpUGens"};
-constexpr std::string_view kSpectralCorePlugins[] = {"FFT_UGens", "ML_UGens", "PV_ThirdParty", "UnpackFFTUGens"};
-// It needs X11 and starts a thread, so it loads only for a definition that uses one of these.
-constexpr std::string_view kDesktopPlugin = "UIUGens";
-constexpr std::string_view kDesktopUGens[] = {"KeyState", "MouseButton", "MouseX", "MouseY"};
-
-template <size_t N>
-bool contains(const std::string_view (&names)[N], std::string_view name) {
-  return std::find(names, names + N, name) != names + N;
-}
-
 struct Registry {
   std::shared_mutex mutex;
   InterfaceTable* table = nullptr;
   fs::path coreFolder;
-  std::set<std::string> loadedCorePlugins;
+  std::set<const CorePlugin*> loadedCorePlugins;
   std::set<fs::path> loadedFiles;
   std::map<std::string, bool, std::less<>> ugenMayUseFft;
   std::map<std::string, BufGenFunc, std::less<>> generators;
-  bool loadingPlainPlugin = false;
+  bool loadingMayUseFft = true;
 };
 
 // Never destroyed: an engine may still be running while the process exits.
@@ -79,7 +51,7 @@ bool defineUnit(const char* name, size_t size, UnitCtorFunc constructor, UnitDto
   guardUGen(name, functions);
   if (!stockInterface().fDefineUnit(name, functions.size, functions.constructor, functions.destructor, flags))
     return false;
-  registry().ugenMayUseFft[name] = !registry().loadingPlainPlugin;
+  registry().ugenMayUseFft[name] = registry().loadingMayUseFft;
   return true;
 }
 
@@ -100,8 +72,8 @@ Function lookUp(void* library, const char* symbol) {
 // Returns why the file is no plugin for this engine, or nothing once it is loaded.
 std::string loadFile(const fs::path& file) {
   const std::string stem = file.stem();
-  const bool core = contains(kPlainCorePlugins, stem) || contains(kSpectralCorePlugins, stem) || stem == kDesktopPlugin;
-  if (core ? registry().loadedCorePlugins.count(stem) : registry().loadedFiles.count(fs::weakly_canonical(file)))
+  const CorePlugin* const core = findCorePlugin(stem);
+  if (core ? registry().loadedCorePlugins.count(core) : registry().loadedFiles.count(fs::weakly_canonical(file)))
     return {};
 
   void* library = dlopen(file.c_str(), RTLD_NOW | RTLD_LOCAL);
@@ -116,24 +88,64 @@ std::string loadFile(const fs::path& file) {
 
   captureDirectPrinting(reinterpret_cast<void*>(load));
   if (stem == "DiskIO_UGens") redirectDiskAccess(reinterpret_cast<void*>(load));
-  registry().loadingPlainPlugin = contains(kPlainCorePlugins, stem);
+  registry().loadingMayUseFft = !core || core->mayUseFft;
   load(registry().table);
   // Its thread must be joined before its static destructors run, or the process aborts at exit.
-  if (stem == kDesktopPlugin) std::atexit(lookUp<UnLoadPlugInFunc>(library, "unload"));
+  if (core == &kDesktopPlugin) std::atexit(lookUp<UnLoadPlugInFunc>(library, "unload"));
   if (core) {
-    registry().loadedCorePlugins.insert(stem);
+    registry().loadedCorePlugins.insert(core);
   } else {
     registry().loadedFiles.insert(fs::weakly_canonical(file));
   }
   return {};
 }
 
-fs::path corePluginFile(std::string_view name) { return registry().coreFolder / (std::string(name) + ".so"); }
+fs::path fileOf(const CorePlugin& plugin) { return registry().coreFolder / (std::string(plugin.name) + ".so"); }
+
+constexpr const char* kReinstall = "Install node-scsynth again.";
+
+Failure cannotLoad(const fs::path& file, const std::string& reason, const char* errorCode, const char* remedy) {
+  return Failure(errorCode, format("Cannot load the plugin %s: %s. %s", file.c_str(), reason.c_str(), remedy));
+}
 
 void loadOrThrow(const fs::path& file, const char* errorCode, const char* remedy) {
   const std::string reason = loadFile(file);
-  if (!reason.empty())
-    throw Failure(errorCode, format("Cannot load the plugin %s: %s. %s", file.c_str(), reason.c_str(), remedy));
+  if (!reason.empty()) throw cannotLoad(file, reason, errorCode, remedy);
+}
+
+// For a caller that holds the lock alone, as do all that load.
+template <typename Condition>
+void loadCorePluginsUntil(const Condition& enough) {
+  for (const CorePlugin& plugin : kCorePlugins) {
+    if (enough()) return;
+    if (!registry().loadedCorePlugins.count(&plugin)) loadOrThrow(fileOf(plugin), code::kLoadFailed, kReinstall);
+  }
+}
+
+void loadAllCorePlugins() {
+  loadCorePluginsUntil([] { return false; });
+}
+
+// An incomplete installation should fail its boot, rather than some definition months later.
+void checkCorePluginsExist() {
+  for (const CorePlugin& plugin : kCorePlugins) {
+    const fs::path file = fileOf(plugin);
+    if (!registry().loadedCorePlugins.count(&plugin) && access(file.c_str(), R_OK) != 0)
+      throw cannotLoad(file, std::strerror(errno), code::kLoadFailed, kReinstall);
+  }
+}
+
+// What a plugin has put into the map under that name, loading core plugins until one does.
+template <typename Map>
+std::optional<typename Map::mapped_type> findDefined(const Map& defined, std::string_view name) {
+  const auto find = [&] {
+    const auto found = defined.find(name);
+    return found == defined.end() ? std::nullopt : std::optional(found->second);
+  };
+  if (const auto lock = lockUGenTable(); const auto found = find()) return found;
+  const std::unique_lock lock(registry().mutex);
+  loadCorePluginsUntil([&] { return find().has_value(); });
+  return find();
 }
 
 // One bad file must not cost the user a whole collection, so it is logged and passed over.
@@ -142,7 +154,7 @@ void loadFolder(const fs::path& folder) {
   const auto options = fs::directory_options::follow_directory_symlink | fs::directory_options::skip_permission_denied;
   for (const auto& entry : fs::recursive_directory_iterator(folder, options)) {
     const std::string stem = entry.path().stem();
-    const bool wanted = stem != kDesktopPlugin && stem.find("_supernova") == std::string::npos;
+    const bool wanted = stem != kDesktopPlugin.name && stem.find("_supernova") == std::string::npos;
     if (wanted && entry.path().extension() == ".so") files.insert(entry.path());
   }
   for (const fs::path& file : files) {
@@ -162,9 +174,10 @@ void loadPlugins(InterfaceTable& table, const std::string& coreFolder, const std
     registry().table = &table;
     registry().coreFolder = coreFolder;
   }
-  constexpr const char* kReinstall = "Install node-scsynth again.";
-  for (std::string_view name : kPlainCorePlugins) loadOrThrow(corePluginFile(name), code::kLoadFailed, kReinstall);
-  for (std::string_view name : kSpectralCorePlugins) loadOrThrow(corePluginFile(name), code::kLoadFailed, kReinstall);
+  checkCorePluginsExist();
+  loadOrThrow(fileOf(kCommandPlugin), code::kLoadFailed, kReinstall);
+  // The first to define a name keeps it, and that must be the engine's own.
+  if (!paths.empty()) loadAllCorePlugins();
   for (const std::string& path : paths) {
     if (fs::is_directory(path)) {
       loadFolder(path);
@@ -175,33 +188,28 @@ void loadPlugins(InterfaceTable& table, const std::string& coreFolder, const std
 }
 
 void requireUGen(const std::string& name, const std::string& definitionName) {
-  if (contains(kDesktopUGens, name)) {
+  if (std::count(std::begin(kDesktopUGens), std::end(kDesktopUGens), name)) {
     const std::unique_lock lock(registry().mutex);
-    loadOrThrow(corePluginFile(kDesktopPlugin), code::kUnknownUGen,
-                "Mouse and keyboard UGens need libX11 (apt install libx11-6).");
+    loadOrThrow(fileOf(kDesktopPlugin), code::kUnknownUGen, "Mouse and keyboard UGens need libX11 (apt install libx11-6).");
   }
-  const auto lock = lockUGenTable();
-  const auto found = registry().ugenMayUseFft.find(name);
-  if (found == registry().ugenMayUseFft.end()) {
+  const std::optional<bool> mayUseFft = findDefined(registry().ugenMayUseFft, name);
+  if (!mayUseFft.has_value()) {
     throw Failure(code::kUnknownUGen, format("SynthDef '%s' uses the UGen '%s', which no loaded plugin defines. Add "
                                              "the folder of its plugin to the pluginPaths option.",
                                              definitionName.c_str(), name.c_str()));
   }
-  if (found->second) makeFftPlans();
+  if (*mayUseFft) makeFftPlans();
 }
 
 std::vector<std::string> ugenNames() {
-  const auto lock = lockUGenTable();
+  const std::unique_lock lock(registry().mutex);
+  if (registry().table) loadAllCorePlugins();
   std::set<std::string> names(std::begin(kDesktopUGens), std::end(kDesktopUGens));
   for (const auto& entry : registry().ugenMayUseFft) names.insert(entry.first);
   return {names.begin(), names.end()};
 }
 
-BufGenFunc findBufferGenerator(std::string_view name) {
-  const auto lock = lockUGenTable();
-  const auto found = registry().generators.find(name);
-  return found == registry().generators.end() ? nullptr : found->second;
-}
+BufGenFunc findBufferGenerator(std::string_view name) { return findDefined(registry().generators, name).value_or(nullptr); }
 
 const PluginCommand* findPluginCommand(std::string_view name) noexcept {
   const PluginCommand* command = gCommands;

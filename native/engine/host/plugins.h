@@ -18,11 +18,12 @@ struct PluginCommand {
   const PluginCommand* next;
 };
 
-// Loads the core plugins, then each path (a file, or a folder with its subfolders). Throws Failure.
+// Loads each path (a file, or a folder with its subfolders). Core plugins load when first needed. Throws Failure.
 void loadPlugins(InterfaceTable& table, const std::string& coreFolder, const std::vector<std::string>& paths);
 
 // Gets ready whatever the UGen needs. Throws Failure if no plugin defines it.
 void requireUGen(const std::string& name, const std::string& definitionName);
+// Loads every core plugin, once an engine has booted. Throws Failure.
 std::vector<std::string> ugenNames();
 BufGenFunc findBufferGenerator(std::string_view name);
 // Safe on the audio thread.
