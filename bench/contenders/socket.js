@@ -15,7 +15,9 @@ const SYNC = packet(['/sync', 1]);
 async function startScsynth(port, settings) {
   const options = { env: environment(), stdio: ['ignore', 'pipe', 'ignore'] };
   const child = spawn(EXECUTABLE, ['-u', port, ...flags(settings)], options);
-  process.on('exit', () => child.kill());
+  const kill = () => child.kill();
+  process.on('exit', kill);
+  child.on('exit', () => process.off('exit', kill));
   let output = '';
   await new Promise((resolve, reject) => {
     child.stdout.on('data', (text) => (output += text).includes('server ready') && resolve());

@@ -2,24 +2,27 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { importContender, openContender } from '../contenders/index.js';
 import { callInNewProcess, memoryOf } from './processes.js';
-import { repeat } from './timing.js';
+import { repeat, timed } from './timing.js';
 
-/** Milliseconds to import the library, and from each call of boot to the first reply. */
+/** Milliseconds to import the library, from each call of boot to the first reply, and to load the first definition. */
 export async function timeBoots(name, settings, count) {
   const start = performance.now();
   const open = await importContender(name);
   const importing = performance.now() - start;
+  let loading;
   let empty = true;
   const boots = await repeat(count, async () => {
     const called = performance.now();
     const contender = await open(settings);
     await contender.sync();
     const milliseconds = performance.now() - called;
+    const { pluck } = await import('./instruments.js');
+    loading ??= await timed(() => contender.load(pluck));
     empty &&= (await contender.synthCount()) === 0;
     await contender.close();
     return milliseconds;
   });
-  return { importing, boots, empty };
+  return { importing, boots, loading, empty };
 }
 
 export async function watchIdle(name, settings, seconds) {

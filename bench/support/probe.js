@@ -1,23 +1,13 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
-import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { fileURLToPath } from 'node:url';
-import { temporaryFolder } from './stage.js';
+import { compileJackClient } from './stage.js';
 
 const PATIENCE_MS = 30_000;
 
-function compile() {
-  const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
-  const executable = join(temporaryFolder(), 'probe');
-  const headers = ['-idirafter', path('../../.deps/system/include')];
-  execFileSync('cc', ['-O2', ...headers, path('probe.c'), '-o', executable, '-l:libjack.so.0']);
-  return executable;
-}
-
 /** Runs `work(probe)` beside probe.c, which watches every contender through JACK in the same way. */
 export async function withProbe(jack, work) {
-  const child = spawn(compile(), { env: jack.env, stdio: ['pipe', 'pipe', 'ignore'] });
+  const child = spawn(compileJackClient('probe'), { env: jack.env, stdio: ['pipe', 'pipe', 'ignore'] });
   const exited = once(child, 'exit');
   const lines = new EventEmitter();
   createInterface({ input: child.stdout }).on('line', (line) => lines.emit(...line.split(' ')));

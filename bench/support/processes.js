@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-const LONGEST_MS = 200_000;
+const LONGEST_MS = 400_000;
 
 /** Calls a module's export in a new Node process, and resolves to its result. */
 export async function callInNewProcess(module, name, ...args) {

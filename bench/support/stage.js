@@ -1,7 +1,9 @@
 // The devices, files and contenders of a measurement.
+import { execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { privateAlsa } from '../../test/support/alsa.js';
 import { startJack } from '../../test/support/jack.js';
 import { openContender } from '../contenders/index.js';
@@ -20,7 +22,16 @@ export function temporaryFolder() {
   return folder;
 }
 
-/** The 25 plugins that we load. Left to itself, scsynth would be slowed by every other one that is installed. */
+/** Gives the path of the program that a C file of this folder makes. */
+export function compileJackClient(name) {
+  const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
+  const executable = join(temporaryFolder(), name);
+  const headers = ['-idirafter', path('../../.deps/system/include')];
+  execFileSync('cc', ['-O2', ...headers, path(`${name}.c`), '-o', executable, '-l:libjack.so.0']);
+  return executable;
+}
+
+/** The 25 core plugins. Left to itself, scsynth would be slowed by every other one that is installed. */
 export function corePluginFolder() {
   const folder = join(temporaryFolder(), 'plugins');
   mkdirSync(folder);
@@ -30,7 +41,7 @@ export function corePluginFolder() {
   return folder;
 }
 
-/** Runs `work({ jack, settings, each })` with a private jackd, and an ALSA device on top of it. */
+/** Runs `work({ jack, alsa, settings, each })` with a private jackd, and an ALSA device on top of it. */
 export async function onStage(periodSize, work) {
   const jack = await startJack({ sampleRate: SAMPLE_RATE, periodSize, realtime: true });
   Object.assign(process.env, jack.env);
@@ -58,7 +69,7 @@ export async function onStage(periodSize, work) {
   }
 
   try {
-    return await work({ jack, settings, each });
+    return await work({ jack, alsa, settings, each });
   } finally {
     alsa.remove();
     await jack.stop();

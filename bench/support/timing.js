@@ -32,6 +32,14 @@ export async function inTurns(rounds, works) {
   return samples;
 }
 
+/** The median of `a[round] / b[round]`. Samples of one round are close in time, so a drift of the machine cancels. */
+export function pairedRatio(a, b) {
+  return quantile(
+    a.map((sample, round) => sample / b[round]),
+    0.5,
+  );
+}
+
 /** Sleeps until a random point of the audio period. A timer counts whole milliseconds, which is too coarse. */
 export function sleepToRandomMoment(periodSize) {
   Atomics.wait(neverChanged, 0, 0, (Math.random() * periodSize * 1000) / SAMPLE_RATE);

@@ -1,22 +1,39 @@
 // From the call of boot to the first reply, with jackd already running. Importing the library is timed apart.
 import { OURS, PEER } from '../contenders/index.js';
 import { callInNewProcess } from '../support/processes.js';
-import { mapValues, onStage } from '../support/stage.js';
+import { compileJackClient, mapValues, onStage } from '../support/stage.js';
 import { inTurns } from '../support/timing.js';
 
 const NEWCOMER = new URL('../support/newcomer.js', import.meta.url);
+/** Shows what the ALSA driver costs on a device that is not itself a JACK client. */
+const ALSA_ALONE = `${OURS.alsa}'s null PCM`;
+const BARE_CLIENT = 'bare JACK client in C, with no engine';
 const FIGURES = {
   import: { pick: ({ importing }) => importing },
   'first boot': { pick: ({ boots }) => boots[0], target: { atLeast: 8 } },
+  // We load plugins when a definition needs them, so some of the cost of booting is here.
+  'first boot and first definition': { pick: ({ boots, loading }) => boots[0] + loading },
   'import and first boot': { pick: ({ importing, boots }) => importing + boots[0] },
   'later boots': { pick: ({ boots }) => boots.slice(1), target: { atLeast: 40 } },
 };
 
 export default async function (report, { quick }) {
-  const ours = quick ? [OURS.jack] : Object.values(OURS);
-  const runs = await onStage(256, ({ settings }) => {
-    const run = (name) => [name, () => callInNewProcess(NEWCOMER, 'timeBoots', name, settings, quick ? 2 : 6)];
-    return inTurns(quick ? 1 : 5, Object.fromEntries([...ours, PEER].map(run)));
+  const boots = quick ? 2 : 6;
+  const { [BARE_CLIENT]: bare, ...runs } = await onStage(256, ({ jack, alsa, settings }) => {
+    const run = (name, devices) => () =>
+      callInNewProcess(NEWCOMER, 'timeBoots', name, { ...settings, devices: devices ?? settings.devices }, boots);
+    const bareClient = compileJackClient('bare_client');
+    const others = {
+      [OURS.null]: run(OURS.null),
+      [ALSA_ALONE]: run(OURS.alsa, { alsa: alsa.define('nowhere', 'type null') }),
+      [OURS.alsa]: run(OURS.alsa),
+    };
+    return inTurns(quick ? 1 : 9, {
+      ...(!quick && others),
+      [OURS.jack]: run(OURS.jack),
+      [PEER]: run(PEER),
+      [BARE_CLIENT]: async () => (await jack.run(bareClient, boots)).trim().split('\n').map(Number),
+    });
   });
   report.check(
     'every engine told its status',
@@ -25,11 +42,11 @@ export default async function (report, { quick }) {
       .every(({ empty }) => empty),
   );
   for (const [title, { pick, target }] of Object.entries(FIGURES)) {
-    const rows = report.table(
-      title,
-      'ms',
-      mapValues(runs, (each) => each.flatMap(pick)),
-    );
-    for (const name of ours) report.ratio(`${title}: ${PEER} / ${name}`, rows[PEER].median / rows[name].median, target);
+    const samples = mapValues(runs, (each) => each.flatMap(pick));
+    if (target) samples[BARE_CLIENT] = bare.flatMap((times) => pick({ boots: times }));
+    const { [PEER]: peer, ...rows } = report.table(title, 'ms', samples);
+    for (const [name, { median }] of Object.entries(rows)) {
+      report.ratio(`${title}: ${PEER} / ${name}`, peer.median / median, name === BARE_CLIENT ? undefined : target);
+    }
   }
 }

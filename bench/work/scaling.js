@@ -9,26 +9,36 @@ const BATCH = 2000;
 const scattered = (index, size) => (index * 7919) % size;
 const many = (length, make) => Array.from({ length }, (_, index) => make(index));
 
-/** Each fills a server up to `size`, and gives one more operation and a count of what the server holds. */
+/** `reach` is how many of the nodes the operations go round, all of them unless given. */
+function setAmongNodes(server, size, reach = size) {
+  const synths = many(size, () => server.synth(tone));
+  let next = 0;
+  return {
+    operate: () => synths[scattered(next++, reach)].set({ freq: 330 }),
+    held: async () => (await server.status()).synths,
+  };
+}
+
+function replaceAmongNodes(server, size, reach = size) {
+  const synths = many(size, () => server.synth(tone));
+  let next = 0;
+  function operate() {
+    const index = scattered(next++, reach);
+    synths[index].free();
+    synths[index] = server.synth(tone);
+  }
+  return { operate, held: async () => (await server.status()).synths };
+}
+
+/**
+ * Each fills a server up to `size`, and gives one more operation and a count of what the server holds. Going round
+ * all the nodes also outgrows the processor's caches. Going round as many as at the smaller size does not.
+ */
 const LOADS = {
-  'set, among nodes'(server, size) {
-    const synths = many(size, () => server.synth(tone));
-    let next = 0;
-    return {
-      operate: () => synths[scattered(next++, size)].set({ freq: 330 }),
-      held: async () => (await server.status()).synths,
-    };
-  },
-  'synth and free, among nodes'(server, size) {
-    const synths = many(size, () => server.synth(tone));
-    let next = 0;
-    function operate() {
-      const index = scattered(next++, size);
-      synths[index].free();
-      synths[index] = server.synth(tone);
-    }
-    return { operate, held: async () => (await server.status()).synths };
-  },
+  'set on as many nodes, among nodes': setAmongNodes,
+  'set on every node, among nodes': (server, size) => setAmongNodes(server, size),
+  'synth and free on as many nodes, among nodes': replaceAmongNodes,
+  'synth and free on every node, among nodes': (server, size) => replaceAmongNodes(server, size),
   'get, among pending promises'(server, size) {
     const synth = server.synth(tone);
     let pending = size;
@@ -48,10 +58,10 @@ const LOADS = {
   },
 };
 
-async function prepare(load, size) {
+async function prepare(load, size, smallerSize) {
   const server = await boot({ driver: 'offline' });
   await server.load(tone);
-  const { operate, finish = () => server.sync(), held } = load(server, size);
+  const { operate, finish = () => server.sync(), held } = load(server, size, smallerSize);
   await server.sync();
   async function batch() {
     for (let index = 0; index < BATCH; index++) operate(index);
@@ -63,7 +73,7 @@ async function prepare(load, size) {
 export default async function (report, { quick }) {
   const sizes = quick ? [50, 500] : [5000, 50_000];
   for (const [title, load] of Object.entries(LOADS)) {
-    const cases = [await prepare(load, sizes[0]), await prepare(load, sizes[1])];
+    const cases = [await prepare(load, sizes[0], sizes[0]), await prepare(load, sizes[1], sizes[0])];
     const works = Object.fromEntries(cases.map(({ size, sample }) => [`among ${size}`, sample]));
     if (!quick) await inTurns(10, works);
     const [few, more] = Object.values(report.table(title, 'ns', await inTurns(quick ? 1 : 41, works)));

@@ -5,9 +5,13 @@ import { pad } from '../support/instruments.js';
 import { withProbe } from '../support/probe.js';
 import { watchUsage } from '../support/processes.js';
 import { mapValues, onStage } from '../support/stage.js';
+import { repeat, SAMPLE_RATE } from '../support/timing.js';
 
 const STOCK = 'stock scsynth';
-const AT_ONCE = 100;
+const AT_ONCE = 50;
+const STEP = 10;
+/** How many periods in a row must pass with no overrun. */
+const CLEAN_PERIODS = 50;
 
 /** Gives a function that starts or frees voices until so many play. */
 function choir(contender) {
@@ -22,9 +26,10 @@ function choir(contender) {
   };
 }
 
-/** The machine itself causes an xrun now and then, so a number of voices fails only if it does so every time. */
-async function holds(probe, { attempts, milliseconds }) {
-  for (let attempt = 0; attempt < attempts; attempt++) {
+/** A virtual machine has overruns with no voice at all, so a number of voices fails only if it has them every time. */
+async function holds(probe, periodSize, seconds) {
+  const milliseconds = (1000 * CLEAN_PERIODS * periodSize) / SAMPLE_RATE;
+  for (let left = seconds * 1000; left > 0; left -= milliseconds) {
     probe.xruns = 0;
     await sleep(milliseconds);
     if (probe.xruns === 0) return true;
@@ -32,47 +37,58 @@ async function holds(probe, { attempts, milliseconds }) {
   return false;
 }
 
-async function ramp(contender, probe, effort) {
+async function ramp(contender, probe, periodSize, { fixed, seconds, most: limit }) {
   const resize = choir(contender);
-  await resize(effort.fixed);
-  const counted = (await contender.synthCount()) === effort.fixed;
-  const { cpu } = await watchUsage(contender.pids, (4 * effort.milliseconds) / 1000);
+  probe.xruns = 0;
+  await sleep(seconds * 1000);
+  const strays = probe.xruns / seconds;
+  await resize(fixed);
+  const counted = (await contender.synthCount()) === fixed;
+  const { cpu } = await watchUsage(contender.pids, seconds);
 
-  // From well below the number that would fill the core, in steps of 2% of it.
-  const step = Math.ceil((2 * effort.fixed) / cpu);
+  // Upwards, in ever smaller steps, so that the engine is never far past what it can do.
   let most = 0;
-  for (let steps = 10; steps <= effort.mostSteps; steps += steps < 35 ? 5 : 1) {
-    await resize(steps * step);
-    if (!(await holds(probe, effort))) break;
-    most = steps * step;
+  for (const step of [40 * STEP, 10 * STEP, 3 * STEP, STEP]) {
+    while (most + step <= limit) {
+      await resize(most + step);
+      if (!(await holds(probe, periodSize, seconds))) break;
+      most += step;
+    }
   }
   await resize(0);
-  return { counted, cpu, most };
+  return { strays, counted, cpu, most };
 }
 
 export default async function (report, { quick, periods }) {
   const effort = quick
-    ? { fixed: 20, milliseconds: 10, attempts: 1, mostSteps: 10 }
-    : { fixed: 400, milliseconds: 250, attempts: 3, mostSteps: 60 };
+    ? { rounds: 1, fixed: 20, seconds: 0.05, most: STEP }
+    : { rounds: 3, fixed: 400, seconds: 1, most: 16_000 };
   for (const periodSize of periods) {
-    const { [OURS.jack]: ours, [SOCKET]: stock } = await onStage(periodSize, ({ jack, each }) =>
-      withProbe(jack, (probe) => each([OURS.jack, SOCKET], [pad], (contender) => ramp(contender, probe, effort))),
+    const rounds = await onStage(periodSize, ({ jack, each }) =>
+      withProbe(jack, (probe) =>
+        repeat(effort.rounds, () =>
+          each([OURS.jack, SOCKET], [pad], (contender) => ramp(contender, probe, periodSize, effort)),
+        ),
+      ),
     );
-    const found = { [OURS.jack]: ours, [STOCK]: stock };
-    report.check('both engines played the voices asked for', ours.counted && stock.counted);
+    const found = mapValues({ [OURS.jack]: OURS.jack, [STOCK]: SOCKET }, (name) => rounds.map((round) => round[name]));
+    report.check(
+      'both engines played the voices asked for',
+      Object.values(found).every((ramps) => ramps.every(({ counted }) => counted)),
+    );
+    const table = (title, unit, figure) =>
+      report.table(
+        title,
+        unit,
+        mapValues(found, (ramps) => ramps.map((each) => each[figure])),
+      );
+    table(`overruns with no voice, ${periodSize} frames`, 'a second', 'strays');
+    // Other work on the host can only lower the one and raise the other, so the best round of each is compared.
     const title = `voices before an overrun, ${periodSize} frames`;
+    const voices = table(title, 'voices', 'most');
+    report.ratio(`${title}: ${OURS.jack} / ${STOCK}`, voices[OURS.jack].most / voices[STOCK].most, { atLeast: 1 });
     const cpuTitle = `CPU for ${effort.fixed} voices, ${periodSize} frames`;
-    report.table(
-      title,
-      'voices',
-      mapValues(found, ({ most }) => most),
-    );
-    report.table(
-      cpuTitle,
-      '% of a core',
-      mapValues(found, ({ cpu }) => cpu),
-    );
-    report.ratio(`${title}: ${OURS.jack} / ${STOCK}`, ours.most / stock.most, { atLeast: 1 });
-    report.ratio(`${cpuTitle}: ${OURS.jack} / ${STOCK}`, ours.cpu / stock.cpu);
+    const cpu = table(cpuTitle, '% of a core', 'cpu');
+    report.ratio(`${cpuTitle}: ${OURS.jack} / ${STOCK}`, cpu[OURS.jack].least / cpu[STOCK].least);
   }
 }

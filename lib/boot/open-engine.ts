@@ -7,14 +7,15 @@ const RETRY_MS = 250;
 
 /** Starts an engine, and waits for its device if the settings say so. */
 export async function openEngine(settings: EngineSettings, signal?: AbortSignal): Promise<EmbeddedTransport> {
-  const giveUpAt = performance.now() + settings.waitSeconds * 1000;
+  // Not performance.now(), whose first use loads a module: 2 ms of a boot.
+  const giveUpAt = process.uptime() + settings.waitSeconds;
   for (;;) {
     checkSignal('boot', signal);
     const transport = new EmbeddedTransport(settings, () => openEngine(settings));
     try {
       await transport.booted;
     } catch (error) {
-      if ((error as ScsynthError).code !== 'DEVICE_UNAVAILABLE' || performance.now() >= giveUpAt) throw error;
+      if ((error as ScsynthError).code !== 'DEVICE_UNAVAILABLE' || process.uptime() >= giveUpAt) throw error;
       await sleep(RETRY_MS);
       continue;
     }

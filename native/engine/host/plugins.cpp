@@ -130,8 +130,7 @@ void loadAllCorePlugins() {
 void checkCorePluginsExist() {
   for (const CorePlugin& plugin : kCorePlugins) {
     const fs::path file = fileOf(plugin);
-    if (!registry().loadedCorePlugins.count(&plugin) && access(file.c_str(), R_OK) != 0)
-      throw cannotLoad(file, std::strerror(errno), code::kLoadFailed, kReinstall);
+    if (access(file.c_str(), R_OK) != 0) throw cannotLoad(file, std::strerror(errno), code::kLoadFailed, kReinstall);
   }
 }
 
@@ -174,8 +173,10 @@ void loadPlugins(InterfaceTable& table, const std::string& coreFolder, const std
     registry().table = &table;
     registry().coreFolder = coreFolder;
   }
-  checkCorePluginsExist();
-  loadOrThrow(fileOf(kCommandPlugin), code::kLoadFailed, kReinstall);
+  if (!registry().loadedCorePlugins.count(&kCommandPlugin)) {
+    checkCorePluginsExist();
+    loadOrThrow(fileOf(kCommandPlugin), code::kLoadFailed, kReinstall);
+  }
   // The first to define a name keeps it, and that must be the engine's own.
   if (!paths.empty()) loadAllCorePlugins();
   for (const std::string& path : paths) {

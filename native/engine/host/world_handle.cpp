@@ -84,6 +84,26 @@ bool replaceArray(T*& array, size_t count) {
   return true;
 }
 
+// For tables that are read from end to end at quit. Memory that the process has used before is cheaper to clear than
+// to hand back, and calloc knows which is which.
+template <typename T>
+bool replaceTable(T*& table, size_t count) {
+  void* memory = std::calloc(count, sizeof(T));
+  if (memory) std::free(std::exchange(table, static_cast<T*>(memory)));
+  return memory != nullptr;
+}
+
+bool growBufferTables(World& world, uint32_t count) {
+  // The engine's bounds checks let the number one past the last buffer through, so that one exists, empty.
+  const size_t size = size_t{count} + 1;
+  if (!replaceTable(world.mSndBufs, size) || !replaceTable(world.mSndBufsNonRealTimeMirror, size) ||
+      !replaceTable(world.mSndBufUpdates, size)) {
+    return false;
+  }
+  world.mNumSndBufs = count;
+  return true;
+}
+
 // World_New writes to every page of its tables, which took half the time of a boot. So it makes the smallest, and
 // they get their real sizes here.
 bool growTables(World& world, PrivateWorld& hidden, const WorldOptions& sizes) {
@@ -101,7 +121,8 @@ bool growTables(World& world, PrivateWorld& hidden, const WorldOptions& sizes) {
 
   const size_t buses = world.mNumAudioBusChannels = sizes.mNumAudioBusChannels;
   return replaceArray(world.mAudioBus, buses * world.mBufLength) && replaceArray(world.mAudioBusTouched, buses) &&
-         replaceArray(hidden.wireSpace, size_t{hidden.wireBuffers} * world.mBufLength);
+         replaceArray(hidden.wireSpace, size_t{hidden.wireBuffers} * world.mBufLength) &&
+ growBufferTables(world, sizes.mNumBuffers);
 }
 
 Rate makeRate(double sampleRate, int blockSize) {
@@ -126,15 +147,13 @@ const InterfaceTable& stockInterface() noexcept { return gStockInterface; }
 
 WorldHandle::WorldHandle(WorldOptions options, double sampleRate) {
   const WorldOptions sizes = options;
-  options.mMaxNodes = options.mNumAudioBusChannels = 1;
+  options.mMaxNodes = options.mNumAudioBusChannels = options.mNumBuffers = 1;
   options.mRealTime = false;
   options.mRendezvous = false;
   options.mUGensPluginPath = "";
   options.mMaxLogins = kMarkerUsers;
   options.mPassword = kMarkerPassword;
   options.mMaxGraphDefs = kTableEntries;
-  // The engine's bounds checks let the number one past the last buffer through, so that one exists, empty.
-  options.mNumBuffers += 1;
 
   const std::lock_guard lock(gWorldMutex);
   const bool first = gStockInterface.fPrint == nullptr;
@@ -142,7 +161,6 @@ WorldHandle::WorldHandle(WorldOptions options, double sampleRate) {
   world_ = World_New(&options);
   if (!world_) throw Failure(code::kBootFailed, "The engine could not start. Lower realtimeMemory or maxNodes.");
   if (first) identify();
-  world_->mNumSndBufs -= 1;
 
   if (gVersion.major != 3 || gVersion.minor != 13 || hidden().maxUsers != kMarkerUsers ||
       std::strcmp(hidden().password, kMarkerPassword) != 0 || hidden().wireBuffers != options.mMaxWireBufs ||
@@ -154,7 +172,7 @@ WorldHandle::WorldHandle(WorldOptions options, double sampleRate) {
   }
   if (!growTables(*world_, hidden(), sizes)) {
     World_Cleanup(world_, false);
-    throw Failure(code::kBootFailed, "There is not enough memory for the engine. Lower audioBuses or wireBuffers.");
+    throw Failure(code::kBootFailed, "There is not enough memory for the engine. Lower audioBuses, wireBuffers or buffers.");
   }
   start(sampleRate);
 }
