@@ -46,7 +46,8 @@ export default async function (report, { quick }) {
       const voice = await contender.start(tone);
       await warmUp(contender, voice, quick ? 1 : 100);
       const costs = {};
-      for (const [manner, calls] of Object.entries(BURSTS)) costs[manner] = await costsOfCall(voice, calls, quick ? 4 : 400);
+      for (const [manner, calls] of Object.entries(BURSTS))
+        costs[manner] = await costsOfCall(voice, calls, quick ? 4 : 400);
       report.check(`${name}: the last value arrived`, (await voice.get()) === 200.5);
       return costs;
     }),
@@ -55,7 +56,9 @@ export default async function (report, { quick }) {
     const title = `set, ${manner}`;
     const rows = report.table(title, 'ns a call', {
       ...mapValues(samples, (costs) => costs[manner].net),
-      'the stopwatch, taken off the above': Object.values(samples).map((costs) => costs[manner].stopwatch / BURSTS[manner]),
+      'the stopwatch, taken off the above': Object.values(samples).map(
+        (costs) => costs[manner].stopwatch / BURSTS[manner],
+      ),
     });
     for (const ours of Object.values(OURS)) {
       const times = (other) => rows[other].median / rows[ours].median;

@@ -145,3 +145,22 @@ t.test('live, its sounds are loaded first and its events are sample-exact', asyn
     [0, 590, 4800],
   );
 });
+
+t.test('a command that the engine has no room for fails a render only if the render reaches it', async (t) => {
+  // Commands are handed over ahead of their time, in chunks of 0.68 s.
+  const score = new Score([
+    [0, click],
+    [0.75, ['/s_new', click.name, -1, 0, 0]],
+    [0.9, ['/c_set', 8, 1]],
+  ]);
+  t.same(await clicksIn(score, { controlBuses: 8, duration: 0.8 }), [36000]);
+  await t.rejects(render({ controlBuses: 8 }, score), { code: 'OUT_OF_RANGE', message: /^At 0\.900 s in the score/ });
+});
+
+t.test('a score gets the default group if it names that, even only in a completion', async (t) => {
+  const score = new Score([
+    [0, ['/d_recv', click.toBytes(), ['/s_new', click.name, -1, 0, 1]]],
+    [0.01, ['/c_set', 0, 0]],
+  ]);
+  t.same(await clicksIn(score), [0]);
+});

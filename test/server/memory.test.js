@@ -261,3 +261,13 @@ t.test('buffer numbers are consecutive, and none is lost to a failure', async (t
   t.equal((await server.buffer({ frames: 8 })).id, 0);
   await t.rejects(server.buffer({ frames: 2 ** 29 }), { code: 'LIMIT_EXCEEDED' });
 });
+
+t.test('a buffer large enough for huge pages comes back whole', async (t) => {
+  const server = await bootFor(t);
+  const data = [ramp(1_500_001), ramp(1_500_001, -1)];
+  const back = await (await server.buffer({ data })).getData();
+  t.same(
+    data.map((wanted, channel) => maxDifference(back[channel], wanted)),
+    [0, 0],
+  );
+});

@@ -11,15 +11,30 @@ struct CorePlugin {
 };
 
 // They load in this order, and only as far as a definition needs. So the most used come first.
-inline constexpr CorePlugin kCorePlugins[] = {
-    {"IOUGens"},         {"BinaryOpUGens"},        {"OscUGens"},
-    {"LFUGens"},         {"PanUGens"},             {"MulAddUGens"},
-    {"FilterUGens"},     {"UnaryOpUGens"},         {"NoiseUGens"},
-    {"TriggerUGens"},    {"DelayUGens"},           {"DemandUGens"},
-    {"ReverbUGens"},     {"DynNoiseUGens"},        {"TestUGens"},
-    {"GrainUGens"},      {"ChaosUGens"},           {"GendynUGens"},
-    {"FFT_UGens", true}, {"UnpackFFTUGens", true}, {"PV_ThirdParty", true},
-    {"ML_UGens", true},  {"PhysicalModelingUGens"}, {"DiskIO_UGens"}};
+inline constexpr CorePlugin kCorePlugins[] = {{"IOUGens"},
+                                              {"BinaryOpUGens"},
+                                              {"OscUGens"},
+                                              {"LFUGens"},
+                                              {"PanUGens"},
+                                              {"MulAddUGens"},
+                                              {"FilterUGens"},
+                                              {"UnaryOpUGens"},
+                                              {"NoiseUGens"},
+                                              {"TriggerUGens"},
+                                              {"DelayUGens"},
+                                              {"DemandUGens"},
+                                              {"ReverbUGens"},
+                                              {"DynNoiseUGens"},
+                                              {"TestUGens"},
+                                              {"GrainUGens"},
+                                              {"ChaosUGens"},
+                                              {"GendynUGens"},
+                                              {"FFT_UGens", true},
+                                              {"UnpackFFTUGens", true},
+                                              {"PV_ThirdParty", true},
+                                              {"ML_UGens", true},
+                                              {"PhysicalModelingUGens"},
+                                              {"DiskIO_UGens"}};
 
 // Loads at boot: it has the only command for /cmd, which the audio thread looks up and cannot wait for.
 inline constexpr CorePlugin kCommandPlugin{"DemoUGens"};

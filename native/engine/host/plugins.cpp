@@ -191,7 +191,8 @@ void loadPlugins(InterfaceTable& table, const std::string& coreFolder, const std
 void requireUGen(const std::string& name, const std::string& definitionName) {
   if (std::count(std::begin(kDesktopUGens), std::end(kDesktopUGens), name)) {
     const std::unique_lock lock(registry().mutex);
-    loadOrThrow(fileOf(kDesktopPlugin), code::kUnknownUGen, "Mouse and keyboard UGens need libX11 (apt install libx11-6).");
+    loadOrThrow(fileOf(kDesktopPlugin), code::kUnknownUGen,
+                "Mouse and keyboard UGens need libX11 (apt install libx11-6).");
   }
   const std::optional<bool> mayUseFft = findDefined(registry().ugenMayUseFft, name);
   if (!mayUseFft.has_value()) {
@@ -210,7 +211,9 @@ std::vector<std::string> ugenNames() {
   return {names.begin(), names.end()};
 }
 
-BufGenFunc findBufferGenerator(std::string_view name) { return findDefined(registry().generators, name).value_or(nullptr); }
+BufGenFunc findBufferGenerator(std::string_view name) {
+  return findDefined(registry().generators, name).value_or(nullptr);
+}
 
 const PluginCommand* findPluginCommand(std::string_view name) noexcept {
   const PluginCommand* command = gCommands;

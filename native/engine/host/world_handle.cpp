@@ -122,7 +122,7 @@ bool growTables(World& world, PrivateWorld& hidden, const WorldOptions& sizes) {
   const size_t buses = world.mNumAudioBusChannels = sizes.mNumAudioBusChannels;
   return replaceArray(world.mAudioBus, buses * world.mBufLength) && replaceArray(world.mAudioBusTouched, buses) &&
          replaceArray(hidden.wireSpace, size_t{hidden.wireBuffers} * world.mBufLength) &&
- growBufferTables(world, sizes.mNumBuffers);
+         growBufferTables(world, sizes.mNumBuffers);
 }
 
 Rate makeRate(double sampleRate, int blockSize) {
@@ -172,7 +172,8 @@ WorldHandle::WorldHandle(WorldOptions options, double sampleRate) {
   }
   if (!growTables(*world_, hidden(), sizes)) {
     World_Cleanup(world_, false);
-    throw Failure(code::kBootFailed, "There is not enough memory for the engine. Lower audioBuses, wireBuffers or buffers.");
+    throw Failure(code::kBootFailed,
+                  "There is not enough memory for the engine. Lower audioBuses, wireBuffers or buffers.");
   }
   start(sampleRate);
 }

@@ -96,6 +96,7 @@ void waitForReader(Core& core) noexcept {
 std::unique_ptr<Job> makeBufferRead(int32_t buffer, int32_t startFrame, Channels destination) {
   return onWorker(buffer, [=](BufferJob&, Workshop& workshop) {
     float* samples = findRange(workshop, buffer, startFrame, destination.frames, destination.samples.size());
+    for (float* channel : destination.samples) expectFilling(channel, destination.frames * sizeof(float));
     if (destination.samples.size() == 1) {
       std::copy_n(samples, destination.frames, destination.samples[0]);
     } else {

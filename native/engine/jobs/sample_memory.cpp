@@ -15,6 +15,7 @@ namespace {
 // Interpolating UGens and wavetable generators reach a little past the last sample, and BufWr can reach a frame.
 constexpr size_t kLeastSpareBytes = 64;
 constexpr size_t kHugePageBytes = 2 << 20;
+constexpr size_t kLeastForHugePages = 2 * kHugePageBytes;
 constexpr size_t kLargeBytes = 32 << 20;
 
 // Linux grants more memory than it has, and kills the process that then uses it.
@@ -29,6 +30,12 @@ uint64_t availableBytes() {
 
 }  // namespace
 
+void expectFilling(void* memory, size_t bytes) noexcept {
+  // Only the huge pages that lie wholly inside, since what is around may be another's.
+  if (bytes >= kLeastForHugePages && std::align(kHugePageBytes, kHugePageBytes, memory, bytes))
+    madvise(memory, bytes / kHugePageBytes * kHugePageBytes, MADV_HUGEPAGE);
+}
+
 std::unique_ptr<SampleMemory> SampleMemory::allocate(int64_t frames, int64_t channels) {
   const std::string size = format("%" PRId64 " frames of %" PRId64 " channels", frames, channels);
   if (frames < 1 || channels < 1)
@@ -40,15 +47,14 @@ std::unique_ptr<SampleMemory> SampleMemory::allocate(int64_t frames, int64_t cha
   const size_t bytes = static_cast<size_t>(frames * channels) * sizeof(float);
   const size_t spareBytes =
       std::max(kLeastSpareBytes, static_cast<size_t>(std::min<int64_t>(channels, 1 << 16)) * sizeof(float));
-  const bool huge = bytes >= 2 * kHugePageBytes;
+  const bool huge = bytes >= kLeastForHugePages;
   void* memory = nullptr;
   if ((bytes >= kLargeBytes && bytes > availableBytes()) ||
       posix_memalign(&memory, huge ? kHugePageBytes : 64, bytes + spareBytes) != 0) {
     throw Failure(code::kExhausted, "The system has no memory for a buffer of " + size +
                                         ". Free other buffers, or stream the sound with DiskIn.");
   }
-  // Page faults cost more than the copy that fills the buffer.
-  if (huge) madvise(memory, bytes, MADV_HUGEPAGE);
+  expectFilling(memory, bytes);
   std::memset(static_cast<char*>(memory) + bytes, 0, spareBytes);
   return std::make_unique<SampleMemory>(static_cast<float*>(memory));
 }

@@ -9,6 +9,9 @@
 
 namespace nodesc {
 
+// Asks for huge pages for new memory that is about to be written whole: page faults cost more than the copy.
+void expectFilling(void* memory, size_t bytes) noexcept;
+
 // The samples of a buffer, while no buffer owns them.
 class SampleMemory : public Disposable {
  public:
