@@ -23,10 +23,15 @@ PeriodWaiter::Result PeriodWaiter::wait(Clock::time_point due, Clock::time_point
   pollfd& stop = descriptors_[0];
   pollfd& commands = descriptors_[1];
   const auto commandDeadline = due - margin_;
+  // A thread that has mostly slept has no need of the margin, and a lone request should not wait it out.
+  Clock::duration busy{};
+  const auto takesCommands = [&](Clock::time_point now) {
+    return now < commandDeadline || (now < due && busy < margin_ / 4);
+  };
   for (;;) {
     const auto now = Clock::now();
     stop = {stop_.descriptor(), POLLIN, 0};
-    commands = {now < commandDeadline ? gate_.commandDescriptor() : -1, POLLIN, 0};
+    commands = {takesCommands(now) ? gate_.commandDescriptor() : -1, POLLIN, 0};
     const timespec timeout = timeUntil(limit, now);
     const int ready = ppoll(descriptors_.data(), kOwnDescriptors + count, &timeout, nullptr);
     if (ready == 0) return Result::kTime;
@@ -36,7 +41,10 @@ PeriodWaiter::Result PeriodWaiter::wait(Clock::time_point due, Clock::time_point
     }
     if (stop.revents != 0) return Result::kStop;
     if (commands.revents == 0 || ready > 1) return Result::kDevice;
-    if (Clock::now() < commandDeadline) gate_.runCommands(commandDeadline);
+    if (const auto began = Clock::now(); takesCommands(began)) {
+      gate_.runCommands(commandDeadline);
+      busy += Clock::now() - began;
+    }
   }
 }
 

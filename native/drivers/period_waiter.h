@@ -27,7 +27,7 @@ class PeriodWaiter {
   pollfd* deviceDescriptors() { return descriptors_.data() + kOwnDescriptors; }
 
   // Waits for `limit`, or for an event on the first `count` device descriptors. The next period is expected at `due`,
-  // and commands that come just before it are left for that period to run.
+  // and in a flood the commands that come just before it are left for that period to run.
   Result wait(Clock::time_point due, Clock::time_point limit, int count);
 
   // From any thread: this wait and all later ones end with kStop.
