@@ -10,6 +10,8 @@ async function sample(contender, request, periodSize, quick) {
   await repeat(quick ? 1 : 30, () => Promise.all(Array.from({ length: 50 }, request)));
   // In supercolliderjs one reply settles every waiting get, and the rest would answer later ones too soon.
   await contender.sync();
+  // A burst wakes us once, so it leaves the path of a lone reply for V8 to compile during the measurement.
+  for (const end = performance.now() + (quick ? 0 : 500); performance.now() < end;) await request();
   return repeat(quick ? 3 : 400, async () => {
     sleepToRandomMoment(periodSize);
     return 1000 * (await timed(request));
