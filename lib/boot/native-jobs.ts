@@ -1,7 +1,7 @@
 import { ScsynthError, type ErrorCode } from '../errors/index.js';
 import type { BusRing, BusRingOptions, EmbeddedEngine, EngineMetrics } from '../server/embedded-engine.js';
 import { ENTRY_HEADER_BYTES, type Failure } from '../server/transport.js';
-import { addon, type NativeEngine, type NativeJob } from './addon.js';
+import type { NativeEngine, NativeJob } from './addon.js';
 
 /** Tags from here down belong to the transport. The outbox knows it too. */
 export const FIRST_JOB_TAG = -(2 ** 30);
@@ -36,10 +36,6 @@ export class NativeJobs implements EmbeddedEngine {
     this.#engine = engine;
     this.controlBuses = controlBuses;
     this.#write = write;
-  }
-
-  ugenNames(): string[] {
-    return addon().ugenNames();
   }
 
   metrics(): EngineMetrics {

@@ -13,6 +13,7 @@ import {
 import { Score } from '../score/score.js';
 import type { Server, Sound } from '../server/index.js';
 import type { ChunkHook } from '../server/offline.js';
+import { LATEST_TIME } from '../server/scheduler.js';
 import type { WrittenSound } from '../soundfile/types.js';
 import { awaitBuild, isListening } from './await-build.js';
 import { checkInputFits, type Input, openInput } from './input.js';
@@ -22,8 +23,6 @@ import type { BuildFunction, RenderToOptions } from './types.js';
 const OWN_OPTIONS = ['duration', 'input', 'output', 'format', 'sampleFormat', 'strict', 'onProgress'];
 const OPTION_NAMES = [...BOOT_OPTION_NAMES, ...OWN_OPTIONS];
 const PROGRESS_FRAMES = 32768;
-/** About 32 years, as for `at()`. */
-const LONGEST = 1e9;
 
 type Options = Partial<RenderToOptions>;
 type Piece = BuildFunction | Score;
@@ -38,7 +37,7 @@ function checkArguments(options: Options, piece: Piece): void {
   checkBoolean('strict', strict);
   if (onProgress !== undefined) checkFunction('onProgress', onProgress);
   if (duration !== undefined || (input === undefined && typeof piece === 'function')) {
-    checkNumber('duration, in seconds', duration, 0, LONGEST);
+    checkNumber('duration, in seconds', duration, 0, LATEST_TIME);
   }
   checkSignal('The render', signal);
 }

@@ -112,8 +112,8 @@ export class Interpreter {
   }
 
   #fail(reason: Error): void {
-    this.#waiting?.reject((this.#failure ??= reason));
     this.#failure ??= reason;
+    this.#waiting?.reject(this.#failure);
   }
 
   #readLines(stream: ChildProcess['stdout'], onLog: InterpreterOptions['onLog']): void {

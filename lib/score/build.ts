@@ -2,6 +2,7 @@ import { resolveSettings } from '../boot/options.js';
 import { checkFunction, checkInteger, checkNumber, checkOptions, ScsynthError } from '../errors/index.js';
 import { awaitBuild } from '../render/await-build.js';
 import { type Server, startServer } from '../server/index.js';
+import { LATEST_TIME } from '../server/scheduler.js';
 import type { Fillable, MakeScore } from './read.js';
 import { RecordingTransport } from './recording-transport.js';
 import type { ScoreBuildOptions } from './types.js';
@@ -18,7 +19,7 @@ export async function recordScore<Made extends Fillable>(
   const { duration, firstBuffer = 0, firstBus = 0, ...engineOptions } = options;
   const settings = resolveSettings({ ...engineOptions, driver: 'offline' });
   const { sampleRate, blockSize, inputs, outputs, audioBuses, controlBuses, buffers, maxNodes } = settings;
-  const frames = Math.round(checkNumber('duration, in seconds', duration, 0, 1e9) * sampleRate);
+  const frames = Math.round(checkNumber('duration, in seconds', duration, 0, LATEST_TIME) * sampleRate);
   const sizes = { sampleRate, blockSize, inputs, outputs, audioBuses, controlBuses, buffers, maxNodes };
   const score = make({ sampleRate, blockSize });
   const transport = new RecordingTransport(

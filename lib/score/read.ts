@@ -1,4 +1,4 @@
-import { checkOptions, describe, invalidArgument, ScsynthError } from '../errors/index.js';
+import { checkBoolean, checkOptions, describe, invalidArgument, ScsynthError } from '../errors/index.js';
 import { checkPath } from '../files/check-path.js';
 import { decodeFile } from '../files/decode-file.js';
 import { decodeText } from '../files/decode-text.js';
@@ -84,9 +84,9 @@ function readJSON<Made extends Fillable>(
     atLine(typeof entry === 'object' && entry ? entry : entries, () => {
       checkOptions('An entry', entry, ['time', 'exact', 'messages']);
       const { time, exact = false, messages } = entry;
-      if (typeof exact !== 'boolean') throw invalidArgument('"exact"', 'true or false', exact);
+      const isExact = checkBoolean('"exact"', exact);
       if (!Array.isArray(messages)) throw invalidArgument('"messages"', 'a list', messages);
-      score.insert(time, messages.map(valueFromJSON), exact, directory);
+      score.insert(time, messages.map(valueFromJSON), isExact, directory);
     });
   }
   return score;

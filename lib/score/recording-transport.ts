@@ -1,12 +1,15 @@
 import { type CheckedMessage, forEachMessage } from '../commands/index.js';
 import { ScsynthError } from '../errors/index.js';
 import { encode } from '../osc/encode.js';
+import { BUNDLE_HEADER_BYTES } from '../osc/tags.js';
 import { TimeTag } from '../osc/time-tag.js';
 import type { OscMessage } from '../osc/types.js';
+import { CHUNK_SAMPLES, interleave } from '../server/buffer-data.js';
 import type { EmbeddedEngine, EngineMetrics } from '../server/embedded-engine.js';
 import { type Timer, Timers } from '../server/timers.js';
 import {
-  ENTRY_HEADER_BYTES,
+  entriesOf,
+  type Entry,
   type IdSpace,
   type ServerInfo,
   type Transport,
@@ -15,25 +18,9 @@ import {
 import { BufferSizes } from './buffer-sizes.js';
 import { checkForScore } from './messages.js';
 
-const BUNDLE_HEADER_BYTES = 16;
-/** Samples in one `/b_setn`, which stays within what any server takes. */
-const CHUNK_SAMPLES = 1600;
 const NOT_RECORDED = ['/sync', '/notify', '/b_query', '/clearSched'];
 
-interface Entry {
-  readonly tag: number;
-  readonly payload: Buffer;
-}
-
 export type Recorder = (time: number, messages: readonly unknown[], exact: boolean) => void;
-
-function* entriesOf(bytes: Buffer): Generator<Entry> {
-  for (let at = 0; at < bytes.length;) {
-    const end = at + ENTRY_HEADER_BYTES + bytes.readInt32BE(at);
-    yield { tag: bytes.readInt32BE(at + 4), payload: bytes.subarray(at + ENTRY_HEADER_BYTES, end) };
-    at = end;
-  }
-}
 
 function unsupported(what: string): ScsynthError {
   return new ScsynthError('UNSUPPORTED', `${what} needs a running engine, and a score has none. Use render() instead.`);
@@ -65,7 +52,6 @@ export class RecordingTransport implements Transport {
       get controlBuses(): never {
         throw unsupported('ControlBus.values');
       },
-      ugenNames: () => [],
       metrics: () => ({ commandQueueBytes: 0, replyQueueBytes: 0, pendingJobs: this.#steps }) as EngineMetrics,
       readBuffer: () => Promise.reject(unsupported('getData()')),
       writeBuffer: (id, startFrame, channels) => this.#setSamples(id, startFrame, channels),
@@ -123,7 +109,7 @@ export class RecordingTransport implements Transport {
     const time = exact
       ? payload.readDoubleBE(8)
       : new TimeTag(payload.readUInt32BE(8), payload.readUInt32BE(12)).toSeconds();
-    const entries = [...entriesOf(payload.subarray(BUNDLE_HEADER_BYTES))];
+    const entries = [...entriesOf(payload, BUNDLE_HEADER_BYTES)];
     const frame = Math.round(time * this.info.sampleRate);
     if (tag <= 0 || frame < this.#computed) return void this.#runNow(entries, tag);
     const run = (): void => {
@@ -140,12 +126,11 @@ export class RecordingTransport implements Transport {
   }
 
   #setSamples(id: number, start: number, channels: readonly Float32Array[], ...first: OscMessage[]): Promise<void> {
-    const width = channels.length;
+    const samples = interleave(channels);
     const messages = [...first];
-    for (let from = 0, samples = channels[0].length * width; from < samples; from += CHUNK_SAMPLES) {
-      const length = Math.min(CHUNK_SAMPLES, samples - from);
-      const values = Array.from({ length }, (_, i) => channels[(from + i) % width][Math.floor((from + i) / width)]);
-      messages.push(['/b_setn', id, start * width + from, length, ...values]);
+    for (let from = 0; from < samples.length; from += CHUNK_SAMPLES) {
+      const chunk = samples.subarray(from, from + CHUNK_SAMPLES);
+      messages.push(['/b_setn', id, start * channels.length + from, chunk.length, ...chunk]);
     }
     messages.forEach((message) => void this.#runNow([{ tag: 0, payload: Buffer.from(encode(message)) }]));
     return this.#inTurn(() => {});

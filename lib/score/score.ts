@@ -2,6 +2,7 @@ import { inspect } from 'node:util';
 import type { RawMessage } from '../commands/index.js';
 import { checkInteger, checkNumber, checkOptions, invalidArgument, ScsynthError } from '../errors/index.js';
 import type { Server } from '../server/index.js';
+import { LATEST_TIME } from '../server/scheduler.js';
 import type { SynthDef } from '../synthdef/format/index.js';
 import { encodeScore, framesOf, scoreToJSON } from './encode.js';
 import { checkMessages, mapNodes, usageOf } from './messages.js';
@@ -15,9 +16,6 @@ import type {
   ScoreReadOptions,
   ScoreWriteOptions,
 } from './types.js';
-
-/** About 32 years, as for `at()`. A later time is surely a wall-clock time. */
-const LATEST_TIME = 1e9;
 
 function checkClock(owner: string, options: ScoreClock, usual: Required<ScoreClock>): Required<ScoreClock> {
   checkOptions(owner, options, ['sampleRate', 'blockSize']);

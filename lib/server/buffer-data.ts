@@ -4,7 +4,7 @@ import { invalidArgument } from '../errors/index.js';
 import type { Session } from './session.js';
 
 /** Samples in one message: with their type tags they fit the smallest datagram that servers take, 8 KiB. */
-const CHUNK_SAMPLES = 1600;
+export const CHUNK_SAMPLES = 1600;
 /** Messages under way at once, few enough for a socket's buffer. */
 const CHUNKS_IN_FLIGHT = 8;
 
@@ -78,7 +78,7 @@ export async function writeFrames(
   });
 }
 
-function interleave(channels: readonly Float32Array[]): Float32Array {
+export function interleave(channels: readonly Float32Array[]): Float32Array {
   const width = channels.length;
   const samples = new Float32Array(channels[0].length * width);
   channels.forEach((channel, c) => channel.forEach((value, frame) => (samples[frame * width + c] = value)));

@@ -55,8 +55,6 @@ export interface BusRingOptions {
 export interface EmbeddedEngine {
   /** Every control bus, in shared memory that outlives the engine. */
   readonly controlBuses: Float32Array;
-  /** The names of the UGens that the loaded plugins define. */
-  ugenNames(): string[];
   metrics(): EngineMetrics;
   /** Fills one array for each of the buffer's channels. The arrays must stay private until it settles. */
   readBuffer(id: number, startFrame: number, channels: Float32Array[]): Promise<void>;

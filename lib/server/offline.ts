@@ -3,7 +3,7 @@ import { checkNumber, checkOptions, checkSignal, invalidArgument, ScsynthError }
 import type { Session } from './session.js';
 
 /** Short enough to notice an abort soon, and long enough that the hand-over costs nothing. */
-const CHUNK_FRAMES = 32768;
+export const CHUNK_FRAMES = 32768;
 /** How often timers may set further timers for the same moment before time moves on anyway. */
 const MOST_TIMER_ROUNDS = 100;
 

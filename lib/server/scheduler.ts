@@ -8,6 +8,9 @@ import type { Outbox } from './outbox.js';
 import type { Outcomes } from './outcomes.js';
 import { ENTRY_HEADER_BYTES, SECONDS_BUNDLE_MARK, type Transport } from './transport.js';
 
+/** About 32 years, in seconds. A later time is surely a wall-clock time, given by mistake. */
+export const LATEST_TIME = 1e9;
+
 const SECONDS_MARK = stringWords(SECONDS_BUNDLE_MARK);
 const TIME_TAG_MARK = stringWords(BUNDLE_MARK);
 const SPARE_WRITERS = 4;

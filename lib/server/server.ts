@@ -22,14 +22,12 @@ import type { Placement, ServerNode } from './node.js';
 import type { AdvanceOptions, Sound } from './offline.js';
 import type { RequestOptions } from './patience.js';
 import { attempt } from './promises.js';
+import { LATEST_TIME } from './scheduler.js';
 import { reset } from './reset.js';
 import type { Session } from './session.js';
 import type { SoundBuffer } from './sound-buffer.js';
 import { startSynth, type Synth } from './synth.js';
 import type { ServerInfo, Transport } from './transport.js';
-
-/** About 32 years. A later time is surely a wall-clock time, given by mistake. */
-const LATEST_TIME = 1e9;
 
 /** The engine's health, and what waits on this side of it. */
 export interface ServerMetrics extends EngineMetrics {

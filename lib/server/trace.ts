@@ -2,26 +2,18 @@ import { decodeEngineMessage } from '../osc/decode.js';
 import { BUNDLE_HEADER_BYTES, BUNDLE_MARK } from '../osc/tags.js';
 import { TimeTag } from '../osc/time-tag.js';
 import type { TraceEvent } from './events.js';
-import { ENTRY_HEADER_BYTES, SECONDS_BUNDLE_MARK } from './transport.js';
+import { entriesOf, SECONDS_BUNDLE_MARK } from './transport.js';
 
 /** Reads a batch back, so that tracing costs nothing on the way in. */
-export function* traceBatch(
-  bytes: Buffer,
-  from = 0,
-  to = bytes.length,
-  time?: number | TimeTag,
-): Generator<TraceEvent> {
-  for (let at = from; at < to;) {
-    const start = at + ENTRY_HEADER_BYTES;
-    at = start + bytes.readInt32BE(at);
-    const mark = bytes.toString('latin1', start, start + BUNDLE_MARK.length);
+export function* traceBatch(bytes: Buffer, from = 0, time?: number | TimeTag): Generator<TraceEvent> {
+  for (const { payload } of entriesOf(bytes, from)) {
+    const mark = payload.toString('latin1', 0, BUNDLE_MARK.length);
     if (mark === SECONDS_BUNDLE_MARK) {
-      yield* traceBatch(bytes, start + BUNDLE_HEADER_BYTES, at, bytes.readDoubleBE(start + 8));
+      yield* traceBatch(payload, BUNDLE_HEADER_BYTES, payload.readDoubleBE(8));
     } else if (mark === BUNDLE_MARK) {
-      const tag = new TimeTag(bytes.readUInt32BE(start + 8), bytes.readUInt32BE(start + 12));
-      yield* traceBatch(bytes, start + BUNDLE_HEADER_BYTES, at, tag);
+      yield* traceBatch(payload, BUNDLE_HEADER_BYTES, new TimeTag(payload.readUInt32BE(8), payload.readUInt32BE(12)));
     } else {
-      const message = decodeEngineMessage(bytes, start, at);
+      const message = decodeEngineMessage(payload, 0, payload.length);
       yield time === undefined ? { direction: 'send', message } : { direction: 'send', message, time };
     }
   }

@@ -17,6 +17,20 @@ export const ENTRY_HEADER_BYTES = 8;
 export const SECONDS_BUNDLE_MARK = '#second';
 export const MAX_ENTRY_BYTES = 8 * 1024 * 1024;
 
+export interface Entry {
+  readonly tag: number;
+  readonly payload: Buffer;
+}
+
+/** The entries of a batch or, from the end of its header, of a bundle. Their payloads are views. */
+export function* entriesOf(bytes: Buffer, from = 0): Generator<Entry> {
+  for (let at = from; at < bytes.length;) {
+    const [start, tag] = [at + ENTRY_HEADER_BYTES, bytes.readInt32BE(at + 4)];
+    at = start + bytes.readInt32BE(at);
+    yield { tag, payload: bytes.subarray(start, at) };
+  }
+}
+
 /** What a server runs with, as negotiated rather than as asked for. */
 export interface ServerInfo {
   readonly driver: 'alsa' | 'jack' | 'null' | 'offline' | 'remote';

@@ -1,11 +1,11 @@
 import { checkNumber, invalidArgument, ScsynthError } from '../errors/index.js';
 import { type BusRing, RING_MISSED, RING_READ, RING_WRITTEN } from '../server/embedded-engine.js';
 import { AudioBus } from '../server/index.js';
-import type { ChunkHook } from '../server/offline.js';
+import { CHUNK_FRAMES, type ChunkHook } from '../server/offline.js';
 import type { Session } from '../server/session.js';
 
 /** Offline, a ring must hold the longest chunk, and part of a block besides. */
-const OFFLINE_FRAMES = 32768 + 8192;
+const OFFLINE_FRAMES = CHUNK_FRAMES + 8192;
 /** 1 GiB. */
 const MOST_SAMPLES = 2 ** 28;
 

@@ -55,11 +55,11 @@ bool Engine::takeCommands(Clock::time_point deadline) noexcept {
       core.outbox.ring();
       break;
     }
-    if (const auto header = loadRaw<Inbox::Header>(record.data());
-        header.kind == Inbox::Header::Kind::kTimedBundle &&
+    const auto header = loadRaw<Inbox::Header>(record.data());
+    if (header.kind == Inbox::Header::Kind::kTimedBundle &&
         core.scheduler.awaitsDefinition(*static_cast<TimedBundle*>(header.object)))
       break;
-    runRecord(record);
+    runRecord(header, record.substr(sizeof header));
     const bool quick = !core.unfinishedWrite && record.size() < kLongRecordBytes;
     if (!core.unfinishedWrite) inbox.ring.pop(record);
     inTime = (quick && taken % kRecordsBetweenClockReads != 0) || Clock::now() < deadline;
@@ -69,10 +69,8 @@ bool Engine::takeCommands(Clock::time_point deadline) noexcept {
   return inTime;
 }
 
-void Engine::runRecord(std::string_view record) noexcept {
+void Engine::runRecord(const Inbox::Header& header, std::string_view payload) noexcept {
   using Kind = Inbox::Header::Kind;
-  const auto header = loadRaw<Inbox::Header>(record.data());
-  const std::string_view payload = record.substr(sizeof header);
   switch (header.kind) {
     case Kind::kMessage:
       return runMessage(core, payload, header.tag);

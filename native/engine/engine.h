@@ -24,7 +24,7 @@ class Engine final : public Processor {
  private:
   // False if the deadline cut it short.
   bool takeCommands(Clock::time_point deadline) noexcept;
-  void runRecord(std::string_view record) noexcept;
+  void runRecord(const Inbox::Header& header, std::string_view payload) noexcept;
   void measureLoad(float load, double seconds) noexcept;
 
   std::atomic<int32_t> newPeriodSize_{0};

@@ -3,7 +3,7 @@ import type { ScsynthError } from '../../errors/index.js';
 import { BUNDLE_HEADER_BYTES, BUNDLE_MARK } from '../../osc/tags.js';
 import { TimeTag } from '../../osc/time-tag.js';
 import { stringWords } from '../../osc/writer.js';
-import { ENTRY_HEADER_BYTES, SECONDS_BUNDLE_MARK, type TransportListener } from '../../server/transport.js';
+import { entriesOf, type Entry, SECONDS_BUNDLE_MARK, type TransportListener } from '../../server/transport.js';
 import type { Census } from './census.js';
 import type { RemoteClock } from './clock.js';
 import { silence } from './failures.js';
@@ -30,19 +30,6 @@ export interface Parts {
   readonly schedule: Schedule;
   /** Whether a reply that is missing has most likely been lost on the way. */
   readonly isLossy: boolean;
-}
-
-interface Entry {
-  readonly tag: number;
-  readonly payload: Buffer;
-}
-
-function* entriesOf(bytes: Buffer, from: number): Generator<Entry> {
-  for (let at = from; at < bytes.length;) {
-    const [start, tag] = [at + ENTRY_HEADER_BYTES, bytes.readInt32BE(at + 4)];
-    at = start + bytes.readInt32BE(at);
-    yield { tag, payload: bytes.subarray(start, at) };
-  }
 }
 
 /** Turns the `Server`'s entries into jobs, and what comes of those into calls of its listener. */
@@ -78,7 +65,7 @@ export class Dispatcher {
 
   /** The batch must be ours to keep. */
   write(batch: Buffer): void {
-    for (const entry of entriesOf(batch, 0)) {
+    for (const entry of entriesOf(batch)) {
       if (entry.payload[0] === HASH) this.#bundle(entry);
       else this.#message(entry);
       this.#mutedInBundle = 0;

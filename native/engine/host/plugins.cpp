@@ -118,7 +118,7 @@ template <typename Condition>
 void loadCorePluginsUntil(const Condition& enough) {
   for (const CorePlugin& plugin : kCorePlugins) {
     if (enough()) return;
-    if (!registry().loadedCorePlugins.count(&plugin)) loadOrThrow(fileOf(plugin), code::kLoadFailed, kReinstall);
+    loadOrThrow(fileOf(plugin), code::kLoadFailed, kReinstall);
   }
 }
 
