@@ -62,7 +62,24 @@ export async function startJack(options = {}) {
   const { name, lock } = await claimName();
   const env = { ...process.env, JACK_DEFAULT_SERVER: name, JACK_NO_AUDIO_RESERVATION: '1', JACK_NO_START_SERVER: '1' };
   delete env.LD_PRELOAD; // the sanitizers are for our own code
-  let daemon;
+  let daemon, lastingClient;
+
+  async function listsPorts() {
+    const listing = promisify(execFile)('jack_lsp', [], { env, timeout: 10_000, killSignal: 'SIGKILL' });
+    return (await listing.catch(() => ({ stdout: '' }))).stdout.includes('system:');
+  }
+
+  // libjack misses a client that leaves while its own is opening, and never wakes the next one in that place. After a
+  // kill an engine may be opening, so the client that asks then stays, without ports, for as long as the server.
+  function runsLastingClient() {
+    if (!lastingClient?.running) lastingClient = spawnDaemon('stdbuf', ['-oL', 'jack_cpu_load'], env);
+    return lastingClient.output.includes('DSP load');
+  }
+
+  async function endDaemon(signal) {
+    await daemon?.end(signal);
+    await lastingClient?.end('SIGKILL');
+  }
 
   const jack = {
     name,
@@ -79,27 +96,27 @@ export async function startJack(options = {}) {
       const server = ['-n', name, settings.realtime ? '-R' : '-r', ...(settings.synchronous ? ['-S', '-t', 2000] : [])];
       const backend = ['-r', settings.sampleRate, '-p', settings.periodSize, '-C', settings.inputs];
       const args = [...server, '-d', 'dummy', ...backend, '-P', settings.outputs].map(String);
-      const listPorts = () => promisify(execFile)('jack_lsp', [], { env, timeout: 10_000, killSignal: 'SIGKILL' });
+      const answers = daemon ? runsLastingClient : listsPorts;
       // Now and then a jackd that takes a killed one's place starts but never answers. Another one does.
       for (let attempt = 0; attempt < 4; attempt++) {
         daemon = spawnDaemon('jackd', args, env);
         for (const deadline = Date.now() + 10_000; daemon.running && Date.now() < deadline;) {
           await sleep(50);
-          if ((await listPorts().catch(() => ({ stdout: '' }))).stdout.includes('system:')) return;
+          if (await answers()) return;
         }
-        await daemon.end('SIGKILL');
+        await endDaemon('SIGKILL');
       }
       throw new Error(`jackd did not start:\n${daemon.output}`);
     },
 
     /** Ends the server, and keeps its name for `restart`. */
-    kill: (signal = 'SIGKILL') => daemon.end(signal),
+    kill: (signal = 'SIGKILL') => endDaemon(signal),
     freeze: () => daemon.signal('SIGSTOP'),
     thaw: () => daemon.signal('SIGCONT'),
 
     async stop() {
       if (!lock.listening) return;
-      await daemon?.end();
+      await endDaemon();
       for (const file of readdirSync('/dev/shm')) {
         if (file.startsWith('jack') && file.includes(`_${name}_`)) rmSync(`/dev/shm/${file}`, { force: true });
       }
