@@ -1,22 +1,39 @@
 // Keeps the imports of lib/ pointing one way.
 
 /** Each layer of the core may import only those before it. Any other folder is an optional part, above them all. */
-const layers = ['errors', 'osc', 'files', 'commands', 'synthdef/format', 'server', 'boot'];
-const optionalEntries = 'synthdef/(?!format/)|(sc3-plugins|net|patterns|midi|dsp|sclang|cli)/';
+const layers = ['errors', 'async', 'osc', 'files', 'commands', 'synthdef/format', 'server', 'boot'];
+/** Likewise inside lib/server, whose own files lie above these folders. */
+const serverLayers = ['protocol', 'definitions', 'session', 'resources', 'nodes'];
+/** Likewise for the rest of the core entry point. */
+const upperLayers = ['soundfile', 'streams', 'score', 'render'];
+const optionalEntries = 'synthdef/(?!format/)|(sc3-plugins|net|patterns|midi|dsp|sclang|playback|panel|systemd|cli)/';
 
 export default {
   forbidden: [
-    {
-      name: 'no-cycles',
-      from: {},
-      // Imports of types are gone when the code runs.
-      to: { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } },
-    },
+    { name: 'no-cycles', from: {}, to: { circular: true } },
     ...layers.map((layer, index) => ({
       name: `${layer}-imports-only-lower-layers`,
       from: { path: `^lib/${layer}/` },
       to: { path: '^lib/', pathNot: `^lib/(${layers.slice(0, index + 1).join('|')})/` },
     })),
+    ...serverLayers.map((layer, index) => ({
+      name: `server-${layer}-imports-only-lower-folders`,
+      from: { path: `^lib/server/${layer}/` },
+      to: { path: '^lib/server/', pathNot: `^lib/server/(${serverLayers.slice(0, index + 1).join('|')})/` },
+    })),
+    ...upperLayers.slice(0, -1).map((layer, index) => ({
+      name: `${layer}-imports-no-higher-layer`,
+      from: { path: `^lib/${layer}/` },
+      to: { path: `^lib/(${upperLayers.slice(index + 1).join('|')})/` },
+    })),
+    {
+      name: 'upper-layers-use-only-the-interface',
+      from: { path: '^lib/', pathNot: '^lib/server/' },
+      to: {
+        path: '^lib/server/',
+        pathNot: '^lib/server/(index|access|protocol/transport|protocol/embedded-engine)[.]ts',
+      },
+    },
     {
       name: 'core-loads-no-optional-entry-point',
       from: { path: '^lib/', pathNot: `^lib/(${optionalEntries})` },

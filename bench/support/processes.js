@@ -3,12 +3,12 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-const LONGEST_MS = 400_000;
+const MAX_MS = 400_000;
 
 /** Calls a module's export in a new Node process, and resolves to its result. */
 export async function callInNewProcess(module, name, ...args) {
   const call = JSON.stringify([module, name, args]);
-  const child = fork(new URL('callee.js', import.meta.url), [call], { timeout: LONGEST_MS, stdio: [0, 2, 2, 'ipc'] });
+  const child = fork(new URL('callee.js', import.meta.url), [call], { timeout: MAX_MS, stdio: [0, 2, 2, 'ipc'] });
   let answer;
   child.on('message', (message) => (answer = message));
   const [code, signal] = await once(child, 'close');

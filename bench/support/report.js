@@ -1,10 +1,10 @@
 import { quantile } from './timing.js';
 
 /** With fewer samples, a 99th percentile is only the largest. */
-const LEAST_FOR_P99 = 200;
+const MIN_FOR_P99 = 200;
 
 function summarize(samples) {
-  const p99 = samples.length >= LEAST_FOR_P99 ? quantile(samples, 0.99) : undefined;
+  const p99 = samples.length >= MIN_FOR_P99 ? quantile(samples, 0.99) : undefined;
   const [least, median, most] = [0, 0.5, 1].map((share) => quantile(samples, share));
   return { count: samples.length, least, median, p99, most };
 }

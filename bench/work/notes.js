@@ -4,7 +4,7 @@ import { compareRates, highestLossFreeRate, offer, settle } from '../support/los
 import { until } from '../support/timing.js';
 
 /** Synths cost the audio thread time, so the sender waits while this many have yet to end. */
-const MOST_UNDER_WAY = 1000;
+const MAX_UNDER_WAY = 1000;
 
 async function search(contender, { trials, seconds }, check) {
   const send = (index) => contender.note(blip, 200 + (index % 800));
@@ -13,7 +13,7 @@ async function search(contender, { trials, seconds }, check) {
     contender.notesEnded = 0;
     const fewerThan = (most, sent) => () => sent - contender.notesEnded < most;
     const room = (sent) =>
-      fewerThan(MOST_UNDER_WAY, sent)() ? undefined : until(fewerThan(MOST_UNDER_WAY, sent), 0.1);
+      fewerThan(MAX_UNDER_WAY, sent)() ? undefined : until(fewerThan(MAX_UNDER_WAY, sent), 0.1);
     const sent = await offer({ rate, seconds, send, room });
     const allEnded = await until(fewerThan(1, sent), 0.3);
     const achieved = (1000 * sent) / (performance.now() - start);

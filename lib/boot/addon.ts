@@ -1,4 +1,4 @@
-import type { EngineMetrics } from '../server/embedded-engine.js';
+import type { EngineMetrics } from '../server/protocol/embedded-engine.js';
 import { loadAddon } from './load-addon.js';
 import type { EngineSettings } from './options.js';
 

@@ -1,7 +1,7 @@
-import { ENTRY_HEADER_BYTES } from '../server/transport.js';
+import { ENTRY_HEADER_BYTES } from '../server/protocol/transport.js';
 import type { NativeEngine } from './addon.js';
 
-/** Holds the entries that the engine's inbox has no room for, in order. */
+/** Holds the entries that the engine's command queue has no room for, in order. */
 export class Backlog {
   readonly #engine: NativeEngine;
   #batches: (Uint8Array | undefined)[] = [];

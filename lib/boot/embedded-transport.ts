@@ -1,5 +1,6 @@
+import { atExit } from '../async/at-exit.js';
 import { ScsynthError, type ErrorCode } from '../errors/index.js';
-import type { IdSpace, ServerInfo, Transport, TransportListener } from '../server/transport.js';
+import type { IdSpace, ServerInfo, Transport, TransportListener } from '../server/protocol/transport.js';
 import { addon, type NativeEngine } from './addon.js';
 import { Backlog } from './backlog.js';
 import { loadAddon } from './load-addon.js';
@@ -8,11 +9,7 @@ import type { EngineSettings } from './options.js';
 import { RecordReader } from './records.js';
 
 /** How long `close` waits for the commands already written, which a stalled audio thread would never run. */
-const CLOSE_PATIENCE_MS = 10_000;
-
-/** Ended before `exit()` starts to destroy what their plugins and audio libraries use. */
-const running = new Set<() => void>();
-const endAll = (): void => running.forEach((end) => end());
+const CLOSE_WAIT_MS = 10_000;
 
 /** An engine in this process. */
 export class EmbeddedTransport implements Transport {
@@ -27,6 +24,7 @@ export class EmbeddedTransport implements Transport {
   readonly #backlog: Backlog;
   readonly #reader: RecordReader;
   readonly #closed: Promise<void>;
+  readonly #forgetExit: () => void;
   #listener: TransportListener | undefined;
   #info: ServerInfo | undefined;
   readonly #bootLog: string[] = [];
@@ -71,8 +69,8 @@ export class EmbeddedTransport implements Transport {
     });
     this.booted = new Promise((resolve, reject) => (this.#onBooted = (error) => (error ? reject(error) : resolve())));
     this.#closed = new Promise((resolve) => (this.#onClosed = resolve));
-    if (running.size === 0) process.on('exit', endAll);
-    running.add(this.#end);
+    // Before `exit()` starts to destroy what the plugins and audio libraries use.
+    this.#forgetExit = atExit(this.#end);
   }
 
   get info(): ServerInfo {
@@ -118,7 +116,7 @@ export class EmbeddedTransport implements Transport {
     if (!this.#closing && this.#endTime === undefined) {
       this.#closing = true;
       this.ref();
-      const timer = setTimeout(this.#stop, CLOSE_PATIENCE_MS);
+      const timer = setTimeout(this.#stop, CLOSE_WAIT_MS);
       void this.engine
         .barrier()
         .then(this.#stop, this.#stop)
@@ -144,8 +142,7 @@ export class EmbeddedTransport implements Transport {
     this.#reader.stop();
     this.engine.end();
     this.#native.detach();
-    running.delete(this.#end);
-    if (running.size === 0) process.off('exit', endAll);
+    this.#forgetExit();
   };
 
   #onEvent(name: string, values: unknown[]): boolean {

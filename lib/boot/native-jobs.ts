@@ -1,9 +1,9 @@
 import { ScsynthError, type ErrorCode } from '../errors/index.js';
-import type { BusRing, BusRingOptions, EmbeddedEngine, EngineMetrics } from '../server/embedded-engine.js';
-import { ENTRY_HEADER_BYTES, type Failure } from '../server/transport.js';
+import type { BusRing, BusRingOptions, EmbeddedEngine, EngineMetrics } from '../server/protocol/embedded-engine.js';
+import { ENTRY_HEADER_BYTES, type Failure } from '../server/protocol/transport.js';
 import type { NativeEngine, NativeJob } from './addon.js';
 
-/** Tags from here down belong to the transport. The outbox knows it too. */
+/** Tags from here down belong to the transport. The command queue knows it too. */
 export const FIRST_JOB_TAG = -(2 ** 30);
 const JOB_TAGS = 2 ** 30;
 

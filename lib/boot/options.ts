@@ -109,7 +109,7 @@ const OTHERS = [
 ];
 
 /** The engine multiplies the number of signals by the block size in 32 bits. */
-const MOST_SIGNAL_SAMPLES = 2 ** 27;
+const MAX_SIGNAL_SAMPLES = 2 ** 27;
 
 /** @internal */
 export const BOOT_OPTION_NAMES: readonly string[] = [...Object.keys(INTEGERS), ...Object.keys(TEXTS), ...OTHERS];
@@ -142,7 +142,7 @@ function checkTogether(settings: EngineSettings): void {
     throw invalidArgument('audioBuses', `at least ${inputs + outputs}, one for each input and output,`, audioBuses);
   }
   for (const name of ['audioBuses', 'wireBuffers'] as const) {
-    checkInteger(`${name} at a blockSize of ${blockSize}`, settings[name], 1, MOST_SIGNAL_SAMPLES / blockSize);
+    checkInteger(`${name} at a blockSize of ${blockSize}`, settings[name], 1, MAX_SIGNAL_SAMPLES / blockSize);
   }
   if (restrictedPath && !statSync(restrictedPath).isDirectory())
     throw invalidArgument('restrictedPath', 'a folder', restrictedPath);

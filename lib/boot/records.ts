@@ -1,9 +1,9 @@
 import type { ErrorCode } from '../errors/index.js';
 import { decodeEngineMessage } from '../osc/decode.js';
-import type { Failure } from '../server/transport.js';
+import type { Failure } from '../server/protocol/transport.js';
 import type { NativeEngine } from './addon.js';
 
-// The kinds of native/engine/bridge/outbox.h.
+// The kinds of native/engine/bridge/reply queue.h.
 const REPLY = 0;
 const NOTICE = 1;
 const DONE = 2;
@@ -15,7 +15,7 @@ const HEADER_BYTES = 12;
 const BATCH_BYTES = 64 * 1024;
 /** A flood must leave time for the rest of the event loop. */
 const BATCHES_IN_A_TURN = 16;
-const LONGEST_LINE = 64 * 1024;
+const MAX_LINE_LENGTH = 64 * 1024;
 
 export interface RecordHandler {
   reply(tag: number, bytes: Buffer, start: number, end: number): void;
@@ -39,7 +39,7 @@ function toFailure([, code, address, message, unbornNode, buffer, muted]: readon
   };
 }
 
-/** Takes records from an engine's outbox and hands each to its handler. */
+/** Takes records from an engine's reply queue and hands each to its handler. */
 export class RecordReader {
   readonly #batch = Buffer.allocUnsafeSlow(BATCH_BYTES);
   readonly #handler: RecordHandler;
@@ -92,7 +92,7 @@ export class RecordReader {
 
   #log(text: string): void {
     const lines = (this.#unfinishedLine + text).split('\n');
-    this.#unfinishedLine = lines[lines.length - 1].length < LONGEST_LINE ? lines.pop()! : '';
+    this.#unfinishedLine = lines[lines.length - 1].length < MAX_LINE_LENGTH ? lines.pop()! : '';
     for (const line of lines) this.#handler.log(line);
   }
 }

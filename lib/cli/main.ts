@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { suggest } from '../errors/index.js';
 import { type Command, helpOf, parseArguments, UsageError } from './arguments.js';
 import { COMMANDS, overview } from './commands/index.js';
-import { exit, exitWith, watchProcess } from './life.js';
+import { exit, exitWith, watchProcess } from './process.js';
 import { print } from './terminal.js';
 
 function version(): string {

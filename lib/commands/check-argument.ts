@@ -4,21 +4,21 @@ import { checkNesting, checkText } from '../osc/encode.js';
 import { TimeTag } from '../osc/time-tag.js';
 import { float, type OscArgument, type OscTypedValue } from '../osc/types.js';
 import { MAX_INT32, MAX_NAME_BYTES, MAX_PACKET_BYTES, MIN_INT32 } from './limits.js';
-import type { Field, GateContext } from './spec.js';
+import type { Field, CheckContext } from './spec.js';
 
 const BUS_MAPPING = /^[ca]\d{1,9}$/;
 const TABLE_SIZES = { buffer: 'buffers', controlBus: 'controlBuses', audioBus: 'audioBuses' } as const;
 /** A type tag and a word. */
 const SCALAR_BYTES = 5;
 
-/** The state of one packet's way through the gate. */
+/** The state of one packet's way through the packet check. */
 export class Inspection {
-  readonly context: GateContext;
+  readonly context: CheckContext;
   /** The command being checked, for error messages. */
   address = '';
   #bytes = 0;
 
-  constructor(context: GateContext) {
+  constructor(context: CheckContext) {
     this.context = context;
   }
 
@@ -57,7 +57,7 @@ export function checkName(what: string, value: unknown): string {
   throw invalidArgument(what, `a name of 1 to ${MAX_NAME_BYTES} bytes`, value);
 }
 
-function checkInTable(what: string, index: number, option: keyof GateContext, size: number): void {
+function checkInTable(what: string, index: number, option: keyof CheckContext, size: number): void {
   if (index < size) return;
   throw new ScsynthError(
     'OUT_OF_RANGE',
@@ -66,7 +66,7 @@ function checkInTable(what: string, index: number, option: keyof GateContext, si
 }
 
 /** Whether a string asks a control to follow a bus. Throws if there is no such bus. */
-export function isBusMapping(value: unknown, context: GateContext): value is string {
+export function isBusMapping(value: unknown, context: CheckContext): value is string {
   if (typeof value !== 'string' || !BUS_MAPPING.test(value)) return false;
   const option = value[0] === 'c' ? 'controlBuses' : 'audioBuses';
   checkInTable(`the bus in ${describe(value)}`, Number(value.slice(1)), option, context[option]);

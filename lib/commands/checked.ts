@@ -6,7 +6,7 @@ import { OscWriter } from '../osc/writer.js';
 import type { ArgumentKind, CommandSpec } from './spec.js';
 import type { CommandAddress } from './table.js';
 
-/** A message that has passed the gate, with every default filled in. */
+/** A message that has passed the packet check, with every default filled in. */
 export interface CheckedMessage {
   readonly address: CommandAddress;
   readonly spec: CommandSpec;

@@ -2,10 +2,10 @@ import { invalidArgument } from '../errors/index.js';
 import type { OscArgument, OscMessage } from '../osc/types.js';
 import type { TimeTag } from '../osc/time-tag.js';
 import { encodePart } from './checked.js';
-import { checkPacket } from './gate.js';
+import { checkPacket } from './check-packet.js';
 import { MAX_INT32 } from './limits.js';
 import type { Replies } from './replies.js';
-import type { GateContext } from './spec.js';
+import type { CheckContext } from './spec.js';
 import type { CommandAddress, COMMANDS } from './table.js';
 
 declare const replyType: unique symbol;
@@ -55,7 +55,7 @@ export function addActionNumber(action: unknown = 'head'): number {
 }
 
 /** Sizes of tables are checked when a command is sent, since only a server knows them. */
-const ANY_ENGINE: GateContext = { buffers: MAX_INT32, controlBuses: MAX_INT32, audioBuses: MAX_INT32 };
+const ANY_ENGINE: CheckContext = { buffers: MAX_INT32, controlBuses: MAX_INT32, audioBuses: MAX_INT32 };
 
 /** Checks a command against the table. The result is plain OSC, with its completion message as a blob. */
 export function command<Address extends CommandAddress>(

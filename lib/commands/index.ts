@@ -9,7 +9,7 @@ export type {
 } from './constructors/generators.js';
 /** A typed constructor for each command of the engine. */
 export * as commands from './constructors/index.js';
-export { checkPacket } from './gate.js';
+export { checkPacket } from './check-packet.js';
 export {
   type BufferInfo,
   type DoneReply,
@@ -22,6 +22,6 @@ export {
   type SynthReply,
   type Trigger,
 } from './replies.js';
-export type { ArgumentKind, CommandSpec, GateContext } from './spec.js';
+export type { ArgumentKind, CommandSpec, CheckContext } from './spec.js';
 export { COMMANDS, findCommand, type CommandAddress } from './table.js';
 export { formatTree, type TreeGroup, type TreeSynth } from './tree.js';

@@ -39,7 +39,7 @@ export interface Field {
 }
 
 /** The engine that a packet is checked for. */
-export interface GateContext {
+export interface CheckContext {
   readonly buffers: number;
   readonly controlBuses: number;
   readonly audioBuses: number;
@@ -50,7 +50,7 @@ export interface GateContext {
 }
 
 /** Throws if arguments that are each valid do not fit together. `args` holds only those of one group. */
-export type Rule = (args: readonly number[], context: GateContext, address: string) => void;
+export type Rule = (args: readonly number[], context: CheckContext, address: string) => void;
 
 /** The layout of a list of arguments. */
 export interface Signature {

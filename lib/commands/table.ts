@@ -27,7 +27,7 @@ const controlBusRange = rules.busRange('controlBuses', 0);
 const allocRead = [f.buffer, f.path, f.fileStart, f.frameCount];
 const read = [...allocRead, f.bufferStart, f.leaveOpen];
 
-/** Every command, described once. The constructors, the gate and the matching of replies all read this. */
+/** Every command, described once. The constructors, the packet check and the matching of replies all read this. */
 export const COMMANDS = {
   '/none': { number: 0, noOperation: true },
   '/nrt_end': { noOperation: true },

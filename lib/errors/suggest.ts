@@ -1,6 +1,6 @@
-const LONGEST_COMPARED = 64;
+const MAX_COMPARED_LENGTH = 64;
 /** Enough for all the options of any call. */
-const MOST_LISTED = 40;
+const MAX_LISTED = 40;
 
 /** What other audio libraries call things, with our names for them. Spelling alone would miss these, or mislead. */
 const SYNONYMS = new Map([
@@ -34,11 +34,11 @@ function distance(a: string, b: string): number {
 
 /** The known name that `name` most likely misspells, if any is near enough. */
 export function nearestName(name: string, known: Iterable<string>): string | undefined {
-  const wanted = name.slice(0, LONGEST_COMPARED).toLowerCase();
+  const wanted = name.slice(0, MAX_COMPARED_LENGTH).toLowerCase();
   let best: string | undefined;
   let bestDistance = Math.max(2, Math.floor(wanted.length / 3)) + 1;
   for (const candidate of known) {
-    const found = distance(wanted, candidate.slice(0, LONGEST_COMPARED).toLowerCase());
+    const found = distance(wanted, candidate.slice(0, MAX_COMPARED_LENGTH).toLowerCase());
     if (found < bestDistance) [best, bestDistance] = [candidate, found];
   }
   return best;
@@ -50,5 +50,5 @@ export function suggest(name: string, known: Iterable<string>): string {
   const nearest = SYNONYMS.get(name)?.find((ours) => names.includes(ours)) ?? nearestName(name, names);
   if (nearest !== undefined) return `Did you mean '${nearest}'?`;
   if (names.length === 0) return 'There are none.';
-  return `Known names: ${names.slice(0, MOST_LISTED).join(', ')}${names.length > MOST_LISTED ? ', ...' : '.'}`;
+  return `Known names: ${names.slice(0, MAX_LISTED).join(', ')}${names.length > MAX_LISTED ? ', ...' : '.'}`;
 }

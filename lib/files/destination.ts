@@ -1,14 +1,11 @@
 import { constants, rmSync } from 'node:fs';
 import { access, type FileHandle, open, readlink, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
+import { atExit } from '../async/at-exit.js';
 import { ScsynthError } from '../errors/index.js';
 import { fileError } from './file-error.js';
 
-const MOST_LINKS = 40;
-
-/** Removed if the process exits first. */
-const drafts = new Set<string>();
-const removeDrafts = (): void => drafts.forEach((draft) => rmSync(draft, { force: true }));
+const MAX_LINKS = 40;
 
 /** A file that is being written. */
 export interface Destination {
@@ -29,7 +26,7 @@ async function checkExisting(path: string): Promise<number | undefined> {
 }
 
 /** A link stays a link, and what it points to is replaced. */
-async function followLinks(path: string, left = MOST_LINKS): Promise<string> {
+async function followLinks(path: string, left = MAX_LINKS): Promise<string> {
   const target = left > 0 ? await readlink(path).catch(() => undefined) : undefined;
   return target === undefined ? path : followLinks(resolve(dirname(path), target), left - 1);
 }
@@ -38,9 +35,7 @@ async function openDraft(path: string, mode: number | undefined): Promise<Destin
   const target = await followLinks(path);
   const draft = join(dirname(target), `.node-scsynth-${Math.random().toString(36).slice(2)}.part`);
   const file = await open(draft, 'wx');
-  if (drafts.size === 0) process.on('exit', removeDrafts);
-  drafts.add(draft);
-  const forget = (): void => void (drafts.delete(draft) && drafts.size === 0 && process.off('exit', removeDrafts));
+  const forget = atExit(() => rmSync(draft, { force: true }));
   return {
     file,
     async keep() {

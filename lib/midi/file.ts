@@ -6,7 +6,7 @@ import { damaged, readChunks } from './file-chunks.js';
 import { encodeMidi, SYSEX_END, SYSEX_START, type MidiMessage } from './message.js';
 import { MidiParser } from './parser.js';
 
-const MOST_FILE_BYTES = 16 * 1024 * 1024;
+const MAX_FILE_BYTES = 16 * 1024 * 1024;
 const DEFAULT_MICROSECONDS_PER_BEAT = 500_000;
 
 /** One message of a file. */
@@ -111,14 +111,14 @@ function mergeTracks(header: MidiHeader, tracks: MidiEvent[][]): Placed[] {
 function tooLarge(bytes: number): ScsynthError {
   return new ScsynthError(
     'LIMIT_EXCEEDED',
-    `A MIDI file may hold at most ${MOST_FILE_BYTES} bytes; this one has ${bytes}`,
+    `A MIDI file may hold at most ${MAX_FILE_BYTES} bytes; this one has ${bytes}`,
   );
 }
 
 /** Decodes a Standard MIDI File of format 0, 1 or 2. */
 export function decodeMidiFile(bytes: Uint8Array): MidiFile {
   if (!(bytes instanceof Uint8Array)) throw invalidArgument('decodeMidiFile', 'a Uint8Array', bytes);
-  if (bytes.length > MOST_FILE_BYTES) throw tooLarge(bytes.length);
+  if (bytes.length > MAX_FILE_BYTES) throw tooLarge(bytes.length);
   const { header, tracks } = readChunks(bytes);
   if (header.format > 2) throw damaged(`its format is ${header.format}, not 0, 1 or 2`);
   const events: MidiFileEvent[] = [];
@@ -142,5 +142,5 @@ export function decodeMidiFile(bytes: Uint8Array): MidiFile {
 
 /** Reads and decodes a Standard MIDI File. */
 export async function readMidiFile(path: string | URL): Promise<MidiFile> {
-  return decodeFile(checkPath('the path of the MIDI file', path), MOST_FILE_BYTES, decodeMidiFile);
+  return decodeFile(checkPath('the path of the MIDI file', path), MAX_FILE_BYTES, decodeMidiFile);
 }

@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { ScsynthError } from '../errors/index.js';
-import { guarded } from '../server/promises.js';
+import { guarded } from '../async/promises.js';
 import type { MidiMessage } from './message.js';
 import { MidiParser } from './parser.js';
 import { checkPortOptions, Connection, createPort, type MidiPortOptions } from './ports.js';

@@ -1,7 +1,7 @@
 import { invalidArgument } from '../errors/index.js';
 import { FIRST_REAL_TIME, layoutOf, SYSEX_END, SYSEX_START, toMessage, type MidiMessage } from './message.js';
 
-const MOST_SYSEX_BYTES = 1024 * 1024;
+const MAX_SYSEX_BYTES = 1024 * 1024;
 const NO_STATUS = 0;
 
 export type Bytes = Uint8Array | readonly number[];
@@ -14,8 +14,8 @@ function checkBytes(bytes: Bytes): void {
 
 /** Reads a MIDI byte stream in pieces of any size. As the standard asks, it skips what belongs to no message. */
 export class MidiParser {
-  private status = NO_STATUS;
-  private data: number[] = [];
+  #status = NO_STATUS;
+  #data: number[] = [];
 
   parse(bytes: Bytes): MidiMessage[] {
     checkBytes(bytes);
@@ -27,28 +27,29 @@ export class MidiParser {
         if (layout) messages.push(toMessage(layout, byte, []));
         continue;
       }
-      if (byte >= 0x80) this.begin(byte, messages);
-      else if (this.status !== NO_STATUS) this.data.push(byte);
-      this.finish(messages);
+      if (byte >= 0x80) this.#begin(byte, messages);
+      else if (this.#status !== NO_STATUS) this.#data.push(byte);
+      this.#finish(messages);
     }
     return messages;
   }
 
-  private begin(status: number, messages: MidiMessage[]): void {
-    if (this.status === SYSEX_START) messages.push({ type: 'sysex', data: Uint8Array.from(this.data) });
-    this.status = status === SYSEX_END ? NO_STATUS : status;
-    this.data = [];
+  #begin(status: number, messages: MidiMessage[]): void {
+    if (this.#status === SYSEX_START) messages.push({ type: 'sysex', data: Uint8Array.from(this.#data) });
+    this.#status = status === SYSEX_END ? NO_STATUS : status;
+    this.#data = [];
   }
 
-  private finish(messages: MidiMessage[]): void {
-    const { status, data } = this;
-    if (status === NO_STATUS || (status === SYSEX_START && data.length <= MOST_SYSEX_BYTES)) return;
+  #finish(messages: MidiMessage[]): void {
+    const status = this.#status;
+    const data = this.#data;
+    if (status === NO_STATUS || (status === SYSEX_START && data.length <= MAX_SYSEX_BYTES)) return;
     const layout = layoutOf(status);
     if (layout && data.length < layout.dataBytes) return;
     if (layout) messages.push(toMessage(layout, status, data));
-    this.data = [];
+    this.#data = [];
     // Only channel messages have running status.
-    if (status >= SYSEX_START) this.status = NO_STATUS;
+    if (status >= SYSEX_START) this.#status = NO_STATUS;
   }
 }
 

@@ -1,6 +1,6 @@
 import { checkNumber, checkOptions, checkPositive, invalidArgument } from '../errors/index.js';
 import type { Player } from '../patterns/play/player.js';
-import { Conductor } from '../patterns/time/conductor.js';
+import { Sequencer } from '../patterns/time/sequencer.js';
 import { TempoClock } from '../patterns/time/tempo-clock.js';
 import type { Server } from '../server/index.js';
 import type { MidiFile } from './file.js';
@@ -26,14 +26,14 @@ interface Sink {
 }
 
 /** A port takes no time stamps, so each message waits until the engine reaches its time. */
-function outputSink(conductor: Conductor, output: MidiOutput): Sink {
+function outputSink(sequencer: Sequencer, output: MidiOutput): Sink {
   const held = new HeldNotes();
   let last = 0;
-  const whenDue = (send: () => void): void => conductor.atLatest((last = Math.max(last, conductor.time)), send);
+  const whenDue = (send: () => void): void => sequencer.atLatest((last = Math.max(last, sequencer.time)), send);
   return {
     send: (message) =>
       whenDue(() => {
-        if (conductor.session.hasEnded) return;
+        if (sequencer.access.hasEnded) return;
         output.send(message);
         held.note(message);
       }),
@@ -48,12 +48,12 @@ export function playMidiFile(
   target: MidiVoices | MidiOutput,
   options: PlayMidiFileOptions = {},
 ): Player {
-  const conductor = Conductor.of(server, 'playMidiFile');
+  const sequencer = Sequencer.of(server, 'playMidiFile');
   if (!Array.isArray(file?.events)) throw invalidArgument('the file of playMidiFile', 'what readMidiFile gives', file);
   checkOptions('playMidiFile', options, ['speed', 'from', 'lookAhead', 'signal']);
   const { speed = 1, from = 0, lookAhead, signal } = options;
   checkNumber('from', from, 0);
-  const sink = target instanceof MidiOutput ? outputSink(conductor, target) : new Router(target);
+  const sink = target instanceof MidiOutput ? outputSink(sequencer, target) : new Router(target);
   const clock = new TempoClock(server, { tempo: checkPositive('speed', speed), lookAhead });
 
   function* routine(): Generator<number> {

@@ -74,18 +74,17 @@ export function checkPortOptions(owner: string, options: MidiPortOptions): void 
 
 /** An open port. The library says nothing when a device is unplugged, so the list of ports is watched instead. */
 export class Connection {
+  readonly #native: NativePort;
   readonly name: string;
   onChange: (connected: boolean) => void = () => {};
-  private current: string | undefined;
-  private watch: NodeJS.Timeout | undefined;
+  #current: string | undefined;
+  #watch: NodeJS.Timeout | undefined;
 
-  constructor(
-    private readonly native: NativePort,
-    { port, virtual }: MidiPortOptions,
-  ) {
+  constructor(native: NativePort, { port, virtual }: MidiPortOptions) {
+    this.#native = native;
     try {
       if (virtual !== undefined) native.openVirtualPort(virtual);
-      else if (this.attach(port)) this.watch = setInterval(() => this.check(), WATCH_MILLISECONDS).unref();
+      else if (this.#attach(port)) this.#watch = setInterval(() => this.check(), WATCH_MILLISECONDS).unref();
       else {
         const what = port === undefined ? 'No MIDI device is connected' : `No MIDI port matches ${describe(port)}`;
         throw unavailable(`${what}. Ports: ${namesOf(native).join(', ') || 'none'}`);
@@ -94,19 +93,19 @@ export class Connection {
       native.destroy();
       throw error instanceof ScsynthError ? error : unavailable('The MIDI port did not open', error);
     }
-    this.name = virtual ?? (this.current as string);
+    this.name = virtual ?? (this.#current as string);
   }
 
   get connected(): boolean {
-    return this.watch === undefined || this.current !== undefined;
+    return this.#watch === undefined || this.#current !== undefined;
   }
 
-  private attach(wanted: string | RegExp | undefined): boolean {
-    const names = namesOf(this.native);
+  #attach(wanted: string | RegExp | undefined): boolean {
+    const names = namesOf(this.#native);
     const index = findPort(names, wanted);
     if (index < 0) return false;
-    this.native.openPort(index);
-    this.current = names[index];
+    this.#native.openPort(index);
+    this.#current = names[index];
     return true;
   }
 
@@ -114,10 +113,10 @@ export class Connection {
     const { connected } = this;
     try {
       // ALSA ends a name with the client's number, which may differ when the device returns.
-      if (this.current === undefined) this.attach(this.name.replace(/ \d+:\d+$/, ''));
-      else if (!namesOf(this.native).includes(this.current)) {
-        this.current = undefined;
-        this.native.closePort();
+      if (this.#current === undefined) this.#attach(this.name.replace(/ \d+:\d+$/, ''));
+      else if (!namesOf(this.#native).includes(this.#current)) {
+        this.#current = undefined;
+        this.#native.closePort();
       }
     } catch {
       // A device that is still coming or going is looked at again in a second.
@@ -126,8 +125,8 @@ export class Connection {
   }
 
   close(): void {
-    clearInterval(this.watch);
-    this.native.destroy();
+    clearInterval(this.#watch);
+    this.#native.destroy();
   }
 }
 

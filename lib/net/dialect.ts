@@ -16,6 +16,6 @@ export const INFO_NAMES = [
   'buffers',
   'maxNodes',
 ] as const;
-/** A piece of a packet too large for a datagram: its offset, the size of the whole, and its bytes. */
-export const PIECE_ADDRESS = '/node-scsynth/piece';
+/** A fragment of a packet too large for a datagram: its offset, the size of the whole, and its bytes. */
+export const FRAGMENT_ADDRESS = '/node-scsynth/piece';
 // A greeted client also gets the error's code as the last argument of each `/fail`.

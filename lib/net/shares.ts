@@ -1,4 +1,4 @@
-import type { IdRange } from '../server/transport.js';
+import type { IdRange } from '../server/protocol/transport.js';
 
 /** The sizes that scsynth has, and that clients assume, unless they are told otherwise. */
 export const STOCK_SIZES = { audioBuses: 1024, controlBuses: 16384, buffers: 1024 } as const;

@@ -4,7 +4,8 @@ import type { Score } from '../score/score.js';
 import type { Sound } from '../server/index.js';
 import type { ReadSoundOptions, SoundInfo, WriteSoundOptions, WrittenSound } from '../soundfile/types.js';
 import type { Snapshot } from '../streams/snapshot.js';
-import type { BuildFunction, RenderOptions, RenderToOptions } from './types.js';
+import type { BuildFunction } from '../score/types.js';
+import type { RenderOptions, RenderToOptions } from './types.js';
 
 export { Score } from '../score/score.js';
 export type * from '../score/types.js';

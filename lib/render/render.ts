@@ -1,3 +1,4 @@
+import { accessOf, type ChunkHook, LATEST_TIME } from '../server/access.js';
 import { boot, type BootOptions } from '../boot/index.js';
 import { BOOT_OPTION_NAMES, resolveSettings } from '../boot/options.js';
 import {
@@ -12,13 +13,12 @@ import {
 } from '../errors/index.js';
 import { Score } from '../score/score.js';
 import type { Server, Sound } from '../server/index.js';
-import type { ChunkHook } from '../server/offline.js';
-import { LATEST_TIME } from '../server/scheduler.js';
 import type { WrittenSound } from '../soundfile/types.js';
-import { awaitBuild, isListening } from './await-build.js';
+import { awaitBuild, isListening } from '../score/await-build.js';
 import { checkInputFits, type Input, openInput } from './input.js';
 import { openOutput, type Output } from './output.js';
-import type { BuildFunction, RenderToOptions } from './types.js';
+import type { BuildFunction } from '../score/types.js';
+import type { RenderToOptions } from './types.js';
 
 const OWN_OPTIONS = ['duration', 'input', 'output', 'format', 'sampleFormat', 'strict', 'onProgress'];
 const OPTION_NAMES = [...BOOT_OPTION_NAMES, ...OWN_OPTIONS];
@@ -55,27 +55,39 @@ function bootOptionsOf(options: Options, piece: Piece, input: Input | undefined)
 
 /** Joins the input and the output to every run of the server, those that `build` makes itself included. */
 class Passage implements ChunkHook {
+  readonly #server: Server;
+  readonly #frames: number;
+  readonly #input: Input | undefined;
+  readonly #output: Output;
+  readonly #onProgress: Options['onProgress'];
   position = 0;
   #reported = 0;
 
   constructor(
-    private readonly server: Server,
-    private readonly frames: number,
+    server: Server,
+    frames: number,
     readonly period: number,
-    private readonly input: Input | undefined,
-    private readonly output: Output,
-    private readonly onProgress: Options['onProgress'],
-  ) {}
+    input: Input | undefined,
+    output: Output,
+    onProgress: Options['onProgress'],
+  ) {
+    this.#server = server;
+    this.#frames = frames;
+    this.#input = input;
+    this.#output = output;
+    this.#onProgress = onProgress;
+  }
 
   /** An answer to the sound comes within a period, as it would live. */
   get maxFrames(): number {
-    return isListening(this.server) ? this.period : Infinity;
+    return isListening(this.#server) ? this.period : Infinity;
   }
 
   async before(_frames: number, inputs: Float32Array[]): Promise<void> {
-    const { input, position } = this;
+    const { position } = this;
+    const input = this.#input;
     if (!input || position >= input.frames) return;
-    const { blockSize } = this.server.info;
+    const { blockSize } = this.#server.info;
     if (position % blockSize !== 0) {
       const message = `In a render with an input, advance() must move by whole blocks of ${blockSize} frames`;
       throw new ScsynthError('INVALID_ARGUMENT', message);
@@ -84,15 +96,15 @@ class Passage implements ChunkHook {
   }
 
   async after(frames: number, outputs: Float32Array[]): Promise<void> {
-    const wanted = Math.min(frames, this.frames - this.position);
+    const wanted = Math.min(frames, this.#frames - this.position);
     this.position += frames;
     if (wanted <= 0) return;
-    await this.output.write(wanted === frames ? outputs : outputs.map((samples) => samples.subarray(0, wanted)));
-    const done = Math.min(this.position, this.frames);
-    if (done < this.frames && done - this.#reported < PROGRESS_FRAMES) return;
+    await this.#output.write(wanted === frames ? outputs : outputs.map((samples) => samples.subarray(0, wanted)));
+    const done = Math.min(this.position, this.#frames);
+    if (done < this.#frames && done - this.#reported < PROGRESS_FRAMES) return;
     this.#reported = done;
-    const { sampleRate } = this.server.info;
-    this.onProgress?.({ time: done / sampleRate, duration: this.frames / sampleRate, fraction: done / this.frames });
+    const { sampleRate } = this.#server.info;
+    this.#onProgress?.({ time: done / sampleRate, duration: this.#frames / sampleRate, fraction: done / this.#frames });
   }
 }
 
@@ -110,9 +122,9 @@ function interruptible<T>(work: () => Promise<T>, { signal, strict }: Options, s
 }
 
 async function play(server: Server, piece: Piece, passage: Passage, frames: number): Promise<void> {
-  const { offline } = server.session;
+  const { offline } = accessOf(server);
   offline.hooks.add(passage);
-  if (piece instanceof Score) (await import('../score/stream-out.js')).streamOut(piece, server.session, frames);
+  if (piece instanceof Score) (await import('../score/stream-out.js')).streamOut(piece, accessOf(server), frames);
   else await awaitBuild(server, piece, frames, passage.period);
   if (server.state !== 'running') {
     throw new ScsynthError('SERVER_QUIT', 'The server quit before the render was done. Leave quit() to render.');

@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 import type { BootOptions } from '../boot/index.js';
-import type { Server, Sound } from '../server/index.js';
+import type { Sound } from '../server/index.js';
 import type { SoundFormatOptions } from '../soundfile/types.js';
 
 /** How far a render has come. */
@@ -31,6 +31,3 @@ export interface RenderToOptions extends RenderOptions, SoundFormatOptions {
   /** A path, or a stream, which is ended afterwards. In object mode it gets an array of channels at a time. */
   readonly output: string | URL | Writable;
 }
-
-/** Sets a piece up. Time stands still until it returns, unless it waits for something that only time can bring. */
-export type BuildFunction = (server: Server) => unknown;

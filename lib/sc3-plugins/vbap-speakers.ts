@@ -2,7 +2,7 @@ import { checkInteger, checkNumber, invalidArgument, ScsynthError } from '../err
 
 type Vector = readonly [number, number, number];
 
-const MOST_SPEAKERS = 55;
+const MAX_SPEAKERS = 55;
 const RADIANS = Math.PI / 180;
 /** Two speakers further apart than this give no usable image between them. */
 const WIDEST_PAIR = 170;
@@ -102,8 +102,8 @@ export class VBAPSpeakerArray {
   constructor(dim: 3, directions: readonly (readonly [azimuth: number, elevation: number])[]);
   constructor(dim: 2 | 3, directions: readonly unknown[]) {
     checkInteger('the dim of VBAPSpeakerArray', dim, 2, 3);
-    if (!Array.isArray(directions) || directions.length < dim || directions.length > MOST_SPEAKERS) {
-      throw invalidArgument('the directions of VBAPSpeakerArray', `${dim} to ${MOST_SPEAKERS} speakers`, directions);
+    if (!Array.isArray(directions) || directions.length < dim || directions.length > MAX_SPEAKERS) {
+      throw invalidArgument('the directions of VBAPSpeakerArray', `${dim} to ${MAX_SPEAKERS} speakers`, directions);
     }
     const angles = Array.from(directions, (direction: unknown, i) => {
       if (dim === 2) return [checkNumber(`the azimuth of speaker ${i}`, direction)];

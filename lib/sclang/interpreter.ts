@@ -2,13 +2,12 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import type { Socket } from 'node:net';
+import { guardAgainstOrphan } from '../async/orphan-guard.js';
 import { ScsynthError } from '../errors/index.js';
 import { SclangError } from './sclang-error.js';
 
 const KEPT_OUTPUT = 65536;
 const BROKEN_LIBRARY = /Library has not been compiled successfully|There is a discrepancy|^error parsing/;
-/** Its input ends when this process does, however that comes about. */
-const GUARD = 'read line; kill -9 -"$1"; rm -rf -- "$2"';
 
 export interface InterpreterOptions {
   readonly executable: string;
@@ -42,21 +41,14 @@ export class Interpreter {
       env: { ...process.env, ...env, NODE_SCSYNTH_FOLDER: folder, NODE_SCSYNTH_SIGNAL: this.#signal },
       detached: hasGroups,
     }));
-    const guard =
-      hasGroups && child.pid !== undefined
-        ? spawn('/bin/sh', ['-c', GUARD, 'sclang-guard', String(child.pid), folder], {
-            stdio: ['pipe', 'ignore', 'ignore'],
-            detached: true,
-          })
-        : undefined;
-    for (const stream of [child.stdin, child.stdout, child.stderr, guard?.stdin]) {
+    const guard = hasGroups && child.pid !== undefined ? guardAgainstOrphan(child.pid, folder) : undefined;
+    for (const stream of [child.stdin, child.stdout, child.stderr]) {
       (stream as Socket | undefined)?.on('error', () => {}).unref();
     }
     for (const stream of [child.stdout, child.stderr]) this.#readLines(stream, onLog);
     child.unref();
     // This waits for the class library, and if that is broken gets the only sure answer that it is.
     child.stdin.write('NodeScsynth.signal;\x1b');
-    guard?.on('error', () => {}).unref();
 
     this.ended = new Promise<void>((resolve) => {
       child.on('error', (cause: NodeJS.ErrnoException) => {
@@ -70,7 +62,7 @@ export class Interpreter {
       });
     }).then(async () => {
       await rm(folder, { recursive: true, force: true }).catch(() => {});
-      guard?.stdin.end();
+      guard?.trigger();
     });
   }
 

@@ -5,7 +5,7 @@ import { decodeSynthDefs, type SynthDef } from '../synthdef/format/index.js';
 import { SclangError } from './sclang-error.js';
 import type { Program } from './source/program.js';
 
-const MOST_RESULT_BYTES = 256 * 2 ** 20;
+const MAX_RESULT_BYTES = 256 * 2 ** 20;
 
 /** What JSON can hold. */
 export type JsonValue = null | boolean | number | string | JsonValue[] | { [key: string]: JsonValue };
@@ -19,7 +19,7 @@ export interface Request {
   readonly loaded?: Set<string>;
 }
 
-export interface Outcome {
+export interface Evaluation {
   readonly value: JsonValue;
   readonly defs: SynthDef[];
 }
@@ -57,10 +57,10 @@ function syntaxError(output: string, file: string | undefined): SclangError {
   return new SclangError(reason, { file, line: line === undefined ? undefined : Number(line) }, output);
 }
 
-export async function readOutcome(folder: string, request: Request, output: string): Promise<Outcome> {
+export async function readEvaluation(folder: string, request: Request, output: string): Promise<Evaluation> {
   const path = join(folder, 'result');
-  if ((await stat(path)).size > MOST_RESULT_BYTES) {
-    throw new ScsynthError('LIMIT_EXCEEDED', `The value is more than ${MOST_RESULT_BYTES} bytes of JSON`);
+  if ((await stat(path)).size > MAX_RESULT_BYTES) {
+    throw new ScsynthError('LIMIT_EXCEEDED', `The value is more than ${MAX_RESULT_BYTES} bytes of JSON`);
   }
   const { value = null, loaded, reason, line, broken } = JSON.parse(await readFile(path, 'utf8')) as Result;
   for (const file of loaded) request.loaded?.add(resolve(file));

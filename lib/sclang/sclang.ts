@@ -1,6 +1,7 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { SerialQueue } from '../async/serial-queue.js';
 import {
   abortedError,
   checkFunction,
@@ -14,7 +15,7 @@ import { checkPath } from '../files/check-path.js';
 import type { SynthDef } from '../synthdef/format/index.js';
 import { usualExecutable, writeConfig } from './installation.js';
 import { Interpreter } from './interpreter.js';
-import { type JsonValue, type Outcome, readOutcome, type Request, writeRequest } from './request.js';
+import { type JsonValue, type Evaluation, readEvaluation, type Request, writeRequest } from './request.js';
 import { prepareProgram } from './source/program.js';
 import { checkSource, readSource } from './source/read.js';
 
@@ -57,7 +58,7 @@ export class Sclang implements AsyncDisposable {
   readonly #options: { executable: string; includePaths: string[]; onLog: SclangOptions['onLog'] };
   readonly #quitting = new AbortController();
   #running: { interpreter: Interpreter; folder: string } | undefined;
-  #queue: Promise<unknown> = Promise.resolve();
+  readonly #queue = new SerialQueue();
 
   /** @internal It starts the process when first needed. */
   constructor(options: SclangOptions = {}) {
@@ -107,7 +108,7 @@ export class Sclang implements AsyncDisposable {
   /** Ends sclang, and rejects the calls under way. It may be called twice. */
   async quit(): Promise<void> {
     this.#quitting.abort(new ScsynthError('INVALID_STATE', 'This sclang has quit'));
-    await this.#queue;
+    await this.#queue.idle;
     await this.#running?.interpreter.kill(this.#quitting.signal.reason as Error);
   }
 
@@ -134,7 +135,7 @@ export class Sclang implements AsyncDisposable {
       const leave = (): void => reject(abortedError('The sclang call', signal!));
       if (signal?.aborted) return leave();
       signal?.addEventListener('abort', leave, { once: true });
-      this.#queue = this.#queue.then(async () => {
+      void this.#queue.add(async () => {
         signal?.removeEventListener('abort', leave);
         if (this.#quitting.signal.aborted) reject(this.#quitting.signal.reason as Error);
         else if (!signal?.aborted) await work().then(resolve, reject);
@@ -155,11 +156,11 @@ export class Sclang implements AsyncDisposable {
     return this.#running;
   }
 
-  async #run(request: Request, options: EvaluateOptions): Promise<Outcome> {
+  async #run(request: Request, options: EvaluateOptions): Promise<Evaluation> {
     const { interpreter, folder } = await this.#started(options.signal);
     await writeRequest(folder, request);
     await this.#limit(interpreter, interpreter.run(), `finish ${request.file ?? 'the code'}`, options);
-    return readOutcome(folder, request, interpreter.output);
+    return readEvaluation(folder, request, interpreter.output);
   }
 
   async #limit(interpreter: Interpreter, work: Promise<void>, task: string, options: EvaluateOptions): Promise<void> {

@@ -1,8 +1,8 @@
+import { accessOf, LATEST_TIME } from '../server/access.js';
 import { resolveSettings } from '../boot/options.js';
 import { checkFunction, checkInteger, checkNumber, checkOptions, ScsynthError } from '../errors/index.js';
-import { awaitBuild } from '../render/await-build.js';
+import { awaitBuild } from './await-build.js';
 import { type Server, startServer } from '../server/index.js';
-import { LATEST_TIME } from '../server/scheduler.js';
 import type { Fillable, MakeScore } from './read.js';
 import { RecordingTransport } from './recording-transport.js';
 import type { ScoreBuildOptions } from './types.js';
@@ -38,13 +38,13 @@ export async function recordScore<Made extends Fillable>(
   );
   const server = await startServer(transport);
   try {
-    const { offline, nodes } = server.session;
-    if (!(await awaitBuild(server, build, frames, settings.periodSize)) && nodes.awaited > 0) {
+    const access = accessOf(server);
+    if (!(await awaitBuild(server, build, frames, settings.periodSize)) && access.isSoundAwaited) {
       const message = 'A score cannot tell when a synth starts or ends. Schedule with at(), or use render() instead.';
       throw new ScsynthError('UNSUPPORTED', message);
     }
-    await offline.run(0);
-    await offline.run(Math.max(0, frames - Math.round(server.now * sampleRate)));
+    await access.offline.run(0);
+    await access.offline.run(Math.max(0, frames - Math.round(server.now * sampleRate)));
   } finally {
     await server.quit();
   }

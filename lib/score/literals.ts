@@ -1,12 +1,12 @@
+import { endOfComment } from '../files/block-comment.js';
 import { describe, ScsynthError } from '../errors/index.js';
 
-const MOST_NESTING = 64;
+const MAX_NESTING = 64;
 const SPACE = /(?:[\s\u200b]+|\/\/.*)*/y;
 const NUMBER = /[-+]?(?:0x[\da-f]+|(?:\d+(?:\.\d+)?|\.\d+)(?:e[-+]?\d+)?(?:pi)?|pi|inf)(?![\w.])/iy;
 const WORD = /[A-Za-z_]\w*/y;
 const SYMBOL = /\\\w*/y;
 const QUOTE_OR_ESCAPE = /["'\\]/g;
-const COMMENT_EDGE = /\/\*|\*\//g;
 const HEX_DIGITS = /[\da-f]{4}/iy;
 const ESCAPES: Record<string, string> = { n: '\n', t: '\t', r: '\r', f: '\f', v: '\v' };
 const CONSTANTS = new Map<string, unknown>(Object.entries({ true: true, false: false, nil: null, null: null }));
@@ -47,7 +47,7 @@ export class LiteralReader {
   #value(depth: number): unknown {
     this.#skipSpace();
     const start = this.#at;
-    if (depth > MOST_NESTING) throw this.#error(start, `Lists lie more than ${MOST_NESTING} deep`);
+    if (depth > MAX_NESTING) throw this.#error(start, `Lists lie more than ${MAX_NESTING} deep`);
     const first = this.#text[start];
     if (first === '"' || first === "'") return this.#quoted(first);
     if (this.#match(/#?\[/y))
@@ -120,15 +120,9 @@ export class LiteralReader {
 
   #skipSpace(): void {
     for (this.#match(SPACE); this.#text.startsWith('/*', this.#at); this.#match(SPACE)) {
-      const start = (COMMENT_EDGE.lastIndex = this.#at);
-      // sclang's comments nest.
-      let depth = 0;
-      do {
-        const edge = COMMENT_EDGE.exec(this.#text);
-        if (!edge) throw this.#error(start, 'The comment that begins here is never closed');
-        depth += edge[0] === '/*' ? 1 : -1;
-      } while (depth > 0);
-      this.#at = COMMENT_EDGE.lastIndex;
+      const end = endOfComment(this.#text, this.#at);
+      if (end < 0) throw this.#error(this.#at, 'The comment that begins here is never closed');
+      this.#at = end;
     }
   }
 

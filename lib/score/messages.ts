@@ -10,7 +10,7 @@ import { invalidArgument } from '../errors/index.js';
 import { decodeSynthDefs, SynthDef } from '../synthdef/format/index.js';
 
 const UNLIMITED = 2 ** 31 - 1;
-/** The gate makes paths absolute. Starting them here, deep enough for any `..`, lets a score keep them relative. */
+/** The packet check makes paths absolute. Starting them here, deep enough for any `..`, lets a score keep them relative. */
 const NOWHERE = '/\u0001'.repeat(32);
 
 /** No engine is known yet, so its sizes are checked when the score is played. */

@@ -1,8 +1,8 @@
+import { accessOf, type ServerAccess } from '../server/access.js';
 import type { RawMessage } from '../commands/index.js';
 import { checkNumber, checkOptions, checkSignal, invalidArgument, ScsynthError } from '../errors/index.js';
 import { type Scheduled, Server } from '../server/index.js';
-import { deferred } from '../server/promises.js';
-import type { Session } from '../server/session.js';
+import { deferred } from '../async/promises.js';
 import { decodeSynthDefs } from '../synthdef/format/index.js';
 import { isPlayable, mapNodes, usageOf } from './messages.js';
 import type { ScoreEntry, ScorePlayback, ScorePlayOptions } from './types.js';
@@ -13,20 +13,20 @@ const LATENCY = 0.1;
 const LOOK_AHEAD = 5;
 
 /** Buffers that scores allocated, which another score may take over. */
-const scoreBuffers = new WeakMap<Session, Set<number>>();
+const scoreBuffers = new WeakMap<ServerAccess, Set<number>>();
 
-function claimBuffers(session: Session, ids: Iterable<number>): void {
-  const claimed = scoreBuffers.get(session) ?? new Set();
-  scoreBuffers.set(session, claimed);
+function claimBuffers(access: ServerAccess, ids: Iterable<number>): void {
+  const claimed = scoreBuffers.get(access) ?? new Set();
+  scoreBuffers.set(access, claimed);
   for (const id of ids) {
-    const { start, end } = session.transport.ids.buffers;
+    const { start, end } = access.ids.buffers;
     if (claimed.has(id) || id < start || id >= end) continue;
-    if (!session.buffers.claim(id, 1)) {
+    if (!access.buffers.claim(id, 1)) {
       const message = `The score allocates buffer ${id}, which is in use. Free it, or build the score with firstBuffer.`;
       throw new ScsynthError('INVALID_STATE', message);
     }
     // The command itself claims it for good.
-    session.buffers.release(id, 1);
+    access.buffers.release(id, 1);
     claimed.add(id);
   }
 }
@@ -61,13 +61,13 @@ function splitPreparation(entries: readonly ScoreEntry[]): [first: RawMessage[],
 }
 
 function start(entries: readonly ScoreEntry[], server: Server, time: number, signal?: AbortSignal): ScorePlayback {
-  const { session } = server;
+  const access = accessOf(server);
   const { madeNodes, namedNodes } = usageOf(entries);
   const group = server.group({ addAction: 'tail' });
   // Its own root and fresh ids let a score play beside other sound, and beside itself.
   const ids = new Map([[0, group.id]]);
   if (namedNodes.has(1) && !madeNodes.has(1)) ids.set(1, server.group({ target: group }).id);
-  for (const id of madeNodes) ids.set(id, session.nodes.nextId());
+  for (const id of madeNodes) ids.set(id, access.nextNodeId());
   const { promise: ended, resolve } = deferred();
   const waiting = new Set<Scheduled>();
   const end = time + (entries.at(-1)?.time ?? 0);
@@ -79,44 +79,44 @@ function start(entries: readonly ScoreEntry[], server: Server, time: number, sig
     isPlaying = false;
     timer?.cancel();
     server.off('reset', finish);
-    session.endListeners.delete(finish);
+    stopListening();
     signal?.removeEventListener('abort', stop);
     resolve();
   };
   const stop = (): void => {
     waiting.forEach((bundle) => bundle.cancel());
-    if (session.outbox.isOpen) group.free();
+    if (access.isOpen) group.free();
     finish();
   };
   const schedule = (at: number, send: () => void): void => {
     const bundle: Scheduled = server.at(at, () => {
       send();
-      session.whenRun(() => waiting.delete(bundle));
+      access.whenRun(() => waiting.delete(bundle));
     });
     waiting.add(bundle);
   };
   const sendMore = (): void => {
-    for (; next < entries.length && time + entries[next].time <= session.now + LOOK_AHEAD + 1; next++) {
+    for (; next < entries.length && time + entries[next].time <= access.now + LOOK_AHEAD + 1; next++) {
       const messages = entries[next].messages
         .filter(isPlayable)
         .map((each) => mapNodes(each, (id) => ids.get(id) ?? id));
       try {
         schedule(time + entries[next].time, () => messages.forEach((message) => server.send(message)));
       } catch (error) {
-        if (!session.outbox.isOpen) return;
-        session.events.fail(error as ScsynthError);
+        if (!access.isOpen) return;
+        access.events.fail(error as ScsynthError);
       }
     }
     if (next < entries.length) {
-      timer = session.timers.add(time + entries[next].time - LOOK_AHEAD, sendMore);
+      timer = access.setTimer(time + entries[next].time - LOOK_AHEAD, sendMore);
     } else {
       schedule(end, () => group.free());
-      timer = session.timers.add(end, finish);
+      timer = access.setTimer(end, finish);
     }
   };
 
   server.on('reset', finish);
-  session.endListeners.add(finish);
+  const stopListening = access.onEnd(finish);
   signal?.addEventListener('abort', stop);
   sendMore();
   return {
@@ -140,7 +140,7 @@ export async function playEntries(
   const { time, signal } = options;
   if (time !== undefined) checkNumber('time', time, 0);
   checkSignal('play', signal);
-  claimBuffers(server.session, usageOf(entries).madeBuffers.keys());
+  claimBuffers(accessOf(server), usageOf(entries).madeBuffers.keys());
   const [first, rest] = splitPreparation(entries);
   // A completion message may make nodes, whose ids are not known yet, so it stays behind as an entry of its own.
   const completions: RawMessage[] = [];

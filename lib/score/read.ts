@@ -7,7 +7,7 @@ import { TimeTag } from '../osc/time-tag.js';
 import { LiteralReader } from './literals.js';
 import type { ScoreClock, ScoreReadOptions } from './types.js';
 
-const MOST_BYTES = 256 * 1024 * 1024;
+const MAX_BYTES = 256 * 1024 * 1024;
 const BASE64 = /^[A-Za-z\d+/\s]*={0,2}\s*$/;
 
 /** What the readers need of a score. */
@@ -23,7 +23,7 @@ function directoryOf(options: ScoreReadOptions = {}): string | undefined {
 }
 
 function checkSize(size: number): void {
-  if (size > MOST_BYTES) throw new ScsynthError('LIMIT_EXCEEDED', `A score may have at most ${MOST_BYTES} bytes`);
+  if (size > MAX_BYTES) throw new ScsynthError('LIMIT_EXCEEDED', `A score may have at most ${MAX_BYTES} bytes`);
 }
 
 function readBinary(bytes: Buffer, score: Fillable, directory: string | undefined): void {
@@ -139,5 +139,5 @@ export async function readScore<Made extends Fillable>(
   const directory = directoryOf(options);
   if (source instanceof Uint8Array) return readBytes(asBuffer(source), make, directory);
   const path = checkPath('the path of the score', source);
-  return decodeFile(path, MOST_BYTES, (bytes) => readBytes(bytes, make, directory));
+  return decodeFile(path, MAX_BYTES, (bytes) => readBytes(bytes, make, directory));
 }

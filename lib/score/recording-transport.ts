@@ -1,12 +1,13 @@
+import { CHUNK_SAMPLES, interleave } from '../server/access.js';
+import { SerialQueue } from '../async/serial-queue.js';
 import { type CheckedMessage, forEachMessage } from '../commands/index.js';
 import { ScsynthError } from '../errors/index.js';
 import { encode } from '../osc/encode.js';
 import { BUNDLE_HEADER_BYTES } from '../osc/tags.js';
 import { TimeTag } from '../osc/time-tag.js';
 import type { OscMessage } from '../osc/types.js';
-import { CHUNK_SAMPLES, interleave } from '../server/buffer-data.js';
-import type { EmbeddedEngine, EngineMetrics } from '../server/embedded-engine.js';
-import { type Timer, Timers } from '../server/timers.js';
+import type { EmbeddedEngine, EngineMetrics } from '../server/protocol/embedded-engine.js';
+import { type Timer, Timers } from '../async/timers.js';
 import {
   entriesOf,
   type Entry,
@@ -14,7 +15,7 @@ import {
   type ServerInfo,
   type Transport,
   type TransportListener,
-} from '../server/transport.js';
+} from '../server/protocol/transport.js';
 import { BufferSizes } from './buffer-sizes.js';
 import { checkForScore } from './messages.js';
 
@@ -40,8 +41,8 @@ export class RecordingTransport implements Transport {
   readonly #keepAlive = setInterval(() => {}, 2 ** 30);
   #listener!: TransportListener;
   #frames = 0;
-  #work: Promise<unknown> = Promise.resolve();
-  #steps = 0;
+  /** Answers come later than their commands, and in their order. */
+  readonly #answers = new SerialQueue();
 
   constructor(info: ServerInfo, ids: IdSpace, record: Recorder) {
     this.info = info;
@@ -52,7 +53,7 @@ export class RecordingTransport implements Transport {
       get controlBuses(): never {
         throw unsupported('ControlBus.values');
       },
-      metrics: () => ({ commandQueueBytes: 0, replyQueueBytes: 0, pendingJobs: this.#steps }) as EngineMetrics,
+      metrics: () => ({ commandQueueBytes: 0, replyQueueBytes: 0, pendingJobs: this.#answers.size }) as EngineMetrics,
       readBuffer: () => Promise.reject(unsupported('getData()')),
       writeBuffer: (id, startFrame, channels) => this.#setSamples(id, startFrame, channels),
       createBuffer: async (id, sampleRate, channels) => {
@@ -96,7 +97,7 @@ export class RecordingTransport implements Transport {
   unref(): void {}
 
   async close(): Promise<void> {
-    await this.#work;
+    await this.#answers.idle;
     clearInterval(this.#keepAlive);
   }
 
@@ -122,7 +123,7 @@ export class RecordingTransport implements Transport {
   #advance(frames: number): Promise<void> {
     this.#frames += frames;
     this.#timeline.runDue();
-    return this.#inTurn(() => {});
+    return this.#answers.add(() => {});
   }
 
   #setSamples(id: number, start: number, channels: readonly Float32Array[], ...first: OscMessage[]): Promise<void> {
@@ -133,7 +134,7 @@ export class RecordingTransport implements Transport {
       messages.push(['/b_setn', id, start * channels.length + from, chunk.length, ...chunk]);
     }
     messages.forEach((message) => void this.#runNow([{ tag: 0, payload: Buffer.from(encode(message)) }]));
-    return this.#inTurn(() => {});
+    return this.#answers.add(() => {});
   }
 
   #runNow(entries: readonly Entry[], tag = 0): Promise<void> {
@@ -141,7 +142,7 @@ export class RecordingTransport implements Transport {
   }
 
   #run(time: number, exact: boolean, entries: readonly Entry[], bundleTag: number): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#answers.add(async () => {
       const kept = [];
       for (const { tag, payload } of entries) {
         if (await this.#answer(tag, payload)) kept.push(payload);
@@ -179,12 +180,5 @@ export class RecordingTransport implements Transport {
   #reply(tag: number, message: OscMessage): void {
     const bytes = Buffer.from(encode(message));
     this.#listener.reply(tag, bytes, 0, bytes.length);
-  }
-
-  /** Answers come later than their commands, and in their order. */
-  #inTurn(step: () => unknown): Promise<void> {
-    this.#steps++;
-    const result = this.#work.then(step).then(() => void this.#steps--);
-    return (this.#work = result);
   }
 }

@@ -1,8 +1,8 @@
 import { inspect } from 'node:util';
+import { LATEST_TIME } from '../server/access.js';
 import type { RawMessage } from '../commands/index.js';
 import { checkInteger, checkNumber, checkOptions, invalidArgument, ScsynthError } from '../errors/index.js';
 import type { Server } from '../server/index.js';
-import { LATEST_TIME } from '../server/scheduler.js';
 import type { SynthDef } from '../synthdef/format/index.js';
 import { encodeScore, framesOf, scoreToJSON } from './encode.js';
 import { checkMessages, mapNodes, usageOf } from './messages.js';
@@ -112,7 +112,7 @@ export class Score {
 
   /** Loads the score's definitions and buffers, and starts it on any server. */
   async play(server: Server, options?: ScorePlayOptions): Promise<ScorePlayback> {
-    const { entries } = this;
+    const entries = this.#entries;
     return (await import('./play.js')).playEntries(entries, server, options);
   }
 

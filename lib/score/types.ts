@@ -1,5 +1,5 @@
 import type { RawMessage } from '../commands/index.js';
-import type { Group } from '../server/index.js';
+import type { Group, Server } from '../server/index.js';
 
 /** Commands that run together. */
 export interface ScoreEntry {
@@ -75,3 +75,6 @@ export interface ScoreJSON {
   readonly blockSize: number;
   readonly entries: readonly { readonly time: number; readonly exact?: true; readonly messages: readonly unknown[] }[];
 }
+
+/** Sets a piece up. Time stands still until it returns, unless it waits for something that only time can bring. */
+export type BuildFunction = (server: Server) => unknown;

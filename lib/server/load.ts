@@ -5,9 +5,9 @@ import { checkPath } from '../files/check-path.js';
 import { decodeFile } from '../files/decode-file.js';
 import { fileError } from '../files/file-error.js';
 import { decodeSynthDefs, SynthDef } from '../synthdef/format/index.js';
-import { checkRequestOptions, type RequestOptions } from './patience.js';
-import { attempt } from './promises.js';
-import type { Session } from './session.js';
+import { checkRequestOptions, type RequestOptions } from './protocol/deadlines.js';
+import { attempt } from '../async/promises.js';
+import type { Session } from './session/session.js';
 
 const DEFINITION_FILE = /\.scsyndef$/i;
 const MAX_FILE_BYTES = 64 * 1024 * 1024;
@@ -77,11 +77,11 @@ export function loadDefinitions(
 ): Promise<SynthDef[]> {
   return attempt(() => {
     checkRequestOptions('load', options);
-    session.outbox.assertOpen();
+    session.commandQueue.assertOpen();
     const work =
       typeof source === 'string' || source instanceof URL
         ? readPath(checkPath('the path of load', source)).then((defs) => sendDefinitions(session, defs))
         : sendDefinitions(session, inMemory(source));
-    return session.patience.limit('load', options, work);
+    return session.deadlines.limit('load', options, work);
   });
 }

@@ -10,24 +10,31 @@ import {
 } from '../commands/index.js';
 import { checkFunction, checkInteger, checkNumber, invalidArgument } from '../errors/index.js';
 import { type ControlShape, SynthDef } from '../synthdef/format/index.js';
-import { AudioBus, ControlBus } from './buses.js';
-import type { ControlValues } from './controls.js';
-import { type BufferSource, createBuffers } from './create-buffers.js';
-import type { EngineMetrics } from './embedded-engine.js';
-import { Reporter, type ServerEvents, type ServerState } from './events.js';
-import { type Group, type GroupOptions, orderNodes, PermanentGroup, startGroup, type TreeOptions } from './group.js';
-import { LifeCycle, started } from './life-cycle.js';
+import { AudioBus, ControlBus } from './resources/buses.js';
+import type { ControlValues } from './nodes/controls.js';
+import { type BufferSource, createBuffers } from './resources/create-buffers.js';
+import type { EngineMetrics } from './protocol/embedded-engine.js';
+import { Reporter, type ServerEvents, type ServerState } from './protocol/events.js';
+import {
+  type Group,
+  type GroupOptions,
+  orderNodes,
+  PermanentGroup,
+  startGroup,
+  type TreeOptions,
+} from './nodes/group.js';
+import { LifeCycle, started } from './session/life-cycle.js';
 import { type DefinitionSource, loadDefinitions } from './load.js';
-import type { Placement, ServerNode } from './node.js';
-import type { AdvanceOptions, Sound } from './offline.js';
-import type { RequestOptions } from './patience.js';
-import { attempt } from './promises.js';
-import { LATEST_TIME } from './scheduler.js';
-import { reset } from './reset.js';
-import type { Session } from './session.js';
-import type { SoundBuffer } from './sound-buffer.js';
-import { startSynth, type Synth } from './synth.js';
-import type { ServerInfo, Transport } from './transport.js';
+import type { Placement, ServerNode } from './nodes/node.js';
+import type { AdvanceOptions, Sound } from './session/offline.js';
+import type { RequestOptions } from './protocol/deadlines.js';
+import { attempt } from '../async/promises.js';
+import { LATEST_TIME } from './protocol/scheduler.js';
+import { reset } from './session/reset.js';
+import type { Session } from './session/session.js';
+import type { SoundBuffer } from './resources/sound-buffer.js';
+import { startSynth, type Synth } from './nodes/synth.js';
+import type { ServerInfo, Transport } from './protocol/transport.js';
 
 /** The engine's health, and what waits on this side of it. */
 export interface ServerMetrics extends EngineMetrics {
@@ -68,7 +75,7 @@ export class Server extends DisposableEmitter {
     this.#life = new LifeCycle(transport, new Reporter(this));
   }
 
-  /** @internal The hooks for other layers. A reboot makes a new one. */
+  /** @internal A reboot makes a new one. Other layers use `accessOf`. */
   get session(): Session {
     return this.#life.session;
   }
@@ -89,7 +96,7 @@ export class Server extends DisposableEmitter {
 
   /** True from when commands have piled up until the `drain` event. */
   get needsDrain(): boolean {
-    return this.session.outbox.needsDrain;
+    return this.session.commandQueue.needsDrain;
   }
 
   /** Group 0, which holds every node. */
@@ -115,8 +122,8 @@ export class Server extends DisposableEmitter {
   /** Checks a packet and queues it. As on a stream, false asks the caller to wait for `drain`. */
   send(packet: Packet): boolean {
     const { session } = this;
-    session.submit(checkPacket(packet, session.gate));
-    return !session.outbox.needsDrain;
+    session.submit(checkPacket(packet, session.checkContext));
+    return !session.commandQueue.needsDrain;
   }
 
   /** Sends a packet and promises its typed reply. A command that has none resolves once it has run. */
@@ -213,7 +220,11 @@ export class Server extends DisposableEmitter {
   metrics(): ServerMetrics {
     const { session } = this;
     const engine = session.engine('metrics()');
-    return { ...engine.metrics(), queuedBytes: session.outbox.queuedBytes, pendingRequests: session.outcomes.size };
+    return {
+      ...engine.metrics(),
+      queuedBytes: session.commandQueue.queuedBytes,
+      pendingRequests: session.outcomes.size,
+    };
   }
 
   /** With the offline driver: renders the next `seconds`. Calls wait for each other. */
@@ -254,7 +265,7 @@ export class Server extends DisposableEmitter {
   }
 
   #allocate(kind: 'audioBuses' | 'controlBuses', channels: number): number {
-    this.session.outbox.assertOpen();
+    this.session.commandQueue.assertOpen();
     return this.session[kind].allocate(checkInteger('the number of channels', channels, 1));
   }
 

@@ -1,14 +1,14 @@
+import { toChannels } from '../server/access.js';
 import { checkNumber, invalidArgument, ScsynthError } from '../errors/index.js';
-import { toChannels } from '../server/buffer-data.js';
 import type { Sound } from '../server/index.js';
 
 /** 4 GiB. */
-const MOST_SAMPLES_IN_MEMORY = 2 ** 30;
+const MAX_SAMPLES_IN_MEMORY = 2 ** 30;
 
 /** Silent channels, or an error that ends with the advice. */
 export function allocate(channels: number, frames: number, advice: string): Float32Array[] {
   try {
-    if (channels * frames > MOST_SAMPLES_IN_MEMORY) throw new RangeError('More than 4 GiB of samples');
+    if (channels * frames > MAX_SAMPLES_IN_MEMORY) throw new RangeError('More than 4 GiB of samples');
     return Array.from({ length: channels }, () => new Float32Array(frames));
   } catch (cause) {
     const message = `${channels} channels of ${frames} frames do not fit in memory. ${advice}`;

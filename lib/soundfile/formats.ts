@@ -30,9 +30,9 @@ const OTHER_ENDINGS = new Map(
 );
 
 /** What a 32-bit size can hold, less room for the header. */
-export const MOST_32_BIT_BYTES = 2 ** 32 - 2 ** 16;
+export const MAX_32_BIT_BYTES = 2 ** 32 - 2 ** 16;
 const FLAC_LIMITS = { channels: 8, sampleRate: 655350 };
-const MOST_CHANNELS = 1024;
+const MAX_CHANNELS = 1024;
 
 function formatOf(path: string): Encoding['format'] {
   const ending = extname(path).slice(1).toLowerCase();
@@ -48,7 +48,7 @@ export function layoutOf(path: string, options: SoundFormatOptions, sampleRate: 
   const isFlac = format === 'flac';
   const choices: Encoding['sampleFormat'][] = isFlac ? ['int24', 'int16'] : ['float', 'int32', 'int24', 'int16'];
   const sampleFormat = checkChoice(`the sampleFormat of ${format}`, options.sampleFormat ?? choices[0], choices);
-  const most = isFlac ? FLAC_LIMITS : { channels: MOST_CHANNELS, sampleRate: 2 ** 24 };
+  const most = isFlac ? FLAC_LIMITS : { channels: MAX_CHANNELS, sampleRate: 2 ** 24 };
   if (channels < 1 || channels > most.channels) {
     throw invalidArgument(`the format ${format}`, `1 to ${most.channels} channels`, channels);
   }
@@ -64,11 +64,11 @@ export function frameBytes({ channels, sampleFormat }: Layout): number {
 
 /** AIFF has no larger form, and many programs read its sizes as signed. */
 export function mostFrames(layout: Layout): number {
-  return layout.format === 'aiff' ? Math.floor(MOST_32_BIT_BYTES / 2 / frameBytes(layout)) : Infinity;
+  return layout.format === 'aiff' ? Math.floor(MAX_32_BIT_BYTES / 2 / frameBytes(layout)) : Infinity;
 }
 
 /** libsndfile's number for a file of this many frames, or of any number if that is not known. */
 export function formatNumber(layout: Layout, frames = Infinity): number {
-  const isLarge = layout.format === 'wav' && frames * frameBytes(layout) > MOST_32_BIT_BYTES;
+  const isLarge = layout.format === 'wav' && frames * frameBytes(layout) > MAX_32_BIT_BYTES;
   return HEADERS[isLarge ? 'rf64' : layout.format] | SAMPLES[layout.sampleFormat];
 }

@@ -1,4 +1,4 @@
-import { frameBytes, type Layout, MOST_32_BIT_BYTES, SAMPLE_BYTES } from './formats.js';
+import { frameBytes, type Layout, MAX_32_BIT_BYTES, SAMPLE_BYTES } from './formats.js';
 import type { WrittenLevels } from './native.js';
 
 const WAVE_INTEGER = 1;
@@ -28,7 +28,7 @@ export function waveHeader(layout: Layout, frames: number): Buffer {
   const data = frames * frameBytes(layout);
   const [wave, format] = [Buffer.from('WAVE'), formatChunk(layout)];
   const size = wave.length + format.length + 8 + data + (data % 2);
-  if (layout.format === 'wav' && data <= MOST_32_BIT_BYTES) {
+  if (layout.format === 'wav' && data <= MAX_32_BIT_BYTES) {
     return Buffer.concat([chunk('RIFF', size, wave), format, chunk('data', data)]);
   }
   const sizes = Buffer.alloc(28);

@@ -1,3 +1,4 @@
+import { SerialQueue } from '../async/serial-queue.js';
 import { checkSignal } from '../errors/index.js';
 import { callNative, framesPerCall, type Handle } from './native.js';
 import type { SoundInfo } from './types.js';
@@ -6,7 +7,7 @@ import type { SoundInfo } from './types.js';
 export class SoundReader {
   readonly info: SoundInfo;
   readonly #handle: Handle;
-  #last: Promise<unknown> = Promise.resolve();
+  readonly #calls = new SerialQueue();
 
   private constructor(handle: Handle, sampleRate: number, channels: number, frames: number) {
     this.#handle = handle;
@@ -38,11 +39,7 @@ export class SoundReader {
   }
 
   /** An aborted render closes its input without waiting for a read. */
-  readonly #inTurn: typeof callNative = (call) => {
-    const result = this.#last.then(() => callNative(call));
-    this.#last = result.catch(() => {});
-    return result;
-  };
+  readonly #inTurn: typeof callNative = (call) => this.#calls.add(() => callNative(call));
 }
 
 /** Opens a file for the time of one function. */

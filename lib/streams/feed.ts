@@ -1,7 +1,7 @@
 import { Writable } from 'node:stream';
+import type { ServerAccess } from '../server/access.js';
 import { checkBoolean, checkOptions, invalidArgument, ScsynthError } from '../errors/index.js';
 import type { AudioBus } from '../server/index.js';
-import type { Session } from '../server/session.js';
 import { Ring, type RingOptions } from './ring.js';
 
 const WARN_AFTER_MS = 10_000;
@@ -26,15 +26,15 @@ class BusWriter extends Ring {
   readonly #stream: Writable;
   readonly #waits: () => boolean;
 
-  constructor(session: Session, options: RingOptions, stream: Writable, waits: () => boolean) {
-    super(session, 'feed', options);
+  constructor(access: ServerAccess, options: RingOptions, stream: Writable, waits: () => boolean) {
+    super(access, 'feed', options);
     this.#stream = stream;
     this.#waits = waits;
   }
 
   /** A feed that time does not wait for gets its chance each period, as it would live. */
   get maxFrames(): number {
-    return this.#whenPlayed || !this.#waits() ? Math.max(this.filled, this.session.info.periodSize) : Infinity;
+    return this.#whenPlayed || !this.#waits() ? Math.max(this.filled, this.access.info.periodSize) : Infinity;
   }
 
   put(channels: readonly Float32Array[], done: Done): void {
@@ -50,7 +50,7 @@ class BusWriter extends Ring {
   }
 
   async before(frames: number): Promise<void> {
-    const wanted = frames + (-frames & (this.session.info.blockSize - 1));
+    const wanted = frames + (-frames & (this.access.info.blockSize - 1));
     const mustWait = (): boolean => this.filled < wanted && !this.#whenPlayed && this.#waits();
     if (!mustWait()) return;
     const message =
@@ -118,16 +118,16 @@ export class Feed extends Writable {
   #leftover: Uint8Array = new Uint8Array();
 
   /** @internal */
-  constructor(session: Session, bus: AudioBus, options: FeedOptions = {}) {
+  constructor(access: ServerAccess, bus: AudioBus, options: FeedOptions = {}) {
     super({ objectMode: true, highWaterMark: 2 });
     checkOptions('feed', options, ['capacity', 'waitForSound']);
     const { capacity = 2, waitForSound } = options;
     if (waitForSound !== undefined) checkBoolean('waitForSound', waitForSound);
     // Both pipe and pipeline listen for these, and only pipe says that it is there.
     const isSupplied = (): boolean => ['finish', 'close', 'error'].every((event) => this.listenerCount(event) > 0);
-    const frames = Math.min(1024, Math.ceil((capacity * session.info.sampleRate) / 4));
+    const frames = Math.min(1024, Math.ceil((capacity * access.info.sampleRate) / 4));
     this.#writer = new BusWriter(
-      session,
+      access,
       { owner: 'feed()', bus, capacity, frames },
       this,
       () => waitForSound ?? isSupplied(),

@@ -1,10 +1,10 @@
 // Adds methods to Server, which lies below this layer and cannot import it.
+import { accessOf, checkRequestOptions, type ServerAccess } from '../server/access.js';
+import type { RequestOptions } from '../server/index.js';
 import { checkNumber, checkOptions, ScsynthError } from '../errors/index.js';
 import { checkPath } from '../files/check-path.js';
 import { type AudioBus, Server } from '../server/index.js';
-import { checkRequestOptions, type RequestOptions } from '../server/patience.js';
-import { attempt } from '../server/promises.js';
-import type { Session } from '../server/session.js';
+import { attempt } from '../async/promises.js';
 import type { SoundFormatOptions } from '../soundfile/types.js';
 import { Feed, type FeedOptions } from './feed.js';
 import { Meter, type MeterOptions } from './meter.js';
@@ -57,31 +57,31 @@ declare module '../server/server.js' {
 
 function record(server: Server, destination: string | URL, options: RecordOptions): Promise<Recording> {
   checkOptions('record', options, ['bus', 'duration', 'capacity', 'format', 'sampleFormat']);
-  const { session } = server;
-  const { sampleRate } = session.info;
+  const access = accessOf(server);
+  const { sampleRate } = access.info;
   const { bus = server.outputBus, duration = Infinity, capacity = 10, ...format } = options;
   const path = checkPath('the path of the recording', destination);
   const most = duration === Infinity ? duration : Math.round(checkNumber('duration', duration, 0) * sampleRate);
   // Listening starts at once, and the ring holds the sound until the file is open.
-  const reader = new BusReader(session, {
+  const reader = new BusReader(access, {
     owner: 'record()',
     bus,
     capacity,
     frames: Math.ceil(WRITE_INTERVAL * sampleRate),
   });
   const started = import('./recording.js').then((code) =>
-    code.startRecording(reader, path, format, most, session.events),
+    code.startRecording(reader, path, format, most, access.events),
   );
   const letGo = (): void => void reader.close();
   reader.finished = started.then((recording) => recording.ended).then(letGo, letGo);
   return started.then((recording) => recording);
 }
 
-function takeSnapshot(session: Session, bus: AudioBus, options: SnapshotOptions): Promise<Snapshot> {
+function takeSnapshot(access: ServerAccess, bus: AudioBus, options: SnapshotOptions): Promise<Snapshot> {
   checkRequestOptions('snapshot', options, ['duration']);
-  const { sampleRate } = session.info;
+  const { sampleRate } = access.info;
   const frames = Math.round(checkNumber('duration, in seconds', options.duration ?? 0.1, 0.001, 600) * sampleRate);
-  const reader = new BusReader(session, { owner: 'snapshot()', bus, capacity: 0, frames });
+  const reader = new BusReader(access, { owner: 'snapshot()', bus, capacity: 0, frames });
   const work = new Promise<Float32Array[]>((resolve, reject) => {
     reader.onData = () => {
       if (reader.available >= frames) resolve(reader.take(frames));
@@ -92,24 +92,24 @@ function takeSnapshot(session: Session, bus: AudioBus, options: SnapshotOptions)
       void reader.close();
     };
   }).then(async (channels) => new (await import('./snapshot.js')).Snapshot({ sampleRate, channels }));
-  return session.patience.limit('snapshot', options, work, () => void reader.close());
+  return access.deadlines.limit('snapshot', options, work, () => void reader.close());
 }
 
 const methods: Pick<Server, 'tap' | 'feed' | 'meter' | 'record' | 'snapshot'> & ThisType<Server> = {
   tap(bus, options) {
-    return new Tap(this.session, bus ?? this.outputBus, options);
+    return new Tap(accessOf(this), bus ?? this.outputBus, options);
   },
   feed(bus, options) {
-    return new Feed(this.session, bus ?? this.outputBus, options);
+    return new Feed(accessOf(this), bus ?? this.outputBus, options);
   },
   meter(bus, options) {
-    return new Meter(this.session, bus ?? this.outputBus, options);
+    return new Meter(accessOf(this), bus ?? this.outputBus, options);
   },
   record(path, options = {}) {
     return attempt(() => record(this, path, options));
   },
   snapshot(bus, options = {}) {
-    return attempt(() => takeSnapshot(this.session, bus ?? this.outputBus, options));
+    return attempt(() => takeSnapshot(accessOf(this), bus ?? this.outputBus, options));
   },
 };
 

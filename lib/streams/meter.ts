@@ -1,8 +1,8 @@
 import { EventEmitter } from 'node:events';
+import type { ServerAccess } from '../server/access.js';
 import { checkNumber, checkOptions } from '../errors/index.js';
 import type { AudioBus } from '../server/index.js';
-import { guarded } from '../server/promises.js';
-import type { Session } from '../server/session.js';
+import { guarded } from '../async/promises.js';
 import { BusReader } from './ring.js';
 
 /** Options of `meter`. */
@@ -31,12 +31,12 @@ export class Meter extends EventEmitter<MeterEvents> implements Levels, AsyncDis
   #highest: readonly number[];
 
   /** @internal */
-  constructor(session: Session, bus: AudioBus, options: MeterOptions = {}) {
+  constructor(access: ServerAccess, bus: AudioBus, options: MeterOptions = {}) {
     super();
     checkOptions('meter', options, ['interval']);
     const interval = checkNumber('interval, in seconds', options.interval ?? 0.05, 0.001, 60);
-    const frames = (this.#frames = Math.round(interval * session.info.sampleRate));
-    this.#reader = new BusReader(session, { owner: 'meter()', bus, capacity: 2, frames });
+    const frames = (this.#frames = Math.round(interval * access.info.sampleRate));
+    this.#reader = new BusReader(access, { owner: 'meter()', bus, capacity: 2, frames });
     this.#reader.onData = () => this.#measure();
     this.#highest = new Array<number>(bus.channels).fill(0);
     this.#latest = { peak: this.#highest, rms: this.#highest };

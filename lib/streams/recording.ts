@@ -1,6 +1,6 @@
 import { ScsynthError } from '../errors/index.js';
-import type { Reporter } from '../server/events.js';
-import { handled } from '../server/promises.js';
+import type { ServerAccess } from '../server/access.js';
+import { handled } from '../async/promises.js';
 import { FileWriter } from '../soundfile/file-writer.js';
 import { layoutOf } from '../soundfile/formats.js';
 import { framesPerCall } from '../soundfile/native.js';
@@ -31,7 +31,7 @@ export async function startRecording(
   path: string,
   format: SoundFormatOptions,
   most: number,
-  events: Reporter,
+  events: ServerAccess['events'],
 ): Promise<Recording> {
   const writer = await FileWriter.open(path, layoutOf(path, format, reader.sampleRate, reader.channels));
   let frames = 0;

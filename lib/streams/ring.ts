@@ -1,13 +1,12 @@
+import { CHUNK_FRAMES, type ChunkHook, type ServerAccess } from '../server/access.js';
 import { checkNumber, invalidArgument, ScsynthError } from '../errors/index.js';
-import { type BusRing, RING_MISSED, RING_READ, RING_WRITTEN } from '../server/embedded-engine.js';
+import { type BusRing, RING_MISSED, RING_READ, RING_WRITTEN } from '../server/protocol/embedded-engine.js';
 import { AudioBus } from '../server/index.js';
-import { CHUNK_FRAMES, type ChunkHook } from '../server/offline.js';
-import type { Session } from '../server/session.js';
 
 /** Offline, a ring must hold the longest chunk, and part of a block besides. */
 const OFFLINE_FRAMES = CHUNK_FRAMES + 8192;
 /** 1 GiB. */
-const MOST_SAMPLES = 2 ** 28;
+const MAX_SAMPLES = 2 ** 28;
 
 export interface RingOptions {
   /** The method that the user called. */
@@ -24,37 +23,38 @@ export abstract class Ring implements ChunkHook {
   readonly channels: number;
   readonly sampleRate: number;
   readonly isOffline: boolean;
-  protected readonly session: Session;
+  protected readonly access: ServerAccess;
   protected readonly size: number;
   readonly #shared: BusRing;
+  readonly #stopListening: () => void;
   #missed = 0;
   #wake: (() => void) | undefined;
 
-  constructor(session: Session, direction: 'tap' | 'feed', { owner, bus, capacity, frames }: RingOptions) {
-    const { sampleRate, blockSize, periodSize, driver } = session.info;
+  constructor(access: ServerAccess, direction: 'tap' | 'feed', { owner, bus, capacity, frames }: RingOptions) {
+    const { sampleRate, blockSize, periodSize, driver } = access.info;
     if (!(bus instanceof AudioBus) || bus.channels === 0) throw invalidArgument(owner, 'an audio bus', bus);
-    if (session.scheduler.current) throw new ScsynthError('INVALID_STATE', `${owner} cannot be scheduled with at()`);
-    this.session = session;
+    if (access.bundle) throw new ScsynthError('INVALID_STATE', `${owner} cannot be scheduled with at()`);
+    this.access = access;
     this.channels = bus.channels;
     this.sampleRate = sampleRate;
     this.isOffline = driver === 'offline';
     const asked = checkNumber('capacity, in seconds', capacity, 0) * sampleRate;
     const least = this.isOffline ? frames + OFFLINE_FRAMES : 2 * (frames + Math.max(blockSize, periodSize));
     this.size = 2 ** Math.ceil(Math.log2(this.isOffline ? least : Math.max(asked, least)));
-    if (this.size * bus.channels > MOST_SAMPLES) {
+    if (this.size * bus.channels > MAX_SAMPLES) {
       const message = `${owner} would hold over 1 GiB of sound. Ask for less capacity, or fewer channels.`;
       throw new ScsynthError('LIMIT_EXCEEDED', message);
     }
-    this.#shared = session.engine(owner).openRing({
+    this.#shared = access.engine(owner).openRing({
       direction,
-      bus: bus.numberIn(session),
+      bus: bus.numberIn(access),
       channels: bus.channels,
       capacity: this.size,
       progressFrames: this.isOffline ? 2 ** 30 : Math.max(1, frames),
       onProgress: () => this.progressed(),
     });
-    if (this.isOffline) session.offline.hooks.add(this);
-    session.endListeners.add(this.#onEnd);
+    if (this.isOffline) access.offline.hooks.add(this);
+    this.#stopListening = access.onEnd(this.#onEnd);
   }
 
   abstract get maxFrames(): number;
@@ -103,7 +103,7 @@ export abstract class Ring implements ChunkHook {
 
   /** Holds offline time for as long as `mustWait` says so, asking again after each `wake`. */
   protected async holdTime(mustWait: () => boolean): Promise<void> {
-    while (this.session.offline.hooks.has(this) && mustWait()) await new Promise<void>((wake) => (this.#wake = wake));
+    while (this.access.offline.hooks.has(this) && mustWait()) await new Promise<void>((wake) => (this.#wake = wake));
   }
 
   wake(): void {
@@ -112,18 +112,18 @@ export abstract class Ring implements ChunkHook {
 
   /** Resolves once the audio thread has let go. */
   protected detach(): Promise<void> {
-    this.session.offline.hooks.delete(this);
+    this.access.offline.hooks.delete(this);
     this.wake();
     return this.#shared.close();
   }
 
   /** There is nothing more to do when the engine goes. */
   protected forget(): void {
-    this.session.endListeners.delete(this.#onEnd);
+    this.#stopListening();
   }
 
   readonly #onEnd = (error: ScsynthError): Promise<void> | void => {
-    this.session.offline.hooks.delete(this);
+    this.access.offline.hooks.delete(this);
     this.wake();
     return this.engineEnded(error);
   };
@@ -140,8 +140,8 @@ export class BusReader extends Ring {
   /** Offline the engine may be part of a block ahead of the clock, so only what the clock has passed counts. */
   #passed = 0;
 
-  constructor(session: Session, options: RingOptions) {
-    super(session, 'tap', options);
+  constructor(access: ServerAccess, options: RingOptions) {
+    super(access, 'tap', options);
   }
 
   get maxFrames(): number {
@@ -162,11 +162,11 @@ export class BusReader extends Ring {
   }
 
   before(frames: number): Promise<void> {
-    return this.holdTime(() => this.size - this.filled < frames + this.session.info.blockSize);
+    return this.holdTime(() => this.size - this.filled < frames + this.access.info.blockSize);
   }
 
   after(): void {
-    const { now, info } = this.session;
+    const { now, info } = this.access;
     const ahead = -Math.round(now * info.sampleRate) & (info.blockSize - 1);
     this.#passed = Math.max(0, this.filled - ahead);
     this.onData();

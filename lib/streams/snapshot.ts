@@ -5,7 +5,7 @@ import type { PictureOptions } from '../svg/index.js';
 import { Analyzer, toDecibels } from './analyzer.js';
 import { drawSpectrogram, drawSpectrum, drawWaveform } from './pictures.js';
 
-const MOST_CELLS = 2 ** 26;
+const MAX_CELLS = 2 ** 26;
 
 interface Picture {
   /** A whole SVG document. */
@@ -93,10 +93,10 @@ export class Snapshot implements Sound {
     checkOptions('spectrogram', options, ['points', 'fftSize']);
     const analyzer = this.#analyzer(options.fftSize, 2048);
     const points = Math.max(1, Math.min(this.#frames, checkInteger('points', options.points ?? 800, 1)));
-    if (points * analyzer.bins > MOST_CELLS) {
+    if (points * analyzer.bins > MAX_CELLS) {
       throw new ScsynthError(
         'LIMIT_EXCEEDED',
-        `A spectrogram has at most ${MOST_CELLS} values. Lower points or fftSize.`,
+        `A spectrogram has at most ${MAX_CELLS} values. Lower points or fftSize.`,
       );
     }
     const stretch = this.#frames / points;

@@ -1,11 +1,11 @@
 import { Readable } from 'node:stream';
+import type { ServerAccess } from '../server/access.js';
 import { checkInteger, checkOptions, ScsynthError } from '../errors/index.js';
 import type { AudioBus } from '../server/index.js';
-import type { Session } from '../server/session.js';
 import { BusReader } from './ring.js';
 
 /** Offline, a tap that nobody reads yet keeps this many samples: 1 GiB. */
-const MOST_UNREAD_SAMPLES = 2 ** 28;
+const MAX_UNREAD_SAMPLES = 2 ** 28;
 
 /** Options of `tap`. */
 export interface TapOptions {
@@ -30,12 +30,12 @@ export class Tap extends Readable {
   #reported = 0;
 
   /** @internal */
-  constructor(session: Session, bus: AudioBus, options: TapOptions = {}) {
+  constructor(access: ServerAccess, bus: AudioBus, options: TapOptions = {}) {
     super({ objectMode: true, highWaterMark: 2 });
     checkOptions('tap', options, ['frames', 'capacity']);
     const { frames = 1024, capacity = 2 } = options;
     this.#frames = checkInteger('frames', frames, 1, 2 ** 24);
-    this.#reader = new BusReader(session, { owner: 'tap()', bus, capacity, frames });
+    this.#reader = new BusReader(access, { owner: 'tap()', bus, capacity, frames });
     this.#reader.onData = () => this.#pump();
     this.channels = this.#reader.channels;
     this.sampleRate = this.#reader.sampleRate;
@@ -80,7 +80,7 @@ export class Tap extends Readable {
     } finally {
       this.#isPumping = false;
     }
-    if (keepsAll && this.readableLength * this.#frames * this.channels > MOST_UNREAD_SAMPLES) {
+    if (keepsAll && this.readableLength * this.#frames * this.channels > MAX_UNREAD_SAMPLES) {
       this.destroy(
         new ScsynthError('LIMIT_EXCEEDED', 'A tap holds 1 GiB that nobody has read. Read it while time runs.'),
       );

@@ -4,7 +4,7 @@ import { type Axis, type Scale, scaleOf, tickLabel, ticksOf } from './axis.js';
 const MARGIN = { left: 58, right: 18, top: 12, bottom: 40 };
 const TITLE_HEIGHT = 22;
 const PIXELS_PER_TICK = { x: 70, y: 30 };
-const LARGEST_SIDE = 16384;
+const MAX_SIDE = 16384;
 
 /** Line colours that people with the common kinds of colour blindness can tell apart. */
 export const COLORS: readonly string[] = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9'];
@@ -75,9 +75,9 @@ function drawPanel(panel: Panel, start: number, end: number, pictureWidth: numbe
 /** A whole SVG document, with its panels one above the other. It checks the options, which may be a user's. */
 export function plot(panels: readonly Panel[], options: PictureOptions = {}): string {
   checkOptions('A picture', options, ['width', 'height', 'title']);
-  const { width = 800, height = Math.min(LARGEST_SIDE, 200 * Math.max(1, panels.length)), title = '' } = options;
-  checkInteger('width', width, 100, LARGEST_SIDE);
-  checkInteger('height', height, 80, LARGEST_SIDE);
+  const { width = 800, height = Math.min(MAX_SIDE, 200 * Math.max(1, panels.length)), title = '' } = options;
+  checkInteger('width', width, 100, MAX_SIDE);
+  checkInteger('height', height, 80, MAX_SIDE);
   if (typeof title !== 'string') throw invalidArgument('title', 'a string', title);
   const top = title ? TITLE_HEIGHT : 0;
   const each = (height - top) / panels.length;

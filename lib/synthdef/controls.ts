@@ -34,7 +34,7 @@ const PREFIXES = new Map<string, ControlRate>([
   ['t_', 'trigger'],
   ['a_', 'audio'],
 ]);
-const MOST_LAG_CONTROLS = 16;
+const MAX_LAG_CONTROLS = 16;
 
 export function readValues(what: string, values: unknown): number[] {
   const list: unknown[] = Array.isArray(values) ? Array.from(values) : [values];
@@ -71,7 +71,7 @@ function addControlUGens(builder: Builder, rate: ControlRate, controls: readonly
   const lagged = rate === 'control' && lags.some((lag) => lag > 0);
   const [name, ugenRate] = UGENS[rate];
   const wires: Wire[] = [];
-  for (const part of clump(lags, lagged ? MOST_LAG_CONTROLS : lags.length)) {
+  for (const part of clump(lags, lagged ? MAX_LAG_CONTROLS : lags.length)) {
     const node = builder.add(lagged ? 'LagControl' : name, ugenRate, lagged ? part : [], part.length, {});
     node.special = first + wires.length;
     for (const wire of node.outputs) wires.push(wire);

@@ -10,8 +10,8 @@ export type ServerResource = { readonly id: number; free(): unknown } | { readon
 /** What a UGen or an operator takes. An array expands to channels; `true` and `false` are 1 and 0. */
 export type Input = number | boolean | Signal | ServerResource | readonly Input[];
 
-export const MOST_CHANNELS = 65536;
-const MOST_DEPTH = 32;
+export const MAX_CHANNELS = 65536;
+const MAX_DEPTH = 32;
 
 function resourceNumber(value: unknown): unknown {
   if (typeof value !== 'object' || value === null || !('free' in value)) return value;
@@ -24,8 +24,8 @@ export function toTree(what: string, input: unknown, depth = 0): Tree {
   if (typeof input === 'boolean') return Number(input);
   if (Array.isArray(input) || input instanceof Float32Array || input instanceof Float64Array) {
     if (input.length === 0) throw invalidArgument(what, 'at least one channel', input);
-    if (input.length > MOST_CHANNELS || depth >= MOST_DEPTH) {
-      const limits = `${MOST_CHANNELS} items, nested ${MOST_DEPTH} deep`;
+    if (input.length > MAX_CHANNELS || depth >= MAX_DEPTH) {
+      const limits = `${MAX_CHANNELS} items, nested ${MAX_DEPTH} deep`;
       throw new ScsynthError('LIMIT_EXCEEDED', `The array for ${what} is past the limit of ${limits}`);
     }
     return Array.from(input as ArrayLike<unknown>, (item) => toTree(what, item, depth + 1));
@@ -118,7 +118,7 @@ export class Signal extends ChannelList {
   /** The same signal on `count` channels. */
   dup(count = 2): Signal {
     return new Signal(
-      Array.from({ length: checkInteger('the count of dup', count, 1, MOST_CHANNELS) }, () => this.tree),
+      Array.from({ length: checkInteger('the count of dup', count, 1, MAX_CHANNELS) }, () => this.tree),
     );
   }
 

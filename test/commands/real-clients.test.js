@@ -1,4 +1,4 @@
-// What sclang's and supercolliderjs's own classes send must pass the gate, and mean the same afterwards.
+// What sclang's and supercolliderjs's own classes send must pass the packet check, and mean the same afterwards.
 import { createRequire } from 'node:module';
 import { decode } from 'node-scsynth/osc';
 import t from 'tap';
@@ -44,7 +44,7 @@ function argumentsOf(bytes) {
   return args;
 }
 
-/** The gate may add defaults, drop a last 0 or null, and rewrite a completion message. It may change nothing else. */
+/** The packet check may add defaults, drop a last 0 or null, and rewrite a completion message. It may change nothing else. */
 function changedByGate(packets) {
   return packets.flatMap((bytes) => {
     const before = argumentsOf(bytes);

@@ -3,11 +3,12 @@ import { once } from 'node:events';
 import t from 'tap';
 import { boot } from 'node-scsynth';
 import { DC, Out, synthDef } from 'node-scsynth/synthdef';
+import { until } from '../support/waiting.js';
 import { privateAlsa } from '../support/alsa.js';
 import { bootFor } from '../support/engine.js';
 import * as signals from './signals.js';
 
-const { eventually, hears, playTones, range, recordInputs } = signals;
+const { hears, playTones, range, recordInputs } = signals;
 const alsa = privateAlsa();
 t.teardown(alsa.remove);
 const roomy = { driver: 'alsa', periodSize: 1024, periods: 4 };
@@ -23,7 +24,7 @@ const tones = (channels, length) =>
 async function listen(server, card, seconds = 0.4) {
   card.takePlayed();
   const end = server.now + seconds;
-  await eventually(() => server.now > end);
+  await until(() => server.now > end);
   return card.takePlayed();
 }
 
@@ -66,7 +67,7 @@ t.test('full scale does not wrap round', async (t) => {
       const samples = (await listen(server, card, 0.05)).map((channel) => channel.find((sample) => sample !== 0));
       return samples[0] && samples;
     };
-    t.strictSame(await eventually(sounding), [highest, -1], format);
+    t.strictSame(await until(sounding), [highest, -1], format);
     await server.quit();
   }
 });
@@ -75,7 +76,7 @@ t.test('queues only the periods asked for, on a card that insists on a larger bu
   const card = alsa.defineCard('deep', { periods: 64 });
   const began = performance.now();
   const server = await bootFor(t, { ...roomy, device: card.name });
-  await eventually(() => server.now > 0.1);
+  await until(() => server.now > 0.1);
   const written = card.takePlayed()[0].length;
   const consumed = (performance.now() - began) * 48;
   t.ok(written <= consumed + (1 + server.metrics().xruns) * 4 * 1024, `${written} frames written`);
@@ -119,7 +120,7 @@ t.test('the output follows an input that has only one rate and period', async (t
 t.test('a device with no clock does not make time race', async (t) => {
   const began = performance.now();
   const server = await bootFor(t, { driver: 'alsa', device: alsa.define('void', 'type null') });
-  t.ok(await eventually(() => server.now > 0.6));
+  t.ok(await until(() => server.now > 0.6));
   t.ok(server.now < (performance.now() - began) / 1000 + 0.2);
 });
 

@@ -1,13 +1,14 @@
 // On ALSA's own jack plugin, with JACK's clients at the other end.
 import t from 'tap';
 import { In, Out, Phasor, RecordBuf, synthDef } from 'node-scsynth/synthdef';
+import { until } from '../support/waiting.js';
 import { privateAlsa } from '../support/alsa.js';
 import { bootFor } from '../support/engine.js';
 import { startJack } from '../support/jack.js';
 import { startClient } from './patching.js';
 import * as signals from './signals.js';
 
-const { eventually, hears, playTones, range, recordInputs, recordPorts, SIMPLE_CLIENT } = signals;
+const { hears, playTones, range, recordInputs, recordPorts, SIMPLE_CLIENT } = signals;
 const jack = await startJack({ periodSize: 512, outputs: 16, realtime: true, synchronous: true });
 const alsa = privateAlsa();
 process.env.JACK_DEFAULT_SERVER = jack.name;
@@ -77,17 +78,17 @@ t.test('the round trip is steady and within the buffer, also after an xrun', asy
 
   async function steadyDelay() {
     const filled = server.now + delays.duration;
-    await eventually(() => server.now > filled);
+    await until(() => server.now > filled);
     const seen = new Set((await delays.getData())[0].map((frames) => (frames + cycle) % cycle));
     const [frames] = seen;
     // The cable adds a JACK period or two, and the two directions start up to a period apart.
     return seen.size === 1 && frames >= 2 * 1024 && frames <= 6 * 1024;
   }
-  t.ok(await eventually(steadyDelay), 'at first');
+  t.ok(await until(steadyDelay), 'at first');
   // The plugin's clock is a thread of this process, so only an engine that is itself late makes it underrun.
   const before = server.metrics().xruns;
   const burden = await signals.overload(server, () => server.metrics().xruns > before);
   burden.free();
   t.ok(server.metrics().xruns > before);
-  t.ok(await eventually(steadyDelay), 'after the xrun');
+  t.ok(await until(steadyDelay), 'after the xrun');
 });

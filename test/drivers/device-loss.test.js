@@ -1,11 +1,12 @@
 import { once } from 'node:events';
 import t from 'tap';
 import { Line, synthDef } from 'node-scsynth/synthdef';
+import { until } from '../support/waiting.js';
 import { privateAlsa } from '../support/alsa.js';
 import { bootFor } from '../support/engine.js';
 import { startJack } from '../support/jack.js';
 import { connectionsOf } from './patching.js';
-import { eventually, hears, playTones, recordPorts, runScript } from './signals.js';
+import { hears, playTones, recordPorts, runScript } from './signals.js';
 
 const jack = await startJack({ periodSize: 1024, realtime: true });
 const alsa = privateAlsa();
@@ -60,9 +61,9 @@ t.test('engines on JACK and on ALSA outlive jackd', async (t) => {
   t.test('back at another rate: refused, and logged once', async (t) => {
     const complaints = (lines) => lines.filter((line) => /back at 44100 Hz.*runs at 48000 Hz/.test(line));
     await jack.restart({ sampleRate: 44100 });
-    t.ok(await eventually(() => logs.every((lines) => complaints(lines).length > 0)));
+    t.ok(await until(() => logs.every((lines) => complaints(lines).length > 0)));
     const severalRetries = servers[0].now + 1;
-    await eventually(() => servers[0].now > severalRetries);
+    await until(() => servers[0].now > severalRetries);
     t.strictSame(
       logs.map((lines) => [complaints(lines).length, lines.includes('restored')]),
       [
@@ -77,7 +78,7 @@ t.test('engines on JACK and on ALSA outlive jackd', async (t) => {
     const restored = each(servers, 'deviceRestored');
     await jack.restart({ periodSize: 512 });
     await restored;
-    t.ok(await eventually(() => servers[0].info.periodSize === 512));
+    t.ok(await until(() => servers[0].info.periodSize === 512));
     for (const [index, setup] of setups.entries()) {
       t.ok(await sounds(setup), setup.options.driver);
       t.strictSame(Object.values(await connectionsOf(jack, setup.client)), [

@@ -1,12 +1,13 @@
 import { once } from 'node:events';
 import t from 'tap';
 import { boot, listDevices } from 'node-scsynth';
+import { until } from '../support/waiting.js';
 import { bootFor } from '../support/engine.js';
 import { startJack } from '../support/jack.js';
 import { connectionsOf, startClient } from './patching.js';
 import * as signals from './signals.js';
 
-const { eventually, hears, playTones, range, recordInputs, recordPorts } = signals;
+const { hears, playTones, range, recordInputs, recordPorts } = signals;
 const jack = await startJack({ periodSize: 1024, realtime: true, synchronous: true });
 t.teardown(() => jack.stop());
 const onJack = { driver: 'jack', device: jack.name };
@@ -55,7 +56,7 @@ t.test('follows period changes, also to less than a block', async (t) => {
   await playTones(server);
   for (const frames of [256, 2048, 1024]) {
     await jack.run('jack_bufsize', frames);
-    t.ok(await eventually(() => server.info.periodSize === frames), `reports ${frames} frames`);
+    t.ok(await until(() => server.info.periodSize === frames), `reports ${frames} frames`);
     if (frames !== 1024) t.ok(await hears(() => recordPorts(jack, outputsOf('resized', 2))), 'the tones go on');
   }
 });
@@ -67,7 +68,7 @@ t.test('reports an xrun, and plays on', async (t) => {
   const reported = once(server, 'xrun');
   signals.stallProcess(0.2);
   await reported;
-  t.ok(await eventually(() => server.metrics().xruns > before));
+  t.ok(await until(() => server.metrics().xruns > before));
   t.ok(await hears(() => recordPorts(jack, outputsOf('late', 2))));
 });
 
@@ -77,7 +78,7 @@ t.test('several engines share the server, and one can quit alone', async (t) => 
   const ports = async () => (await jack.run('jack_lsp')).split('\n').filter((port) => port.startsWith('twin'));
   t.equal((await ports()).length, 6);
   await servers[1].quit();
-  t.ok(await eventually(async () => (await ports()).length === 4));
+  t.ok(await until(async () => (await ports()).length === 4));
   const remaining = (await ports()).sort();
   t.ok(await hears(() => recordPorts(jack, remaining), { pitch: (channel) => signals.pitchOf(channel % 2) }));
 });

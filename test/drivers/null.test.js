@@ -2,8 +2,9 @@ import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import t from 'tap';
+import { until } from '../support/waiting.js';
 import { bootFor } from '../support/engine.js';
-import { eventually, overload, recordInputs, runScript, stallProcess } from './signals.js';
+import { overload, recordInputs, runScript, stallProcess } from './signals.js';
 
 const wallSeconds = () => performance.now() / 1000;
 const mayUseRealtime = spawnSync('chrt', ['--fifo', '70', 'true']).status === 0;
@@ -26,7 +27,7 @@ t.test('makes up for a short delay, but not for a long one', async (t) => {
   const server = await bootFor(t, { driver: 'null' });
   async function leastLag() {
     const [end, lags] = [server.now + 0.2, []];
-    await eventually(() => lags.push(wallSeconds() - server.now) && server.now > end);
+    await until(() => lags.push(wallSeconds() - server.now) && server.now > end);
     return Math.min(...lags);
   }
   async function timeLostBy(seconds) {
@@ -35,7 +36,7 @@ t.test('makes up for a short delay, but not for a long one', async (t) => {
     return { lost: (await leastLag()) - lag, xruns: server.metrics().xruns - xruns };
   }
   const caughtUp = ({ lost, xruns }) => xruns === 0 && Math.abs(lost) < 0.015;
-  t.ok(await eventually(async () => caughtUp(await timeLostBy(0.04))));
+  t.ok(await until(async () => caughtUp(await timeLostBy(0.04))));
   const reported = once(server, 'xrun');
   const { lost, xruns } = await timeLostBy(0.5);
   await reported;
@@ -49,7 +50,7 @@ t.test('answers between periods', async (t) => {
     for (let count = 0; count < 10; count++) await server.sync();
     return server.now - before < 2;
   };
-  t.ok(await eventually(manyRepliesInOnePeriod));
+  t.ok(await until(manyRepliesInOnePeriod));
 });
 
 t.test('has real-time priority exactly when it is asked for and allowed', async (t) => {
@@ -79,5 +80,5 @@ t.test('gives up real-time priority for as long as it cannot keep up', { skip },
   const burden = await overload(server, () => audioPriority() === 0);
   t.equal(audioPriority(), 0);
   burden.free();
-  t.ok(await eventually(() => audioPriority() === 70));
+  t.ok(await until(() => audioPriority() === 70));
 });

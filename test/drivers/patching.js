@@ -1,6 +1,6 @@
 // Looks at and adds to the graph of a JACK server.
+import { until } from '../support/waiting.js';
 import { spawnDaemon } from '../support/jack.js';
-import { eventually } from './signals.js';
 
 /** Each port of this client, with the ports that it is connected to. */
 export async function connectionsOf(jack, client) {
@@ -17,5 +17,5 @@ export async function startClient(t, jack, command, name) {
     const ports = Object.values(await connectionsOf(jack, name));
     return ports.length > 0 && ports.every((others) => others.length > 0);
   };
-  if (!(await eventually(ready))) throw new Error(`${command} did not start:\n${client.output}`);
+  await until(ready).catch(() => Promise.reject(new Error(`${command} did not start:\n${client.output}`)));
 }

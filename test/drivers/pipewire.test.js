@@ -7,9 +7,10 @@ import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import t from 'tap';
+import { until } from '../support/waiting.js';
 import { spawnDaemon } from '../support/jack.js';
 import { connectionsOf } from './patching.js';
-import { eventually, hears, recordPorts, runScript } from './signals.js';
+import { hears, recordPorts, runScript } from './signals.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'scsynth-pipewire-'));
 const privateBus = { DBUS_SESSION_BUS_ADDRESS: 'disabled:', DBUS_SYSTEM_BUS_ADDRESS: 'disabled:' };
@@ -25,7 +26,7 @@ let daemon;
 async function startPipeWire() {
   daemon = spawnDaemon('pipewire', ['-c', fileURLToPath(new URL('pipewire.conf', import.meta.url))], toolEnv);
   const answers = () => run('pw-cli', 'info', 0).then(Boolean, () => false);
-  if (!(await eventually(answers))) throw new Error(`PipeWire did not start:\n${daemon.output}`);
+  await until(answers).catch(() => Promise.reject(new Error(`PipeWire did not start:\n${daemon.output}`)));
 }
 
 const plugInCard = () =>
@@ -74,10 +75,10 @@ t.test("plays and records through PipeWire's JACK library, across a restart", as
   await ask("server.once('deviceRestored', () => (globalThis.restored = true)), true");
   await daemon.end('SIGKILL');
   await startPipeWire();
-  t.ok(await eventually(() => ask('globalThis.restored === true')), 'restored');
+  t.ok(await until(() => ask('globalThis.restored === true')), 'restored');
   await plugInCard();
   const connected = async () => (await connectionsOf(jack, 'piped')).out_2?.[0] === 'card:playback_FR';
-  t.ok(await eventually(connected), 'connects to a card that appears after the server');
+  t.ok(await until(connected), 'connects to a card that appears after the server');
   t.ok(await hears(atTheCard, { sampleRate: 44100 }), 'output again');
 
   child.stdin.end();

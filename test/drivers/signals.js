@@ -3,23 +3,14 @@ import { execFile, execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { In, Out, RecordBuf, SinOsc, synthDef } from 'node-scsynth/synthdef';
+import { until } from '../support/waiting.js';
 import { decodeSamples } from '../support/alsa.js';
 
 const WINDOW = 4096;
 export const AMPLITUDE = 0.5;
 export const pitchOf = (channel) => 310 + 70 * channel;
 export const range = (length) => Array.from({ length }, (_, index) => index);
-
-/** Resolves to the first truthy result of `attempt`, or to false after a long time. */
-export async function eventually(attempt, seconds = 30) {
-  for (const deadline = Date.now() + seconds * 1000; Date.now() < deadline; await sleep(20)) {
-    const result = await attempt();
-    if (result) return result;
-  }
-  return false;
-}
 
 /** Stops every thread of this process for a while. */
 export function stallProcess(seconds) {
@@ -57,7 +48,7 @@ export async function overload(server, overloaded) {
   });
   await server.load(heavy);
   const group = server.group();
-  await eventually(async () => {
+  await until(async () => {
     for (let count = 0; count < 4; count++) server.synth(heavy, {}, { target: group });
     await server.sync();
     return overloaded();
@@ -119,7 +110,7 @@ function holdsTones(channels, { sampleRate = 48000, pitch = pitchOf, amplitude =
 }
 
 /** Captures until a capture holds the tones. */
-export const hears = (capture, options) => eventually(async () => holdsTones(await capture(), options));
+export const hears = (capture, options) => until(async () => holdsTones(await capture(), options));
 
 /** What jack_simple_client plays: 200 and 66.7 frames to a cycle. */
 export const SIMPLE_CLIENT = { pitch: (channel) => [240, 720][channel % 2], amplitude: 0.2 };

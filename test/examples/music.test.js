@@ -1,16 +1,9 @@
 import t from 'tap';
+import { transformAt } from '../dsp/support.js';
 import { peak, rms } from '../support/engine.js';
 import { start } from './start-example.js';
 
-/** The strength of one frequency. */
-function strength(samples, frequency) {
-  let [real, imaginary] = [0, 0];
-  samples.forEach((sample, i) => {
-    real += sample * Math.cos((2 * Math.PI * frequency * i) / 48000);
-    imaginary += sample * Math.sin((2 * Math.PI * frequency * i) / 48000);
-  });
-  return Math.hypot(real, imaginary);
-}
+const strength = (samples, frequency) => 10 ** (transformAt(samples, frequency, 48000).db / 20);
 
 /** It ends in silence, and gets there by a fade. */
 function assertFades(t, samples) {

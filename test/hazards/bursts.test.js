@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { FreeSelf, Impulse, OffsetOut, SendTrig, synthDef, TDelay } from 'node-scsynth/synthdef';
+import { stall } from '../support/waiting.js';
 import { hazards, level } from './harness.js';
 
 const MiB = 2 ** 20;
@@ -95,8 +96,7 @@ await hazards(
         server.at((start + blocks) * block, () => group.free());
         const late = server.metrics().lateBundles;
         // JavaScript reads nothing until the flood is over.
-        while (server.now < (start + blocks + 8) * block)
-          Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
+        stall(server, (start + blocks + 8) * block - server.now);
         await group.ended;
         const { droppedTriggers, droppedNotices, lateBundles } = server.metrics();
         assert.ok(droppedTriggers > 0);

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { boot } from 'node-scsynth';
 import { DC, Impulse, K2A, Line, OffsetOut, Out, RecordBuf, In, synthDef } from 'node-scsynth/synthdef';
+import { stall } from '../support/waiting.js';
 import { privateAlsa } from '../support/alsa.js';
 import { soundingFrames, temporaryFolder } from '../support/engine.js';
 import { compileFixture } from '../support/native-fixtures.js';
@@ -65,7 +66,7 @@ await hazards(
       drivers: ['null'],
       run: (bench) =>
         clicksThrough(bench, 2, (end) => {
-          while (bench.server.now < end) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100);
+          stall(bench.server, end - bench.server.now);
         }),
     },
 

@@ -4,6 +4,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { openOscPort, spawn } from 'node-scsynth/net';
 import t from 'tap';
+import { isRunning } from '../support/child.js';
 import { temporaryFolder } from '../support/engine.js';
 import { startJack } from '../support/jack.js';
 import { until } from '../support/waiting.js';
@@ -19,13 +20,7 @@ function wrapper(t, command = 'scsynth "$@"') {
   writeFileSync(executable, `#!/bin/sh\necho $$ "$@" > "$0.run"\nexec ${command}\n`, { mode: 0o755 });
   const run = () => readFileSync(`${executable}.run`, 'utf8');
   const pid = () => parseInt(run());
-  const isGone = () => {
-    try {
-      return /\) [ZX] /.test(readFileSync(`/proc/${pid()}/stat`, 'utf8'));
-    } catch {
-      return true;
-    }
-  };
+  const isGone = () => !isRunning(pid());
   return { folder, executable, run, pid, isGone };
 }
 

@@ -3,7 +3,7 @@ import t from 'tap';
 import { askSclang, assertNear } from './oracle.js';
 import { valueCases } from './value-cases.js';
 
-const MOST = 40;
+const MAX_VALUES = 40;
 const positions = [-1, 0, 0.001, 0.1, 0.25, 0.5, 0.77, 0.999, 1, 2];
 const degrees = [-15, -7, -1, 0, 1, 2, 3, 4, 5, 6, 7, 11, 23];
 
@@ -27,8 +27,8 @@ const specs = [
 
 const cases = [
   ...valueCases.map(([source, pattern]) => [
-    `var stream = (${source}).asStream; Pfin(${MOST}, stream).asStream.all ? []`,
-    pattern.take(MOST),
+    `var stream = (${source}).asStream; Pfin(${MAX_VALUES}, stream).asStream.all ? []`,
+    pattern.take(MAX_VALUES),
     source,
   ]),
   ...specs.map(([source, spec]) => [

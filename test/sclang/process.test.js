@@ -1,9 +1,10 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { compile, evaluate, startSclang } from 'node-scsynth/sclang';
 import t from 'tap';
+import { isRunning } from '../support/child.js';
 import { temporaryFolder } from '../support/engine.js';
 import { until } from '../support/waiting.js';
 
@@ -14,14 +15,6 @@ process.env.TMPDIR = scratch;
 const leftovers = () => readdirSync(scratch).filter((name) => name.startsWith('node-scsynth'));
 
 /** A process that nobody has reaped is as good as gone. */
-function isRunning(pid) {
-  try {
-    return !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
-  } catch {
-    return false;
-  }
-}
-
 t.test('code that does not end is stopped, and the next call gets a fresh sclang', async (t) => {
   const controller = new AbortController();
   const sclang = await startSclang({ onLog: (line) => line === 'looping' && controller.abort() });

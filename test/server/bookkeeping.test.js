@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import t from 'tap';
-import { NodeTable } from '../../dist/server/node-table.js';
-import { RangeAllocator } from '../../dist/server/range-allocator.js';
-import { Timers } from '../../dist/server/timers.js';
+import { NodeTable } from '../../dist/server/session/node-table.js';
+import { RangeAllocator } from '../../dist/server/session/range-allocator.js';
+import { Timers } from '../../dist/async/timers.js';
 
 const RUNS = { seed: 3, numRuns: 300 };
 

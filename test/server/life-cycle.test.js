@@ -1,12 +1,11 @@
-import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { promisify } from 'node:util';
 import { commands, ScsynthError } from 'node-scsynth';
 import { encodeSynthDefs, synthDef, DC, defineUGen, Out } from 'node-scsynth/synthdef';
 import t from 'tap';
+import { runProgram } from '../support/child.js';
 import { bootAsGuest, bootFor, lastSamples, takeFailures, temporaryFolder } from '../support/engine.js';
 import { click, level, pair } from '../support/instruments.js';
 
@@ -19,11 +18,12 @@ function lifeEvents(server) {
   return events;
 }
 
-function runProgram(body) {
-  const source = `import { boot } from 'node-scsynth'; const server = await boot({ driver: 'null' }); ${body}`;
-  return promisify(execFile)(process.execPath, ['--input-type=module', '-e', source], {
-    cwd: new URL('.', import.meta.url),
-  });
+async function runWithServer(t, body) {
+  const result = await runProgram(
+    `import { boot } from 'node-scsynth'; const server = await boot({ driver: 'null' }); ${body}`,
+  );
+  t.equal(result.code, 0);
+  return result;
 }
 
 t.test('load takes definitions, bytes, files and folders', async (t) => {
@@ -156,18 +156,23 @@ t.test('the life of the server cannot be scheduled', async (t) => {
 });
 
 t.test('failures that nobody listens for are warnings, and are rationed', async (t) => {
-  const { stderr } = await runProgram(`
+  const { stderr } = await runWithServer(
+    t,
+    `
     await server.synth('awaited').ended.catch(() => {});
     for (let i = 0; i < 1000; i++) server.synth('absent');
     await server.sync();
-    await server.quit();`);
+    await server.quit();`,
+  );
   t.equal(stderr.match(/SYNTHDEF_NOT_FOUND/g).length, 20);
   t.match(stderr, /Listen for the server's 'fail' event/);
   t.notMatch(stderr, /awaited/);
 });
 
 t.test('a listener that throws loses no other notice, and unref lets the process go', async (t) => {
-  const { stdout } = await runProgram(`
+  const { stdout } = await runWithServer(
+    t,
+    `
     let thrown = 0;
     process.on('uncaughtException', () => thrown++);
     server.on('node', () => { throw new Error('mine'); });
@@ -177,7 +182,8 @@ t.test('a listener that throws loses no other notice, and unref lets the process
     server.removeAllListeners('node');
     server.unref();
     await server.reboot();
-    server.session.timers.add(1000, () => {});`);
+    server.session.timers.add(1000, () => {});`,
+  );
   t.equal(stdout, '2\n');
 });
 

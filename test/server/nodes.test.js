@@ -1,6 +1,6 @@
 import { commands, formatTree } from 'node-scsynth';
 import t from 'tap';
-import { Inbox } from '../../dist/server/inbox.js';
+import { ReplyRouter } from '../../dist/server/session/reply-router.js';
 import { bootFor, lastSamples, takeFailures } from '../support/engine.js';
 import { click, held, level, pair, relay, talker } from '../support/instruments.js';
 
@@ -231,7 +231,7 @@ t.test('nodes are settled from the tree when notices were lost', async (t) => {
   t.same([gone.state, alive.state], ['pending', 'pending']);
   delete session.nodes.started;
   delete session.nodes.ended;
-  new Inbox(session, () => {}).event({ type: 'drop', triggers: 0, logLines: 0, notices: 3 });
+  new ReplyRouter(session, () => {}).event({ type: 'drop', triggers: 0, logLines: 0, notices: 3 });
   await gone.ended;
   t.equal(alive.state, 'running');
 });

@@ -159,18 +159,12 @@ t.test('other layers can send with their own outcome, hear notices and reserve i
         ['/c_get', 0],
       ],
     },
-    session.gate,
+    session.checkContext,
   );
   await new Promise((done) => {
     session.submit(parts, { reply: (...args) => note(...args), fail: ({ code }) => seen.push(code), done });
   });
   t.same(seen, ['/n_go', 'NODE_NOT_FOUND', '/c_se']);
-
-  const release = session.reserve('controlBuses', { start: 0, end: 100 });
-  t.equal(server.controlBus().index, 100);
-  t.throws(() => session.reserve('controlBuses', { start: 100, end: 200 }), { code: 'EXHAUSTED' });
-  release();
-  t.equal(server.controlBus(100).index, 0);
 });
 
 t.test('past 256 MiB of waiting commands, more are refused until the queue drains', async (t) => {

@@ -168,9 +168,13 @@ t.test('offline, time stops at each timer, and for the promises that it settles'
 t.test('hooks see every chunk', async (t) => {
   const server = await bootFor(t, { defs });
   const seen = [];
-  server.session.offline.hooks.add({ maxFrames: 200, before: (n) => seen.push(-n), after: async (n) => seen.push(n) });
-  await server.session.offline.run(400, { output: (channels, offset) => seen.push([channels[1].length, offset]) });
-  t.same(seen, [-192, 192, [192, 0], -192, 192, [192, 192], -16, 16, [16, 384]]);
+  server.session.offline.hooks.add({
+    maxFrames: 200,
+    before: (n) => seen.push(-n),
+    after: async (n, outputs) => seen.push(n, outputs[1].length),
+  });
+  await server.session.offline.run(400);
+  t.same(seen, [-192, 192, 192, -192, 192, 192, -16, 16, 16]);
 });
 
 t.test('live, bundles and timers keep to the sample clock', async (t) => {

@@ -1,6 +1,7 @@
 // Runs a program that uses the package in a process of its own, where a crash or a hang cannot hide.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
@@ -22,4 +23,13 @@ export async function runProgram(source, { env = {}, flags = [], onReady, second
   if (onReady) child.stdout.on('data', (text) => /^ready$/m.test(text) && onReady(child));
   const [code, signal] = await once(child, 'close');
   return { code, signal, ...output };
+}
+
+/** A zombie does not count. */
+export function isRunning(pid) {
+  try {
+    return !/\) [ZX] /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
+  } catch {
+    return false;
+  }
 }

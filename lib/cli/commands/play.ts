@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { accessOf } from '../../server/access.js';
 import { Score } from '../../render/index.js';
 import type { Server } from '../../server/index.js';
 import '../../streams/index.js';
 import type { Command } from '../arguments.js';
 import { bootLive, bootOptionsOf, describeOutput, LIVE_OPTIONS, stopped } from '../engine.js';
-import { interrupted, interruption } from '../life.js';
+import { interrupted, interruption } from '../process.js';
 import { checkKeepsSources } from '../pieces/files.js';
 import { loadPiece, MODULE_NOTES, type Piece, PIECE_OPTIONS } from '../pieces/piece.js';
 import { note } from '../terminal.js';
@@ -13,7 +14,7 @@ const POLL_MS = 50;
 
 async function isSounding(server: Server): Promise<boolean> {
   const { synths } = await server.status();
-  return synths > 0 || server.session.timers.nextTime < Infinity || server.metrics().pendingRequests > 0;
+  return synths > 0 || accessOf(server).nextTimerTime < Infinity || server.metrics().pendingRequests > 0;
 }
 
 /** A module may make its next note from a timer or a MIDI port, so silence counts only once Node has nothing to do. */
@@ -55,7 +56,7 @@ export const command: Command = {
       note(`Playing ${path} on ${describeOutput(server)}`);
       const recording = record === undefined ? undefined : await server.record(record);
       const timeUp = new Promise<void>((resolve) => {
-        if (duration !== undefined) server.session.timers.add(server.now + duration, resolve);
+        if (duration !== undefined) accessOf(server).setTimer(server.now + duration, resolve);
       });
       // A piece may quit the server itself, which rejects whatever waits on it.
       const performed = perform(server, piece).catch((error) => server.state === 'running' && Promise.reject(error));

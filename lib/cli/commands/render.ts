@@ -4,7 +4,7 @@ import { render, type RenderToOptions, Score, snapshot, type WrittenSound } from
 import '../../streams/index.js';
 import { type Arguments, type Command, UsageError } from '../arguments.js';
 import { bootOptionsOf, ENGINE_OPTIONS, withoutUndefined } from '../engine.js';
-import { interruption } from '../life.js';
+import { interruption } from '../process.js';
 import { checkKeepsSources, outputNameOf } from '../pieces/files.js';
 import { loadPiece, MODULE_NOTES, type Piece, PIECE_OPTIONS } from '../pieces/piece.js';
 import { endProgress, note, print, printJson, progressBar, warn } from '../terminal.js';

@@ -11,7 +11,7 @@ import * as patterns from '../../patterns/index.js';
 import * as synthdef from '../../synthdef/index.js';
 import type { Command } from '../arguments.js';
 import { bootLive, bootOptionsOf, describeOutput, LIVE_OPTIONS } from '../engine.js';
-import { interrupted, interruption } from '../life.js';
+import { interrupted, interruption } from '../process.js';
 import { note } from '../terminal.js';
 
 const HINT = 'Try: await play(() => SinOsc.ar(440).mul(0.1))\nCtrl-C stops all sound, and Ctrl-D leaves.';

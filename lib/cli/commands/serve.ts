@@ -5,7 +5,7 @@ import { serve } from '../../net/serve/serve.js';
 import type { Server } from '../../server/index.js';
 import { type Arguments, type Command, UsageError } from '../arguments.js';
 import { bootLive, describeOutput, stopped } from '../engine.js';
-import { interrupted, interruption, outliveReader } from '../life.js';
+import { interrupted, interruption, outliveReader } from '../process.js';
 import { deviceOptionsOf, engineOptionsOf, powerOfTwo, SCSYNTH_FLAGS } from '../serve/flags.js';
 import { storedDefinitions } from '../serve/folders.js';
 import { print } from '../terminal.js';

@@ -1,5 +1,5 @@
+import { readDefinitions as readFileOfDefinitions } from '../../server/access.js';
 import { ScsynthError, suggest } from '../../errors/index.js';
-import { readDefinitions as readFileOfDefinitions } from '../../server/load.js';
 import { SynthDef } from '../../synthdef/format/index.js';
 import { UsageError } from '../arguments.js';
 import { note } from '../terminal.js';

@@ -5,7 +5,7 @@ import { type BuildFunction, Score, soundFileInfo } from '../../render/index.js'
 import type { Server } from '../../server/index.js';
 import type { SynthDef } from '../../synthdef/format/index.js';
 import { type Arguments, type Options, toNumber, UsageError } from '../arguments.js';
-import { interrupt } from '../life.js';
+import { interrupt } from '../process.js';
 import { chooseDefinition, definitionsIn, readDefinitions } from './definitions.js';
 import { kindOf } from './files.js';
 import { importModule } from './module.js';

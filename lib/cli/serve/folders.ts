@@ -2,7 +2,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { readDefinitions } from '../../server/load.js';
+import { readDefinitions } from '../../server/access.js';
 import type { SynthDef } from '../../synthdef/format/index.js';
 
 function userFolder(name: string): string {

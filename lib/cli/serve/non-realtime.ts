@@ -1,6 +1,6 @@
 import { render, type RenderToOptions, Score } from '../../render/index.js';
 import { type Arguments, toNumber, UsageError } from '../arguments.js';
-import { interruption } from '../life.js';
+import { interruption } from '../process.js';
 import { checkKeepsSources } from '../pieces/files.js';
 import { progressBar, warn } from '../terminal.js';
 import { engineOptionsOf } from './flags.js';

@@ -1,7 +1,7 @@
 import { describe, invalidArgument, ScsynthError } from '../../errors/index.js';
 import { checkSamples, isNumberList } from '../checks.js';
 
-const MOST_SECTIONS = 256;
+const MAX_SECTIONS = 256;
 
 export type Triple = [number, number, number];
 
@@ -25,8 +25,8 @@ export function normalize({ b, a }: Biquad): Biquad {
 /** The checked sections of a filter, each with an `a[0]` of 1. */
 export function sectionsOf(filter: Filter): Biquad[] {
   const list: readonly Partial<Biquad>[] = Array.isArray(filter) ? filter : [filter];
-  if (list.length > MOST_SECTIONS) {
-    throw new ScsynthError('LIMIT_EXCEEDED', `A cascade has ${MOST_SECTIONS} sections at most, not ${list.length}`);
+  if (list.length > MAX_SECTIONS) {
+    throw new ScsynthError('LIMIT_EXCEEDED', `A cascade has ${MAX_SECTIONS} sections at most, not ${list.length}`);
   }
   return Array.from(list, (section) => {
     if (isTriple(section?.b) && isTriple(section.a) && section.a[0] !== 0) return normalize(section as Biquad);

@@ -2,7 +2,7 @@ import { checkChoice, checkInteger, checkOptions, checkPositive, invalidArgument
 import { checkAtMostOne, checkFrequency, checkSampleRate, isNumberList } from '../checks.js';
 import { type Filter, sectionsOf } from './biquad.js';
 
-const MOST_POINTS = 2 ** 22;
+const MAX_POINTS = 2 ** 22;
 const GRID_OPTIONS = ['points', 'spacing', 'from', 'to'];
 
 /** Where to evaluate a response: at `frequencies`, or else on a grid that includes both its ends. */
@@ -38,7 +38,7 @@ function grid({ sampleRate, points = 512, spacing = 'linear', ...range }: Respon
   const to = checkFrequency("frequency 'to'", range.to ?? sampleRate / 2, sampleRate);
   if (isLog) checkPositive('from, on a logarithmic grid', from);
   if (to <= from) throw invalidArgument('to', `a frequency above from (${from})`, to);
-  const last = checkInteger('points', points, 2, MOST_POINTS) - 1;
+  const last = checkInteger('points', points, 2, MAX_POINTS) - 1;
   const at = (part: number): number => (isLog ? from * (to / from) ** part : from + (to - from) * part);
   return Float64Array.from({ length: points }, (_, i) => (i === last ? to : at(i / last)));
 }

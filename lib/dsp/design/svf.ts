@@ -3,7 +3,7 @@ import { checkAtMostOne, checkSampleRate, checkTuning } from '../checks.js';
 import { dbAmp } from '../units.js';
 import { type Biquad, checkStable, normalize, type Triple } from './biquad.js';
 
-const MOST_DB = 200;
+const MAX_DB = 200;
 
 /** What a state-variable filter puts out. */
 export type SvfMode = 'lowpass' | 'highpass' | 'bandpass' | 'notch' | 'allpass' | 'lowShelf' | 'highShelf' | 'peak';
@@ -77,7 +77,7 @@ export function svf(options: SvfOptions): Biquad {
   const sampleRate = checkSampleRate(options.sampleRate);
   const frequency = checkTuning('frequency', options.frequency, sampleRate);
   const width = damping === undefined ? 1 / checkPositive('q', q) : 2 * checkPositive('damping', damping);
-  const gain = dbAmp(checkNumber('gain, in decibels', db, -MOST_DB, MOST_DB));
+  const gain = dbAmp(checkNumber('gain, in decibels', db, -MAX_DB, MAX_DB));
   const prototype =
     mix === undefined
       ? MODES[checkChoice('mode', mode, Object.keys(MODES) as SvfMode[])](width, gain)

@@ -17,9 +17,9 @@ import { defineProcessor, type Glide, lagOf, type Processor } from './processor.
 
 /** Prime numbers of frames at 48 kHz, so that echoes seldom coincide. */
 const USUAL_DELAYS = [809, 1009, 1223, 1447, 1693, 1949, 2221, 2503].map((frames) => frames / 48000);
-const MOST_LINES = 16;
+const MAX_LINES = 16;
 const T60 = { least: 0.01, most: 1000 };
-const MOST_DAMPING = 0.99;
+const MAX_DAMPING = 0.99;
 
 /** The room of `fdnReverb`. */
 export interface FdnReverbOptions extends Glide {
@@ -72,19 +72,19 @@ export function fdnReverb(options: FdnReverbOptions = {}): Processor<{ t60: numb
   checkOptions('fdnReverb', options, ['t60', 'damping', 'delays', 'matrix', 'outputs', 'lag']);
   const { delays: given = USUAL_DELAYS } = options;
   if (!isNumberList(given)) throw invalidArgument('delays', 'an array of seconds', given);
-  const count = checkInteger('the number of delays', given.length, 2, MOST_LINES);
+  const count = checkInteger('the number of delays', given.length, 2, MAX_LINES);
   const delays = Array.from(given, (seconds) => checkNumber('each delay, in seconds', seconds, 0.001, 1));
   const matrix = feedbackOf(count, options.matrix);
   const outputs = checkInteger('outputs', options.outputs ?? 2, 1, count);
   const lag = lagOf(options);
   const controls = {
     t60: checkNumber('t60', options.t60 ?? 1.5, T60.least, T60.most),
-    damping: checkNumber('damping', options.damping ?? 0, 0, MOST_DAMPING),
+    damping: checkNumber('damping', options.damping ?? 0, 0, MAX_DAMPING),
   };
 
   return defineProcessor(controls, (input, { control }) => {
     const t60 = control('t60').max(T60.least).min(T60.most).lag(lag);
-    const highRatio = control('damping').max(0).min(MOST_DAMPING).lag(lag).neg().add(1);
+    const highRatio = control('damping').max(0).min(MAX_DAMPING).lag(lag).neg().add(1);
     const sampleRate = SampleRate.ir();
     // A whole block is read before any of it is written, so no line can be shorter.
     const lengths = sampleRate.mul(delays).add(0.5).floor().max(BlockSize.ir());

@@ -14,7 +14,7 @@ import {
 
 const ADDRESS = '/gainProbe/';
 /** Silence reads as -200 dB, so that a difference is always a number. */
-const LEAST_POWER = 1e-20;
+const MIN_POWER = 1e-20;
 
 /** What a `gainProbe` measured over one window. Levels are the mean power over time and channels, in decibels. */
 export interface GainReading {
@@ -53,7 +53,7 @@ export function watchGain(server: Server, listener: (reading: GainReading) => vo
   checkFunction('the listener of watchGain', listener);
   const onReply = ({ address, node, values }: SynthReply): void => {
     if (!address.startsWith(ADDRESS)) return;
-    const [input, output] = values.map((power) => 10 * Math.log10(Math.max(power, LEAST_POWER)));
+    const [input, output] = values.map((power) => 10 * Math.log10(Math.max(power, MIN_POWER)));
     listener({ node, stage: address.slice(ADDRESS.length), input, output, difference: output - input });
   };
   server.on('reply', onReply);

@@ -1,5 +1,5 @@
+import { toChannels } from '../../server/access.js';
 import { checkInteger, checkOptions, invalidArgument, ScsynthError } from '../../errors/index.js';
-import { toChannels } from '../../server/buffer-data.js';
 import { type SampleData, Server, type Sound, SoundBuffer } from '../../server/index.js';
 import { checkSamples } from '../checks.js';
 

@@ -2,8 +2,8 @@ import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import { invalidArgument } from '../../errors/index.js';
 import { isNumberList } from '../checks.js';
 
-const MOST_ROWS = 256;
-const LARGEST_ENTRY = 1e6;
+const MAX_ROWS = 256;
+const MAX_ENTRY = 1e6;
 /** Enough for double precision once the norm is at most 1/2. */
 const SERIES_TERMS = 16;
 
@@ -12,9 +12,9 @@ export type SquareMatrix = readonly ArrayLike<number>[];
 
 function toMatrix(rows: SquareMatrix): Matrix {
   const isRow = (row: unknown): boolean =>
-    isNumberList(row) && row.length === rows.length && Array.from(row).every((x) => Math.abs(x) <= LARGEST_ENTRY);
-  if (!Array.isArray(rows) || rows.length === 0 || rows.length > MOST_ROWS || !Array.from(rows).every(isRow)) {
-    throw invalidArgument('a matrix', `1 to ${MOST_ROWS} rows of as many numbers, each within ±${LARGEST_ENTRY}`, rows);
+    isNumberList(row) && row.length === rows.length && Array.from(row).every((x) => Math.abs(x) <= MAX_ENTRY);
+  if (!Array.isArray(rows) || rows.length === 0 || rows.length > MAX_ROWS || !Array.from(rows).every(isRow)) {
+    throw invalidArgument('a matrix', `1 to ${MAX_ROWS} rows of as many numbers, each within ±${MAX_ENTRY}`, rows);
   }
   return new Matrix(rows.map((row) => Array.from(row)));
 }

@@ -5,7 +5,7 @@ import { gaussianSource } from '../signals/gaussian.js';
 import { exponentialDecay } from '../signals/generators.js';
 import { framesOf } from '../signals/length.js';
 
-const MOST_CHANNELS = 64;
+const MAX_CHANNELS = 64;
 
 /** The room that `noiseReverb` imitates. */
 export interface NoiseReverbOptions {
@@ -25,7 +25,7 @@ export function noiseReverb(options: NoiseReverbOptions): Sound {
   checkOptions('noiseReverb', options, ['t60', 'sampleRate', 'channels', 'duration', 'seed']);
   const t60 = checkPositive('t60', options.t60);
   const sampleRate = checkSampleRate(options.sampleRate);
-  const length = checkInteger('channels', options.channels ?? 1, 1, MOST_CHANNELS);
+  const length = checkInteger('channels', options.channels ?? 1, 1, MAX_CHANNELS);
   const frames = framesOf('noiseReverb', { duration: options.duration ?? t60, sampleRate }, length);
   const draw = gaussianSource(options.seed);
   const envelope = exponentialDecay({ t60, sampleRate, frames });

@@ -2,7 +2,7 @@ import { checkInteger, checkPositive, invalidArgument, ScsynthError } from '../.
 import { checkAtMostOne, checkSampleRate } from '../checks.js';
 
 /** A gigabyte of samples. */
-const MOST_SAMPLES = 2 ** 28;
+const MAX_SAMPLES = 2 ** 28;
 
 export const LENGTH_OPTIONS = ['frames', 'duration', 'sampleRate'];
 
@@ -18,6 +18,6 @@ export function framesOf(owner: string, length: SignalLength, channels = 1): num
     length.duration === undefined
       ? checkInteger('frames', length.frames, 1)
       : Math.max(1, Math.round(checkPositive('duration', length.duration) * checkSampleRate(length.sampleRate)));
-  if (frames * channels <= MOST_SAMPLES) return frames;
-  throw new ScsynthError('LIMIT_EXCEEDED', `${owner} makes ${MOST_SAMPLES} samples at most, not ${frames * channels}`);
+  if (frames * channels <= MAX_SAMPLES) return frames;
+  throw new ScsynthError('LIMIT_EXCEEDED', `${owner} makes ${MAX_SAMPLES} samples at most, not ${frames * channels}`);
 }

@@ -1,13 +1,14 @@
 import { EventEmitter } from 'node:events';
+import { checkRequestOptions, Deadlines } from '../../server/access.js';
+import type { RequestOptions } from '../../server/index.js';
 import { checkBoolean, checkChoice, checkFunction, checkOptions, ScsynthError } from '../../errors/index.js';
 import { decode } from '../../osc/decode.js';
 import { encode } from '../../osc/encode.js';
 import type { TimeTag } from '../../osc/time-tag.js';
 import { type DecodedBundle, isBundle, type OscMessage, type OscPacket } from '../../osc/types.js';
-import { checkRequestOptions, Patience, type RequestOptions } from '../../server/patience.js';
-import { attempt, deferred, guarded, handled, throwLater } from '../../server/promises.js';
-import { Timers } from '../../server/timers.js';
-import { rationedWarnings } from '../../server/warnings.js';
+import { attempt, deferred, guarded, handled, throwLater } from '../../async/promises.js';
+import { Timers } from '../../async/timers.js';
+import { rationedWarnings } from '../../errors/warnings.js';
 import { ADDRESS_OPTIONS, type Address, checkAddress, type Protocol } from '../sockets/address.js';
 import { Routes } from './routes.js';
 import { acceptStreams, dialStream, openDatagrams, type Wire, type WireListener } from './wire.js';
@@ -67,7 +68,7 @@ function checkTarget(owner: string, target: OscTarget, protocol: Protocol): Addr
 export class OscPort extends EventEmitter<OscPortEvents> implements AsyncDisposable {
   readonly #routes = new Routes<Handler>();
   readonly #timers = new Timers(() => Date.now() / 1000, true);
-  readonly #patience = new Patience();
+  readonly #deadlines = new Deadlines();
   readonly #waiters = new Set<(error: ScsynthError) => void>();
   readonly #warn = rationedWarnings("More messages have failed. Listen for the port's 'fail' event to see each one.");
   #wire!: Wire;
@@ -109,7 +110,7 @@ export class OscPort extends EventEmitter<OscPortEvents> implements AsyncDisposa
         if (error) reject(error);
       };
       const unroute = this.#routes.add(pattern, (message) => (resolve(message), stop()));
-      const unwatch = this.#patience.watch(`Waiting for ${pattern}`, options, stop);
+      const unwatch = this.#deadlines.watch(`Waiting for ${pattern}`, options, stop);
       this.#waiters.add(stop);
       return promise;
     });
@@ -128,7 +129,7 @@ export class OscPort extends EventEmitter<OscPortEvents> implements AsyncDisposa
     this.#closing = this.#wire.close().then(() => guarded(() => this.emit('close')));
     this.#timers.close();
     for (const stop of this.#waiters) stop(new ScsynthError('ABORTED', 'The OSC port was closed'));
-    this.#patience.close();
+    this.#deadlines.close();
     return this.#closing;
   }
 

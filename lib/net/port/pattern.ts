@@ -5,7 +5,7 @@ export const MAX_ADDRESS_LENGTH = 512;
 const SPECIAL = /[*?[\]{}]|\/\//;
 const TOKEN = /\/\/+|\*+|\?|\[[^\]/]+\]|\{[^{}/]*\}|[^*?[\]{}]/uy;
 
-/** Adds the places that a piece of a pattern can reach from one place in an address. */
+/** Adds the places that a fragment of a pattern can reach from one place in an address. */
 type Step = (address: readonly string[], from: number, reach: Uint8Array) => void;
 
 export type Matcher = (address: string) => boolean;

@@ -1,5 +1,6 @@
+import { SerialQueue } from '../../async/serial-queue.js';
 import { invalidArgument, ScsynthError } from '../../errors/index.js';
-import { deferred } from '../../server/promises.js';
+import { deferred } from '../../async/promises.js';
 import { type Address, formatAddress, MAX_DATAGRAM_BYTES, resolveAddress } from '../sockets/address.js';
 import { dial } from '../sockets/dial.js';
 import { type Framing, MAX_FRAME_BYTES } from '../sockets/framing.js';
@@ -58,7 +59,7 @@ export async function openDatagrams(
     closed() {},
   }));
   /** Sends keep their order, though a name takes time to look up, and `close` waits for them. */
-  let last: Promise<void> = Promise.resolve();
+  const sends = new SerialQueue();
   const deliver = async (packet: Uint8Array, to: Address): Promise<void> => {
     const { promise, resolve, reject } = deferred();
     port.sendTo!(packet, await resolveAddress(to), (error) => (error ? reject(error) : resolve()));
@@ -71,10 +72,10 @@ export async function openDatagrams(
       if (!to)
         throw invalidArgument('the second argument of send', 'a { host, port }, as there is no remote option', to);
       checkSize(packet, MAX_DATAGRAM_BYTES);
-      last = last.then(() => deliver(packet, to)).catch((error) => listener.fail(trouble(to, error), to));
+      sends.add(() => deliver(packet, to)).catch((error) => listener.fail(trouble(to, error), to));
     },
     keepAlive: (keepsAlive) => port.keepAlive(keepsAlive),
-    close: () => last.then(() => port.close()),
+    close: () => sends.idle.then(() => port.close()),
   };
 }
 

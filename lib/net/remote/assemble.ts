@@ -1,23 +1,23 @@
-import type { TransportListener } from '../../server/transport.js';
+import type { TransportListener } from '../../server/protocol/transport.js';
 import { isLoopback } from '../sockets/address.js';
 import { MAX_FRAME_BYTES } from '../sockets/framing.js';
-import { Census, type CensusHost } from './census.js';
+import { NodeTracker, type NodeTrackerHost } from './receiving/node-tracker.js';
 import type { RemoteClock } from './clock.js';
-import type { Connection } from './connection.js';
-import { Dispatcher, type Parts } from './dispatcher.js';
-import { Heartbeat } from './heartbeat.js';
-import { Ledger } from './ledger.js';
-import { Pacer } from './pacer.js';
-import { Planner } from './planner.js';
-import { Schedule } from './schedule.js';
+import type { Connection } from './login/connection.js';
+import { Dispatcher, type Parts } from './sending/dispatcher.js';
+import { Heartbeat } from './receiving/heartbeat.js';
+import { ReplyMatcher } from './receiving/reply-matcher.js';
+import { FlowControl } from './sending/flow-control.js';
+import { Planner } from './sending/planner.js';
+import { Schedule } from './sending/schedule.js';
 
 const SUPERNOVA_DATAGRAM_BYTES = 32768;
 /** A larger bundle goes in parts, since a stock server copies each packet into its real-time memory. */
 const STREAM_BUNDLE_BYTES = 256 * 1024;
 
 /** What the parts ask of the transport. */
-export interface Hooks extends Pick<CensusHost, 'lookFor'> {
-  /** The pacer has more to send. */
+export interface Hooks extends Pick<NodeTrackerHost, 'lookFor'> {
+  /** The flow control has more to send. */
   fed(): void;
   silent(): void;
 }
@@ -30,8 +30,8 @@ export interface Assembly extends Parts {
 /**
  * Joins the parts of a remote transport:
  *
- *   entries -> dispatcher -> planner -> (schedule) -> pacer -> link
- *   listener <- jobs' sinks <- ledger <- replies;  listener <- census <- notices
+ *   entries -> dispatcher -> planner -> (schedule) -> flow control -> link
+ *   listener <- exchanges' sinks <- reply matcher <- replies;  listener <- node tracker <- notices
  */
 export function assemble(
   connection: Connection,
@@ -44,34 +44,39 @@ export function assemble(
   const isStream = link.peer.address.protocol === 'tcp';
   const datagram = flavor === 'supernova' ? SUPERNOVA_DATAGRAM_BYTES : link.peer.maxPacketBytes;
   const packetLimit = isStream || flavor === 'served' ? MAX_FRAME_BYTES : datagram;
-  const send = (packets: Uint8Array[]): void => pacer.sendNow(packets);
+  const send = (packets: Uint8Array[]): void => flowControl.sendNow(packets);
 
-  const planner = new Planner({ welcome, gate: info, isLocal: isLoopback(link.peer.address.host), packetLimit });
-  const census = new Census(welcome, {
+  const planner = new Planner({
+    welcome,
+    checkContext: info,
+    isLocal: isLoopback(link.peer.address.host),
+    packetLimit,
+  });
+  const nodeTracker = new NodeTracker(welcome, {
     announce: (notice) => listener.notice(notice, 0, notice.length),
     lookFor: hooks.lookFor,
   });
-  const ledger: Ledger = new Ledger(flavor, {
+  const replyMatcher: ReplyMatcher = new ReplyMatcher(flavor, {
     send,
     now: () => clock.now,
     stray: () => dispatcher.sinkFor(0),
-    opened: (job) => census.expect(job),
-    ran: (job) => census.ran(job),
-    forgotten: (job) => census.withdrawn(job),
-    settle: (job) => dispatcher.settle(job),
+    opened: (exchange) => nodeTracker.expect(exchange),
+    ran: (exchange) => nodeTracker.ran(exchange),
+    forgotten: (exchange) => nodeTracker.withdrawn(exchange),
+    settle: (exchange) => dispatcher.settle(exchange),
   });
-  const pacer = new Pacer(link, ledger, clock, isStream ? STREAM_BUNDLE_BYTES : datagram);
+  const flowControl = new FlowControl(link, replyMatcher, clock, isStream ? STREAM_BUNDLE_BYTES : datagram);
   const schedule = new Schedule(clock, lookAhead, (bundle) => {
-    pacer.add(bundle);
+    flowControl.add(bundle);
     hooks.fed();
   });
   const isLossy = !isStream && flavor !== 'supernova';
-  const parts = { listener, clock, planner, census, ledger, pacer, schedule, isLossy };
+  const parts = { listener, clock, planner, nodeTracker, replyMatcher, flowControl, schedule, isLossy };
   const dispatcher: Dispatcher = new Dispatcher(parts);
-  const heartbeat = new Heartbeat(ledger, clock, timeout, {
+  const heartbeat = new Heartbeat(replyMatcher, clock, timeout, {
     send,
-    beat: (nodes) => census.review(nodes),
-    isTimed: (job) => dispatcher.isTimed(job),
+    beat: (nodes) => nodeTracker.review(nodes),
+    isTimed: (exchange) => dispatcher.isTimed(exchange),
     silent: hooks.silent,
   });
   return { ...parts, dispatcher, heartbeat };

@@ -1,6 +1,6 @@
 import { checkOptions, checkSignal } from '../../errors/index.js';
-import { type Server, startServer } from '../../server/server.js';
-import type { Transport } from '../../server/transport.js';
+import { type Server, startServer } from '../../server/index.js';
+import type { Transport } from '../../server/protocol/transport.js';
 import { checkPassword } from '../password.js';
 import {
   ADDRESS_OPTIONS,
@@ -10,7 +10,14 @@ import {
   resolveAddress,
   SCSYNTH_PORT,
 } from '../sockets/address.js';
-import { describeConnection, logIn, REMOTE_OPTIONS, type RemoteOptions, resolveRemoteOptions, within } from './open.js';
+import {
+  describeConnection,
+  logIn,
+  REMOTE_OPTIONS,
+  type RemoteOptions,
+  resolveRemoteOptions,
+  within,
+} from './login/open.js';
 import { RemoteTransport } from './transport.js';
 
 /** Where the server is. A stock server does not tell its sizes, so give those that differ from scsynth's defaults. */

@@ -1,16 +1,17 @@
+import { atExit } from '../../async/at-exit.js';
 import { COMMANDS } from '../../commands/index.js';
 import { ScsynthError } from '../../errors/index.js';
 import { decodeEngineMessage } from '../../osc/decode.js';
 import { encode } from '../../osc/encode.js';
-import { deferred } from '../../server/promises.js';
-import type { IdSpace, ServerInfo, Transport, TransportListener } from '../../server/transport.js';
+import { deferred } from '../../async/promises.js';
+import type { IdSpace, ServerInfo, Transport, TransportListener } from '../../server/protocol/transport.js';
 import { formatAddress } from '../sockets/address.js';
 import type { Peer } from '../sockets/peer.js';
 import { assemble, type Assembly } from './assemble.js';
 import { RemoteClock } from './clock.js';
-import type { Connection } from './connection.js';
-import { Job } from './job.js';
-import { NO_SINK } from './pacer.js';
+import type { Connection } from './login/connection.js';
+import { Exchange } from './sending/exchange.js';
+import { NO_SINK } from './sending/flow-control.js';
 
 const QUIT_SECONDS = 5;
 const REPLIES = new Set<string>([
@@ -18,13 +19,9 @@ const REPLIES = new Set<string>([
   ...Object.values(COMMANDS).flatMap((spec) => ('reply' in spec ? spec.reply : [])),
 ]);
 
-const loggedIn = new Set<Peer>();
-const logOutAll = (): void => loggedIn.forEach((peer) => peer.send(encode(['/notify', 0])));
-
 /** scsynth never takes a login back by itself, so a program that exits without `quit()` would use them all up. */
 function logOutAtExit(peer: Peer, ended: Promise<void>): void {
-  if (loggedIn.add(peer).size === 1) process.on('exit', logOutAll);
-  void ended.then(() => loggedIn.delete(peer) && loggedIn.size === 0 && process.off('exit', logOutAll));
+  void ended.then(atExit(() => peer.send(encode(['/notify', 0]))));
 }
 
 /** A separate scsynth or supernova, or a served engine, over UDP or TCP. */
@@ -53,7 +50,7 @@ export class RemoteTransport implements Transport {
   }
 
   get queuedBytes(): number {
-    return this.#parts.pacer.queuedBytes;
+    return this.#parts.flowControl.queuedBytes;
   }
 
   listen(listener: TransportListener): void {
@@ -72,7 +69,7 @@ export class RemoteTransport implements Transport {
   write(batch: Uint8Array): void {
     if (this.#hasEnded) return;
     this.#parts.dispatcher.write(Buffer.from(batch));
-    this.#parts.pacer.pump();
+    this.#parts.flowControl.pump();
     this.#isDrainOwed ||= this.queuedBytes > 0;
   }
 
@@ -103,11 +100,11 @@ export class RemoteTransport implements Transport {
     this.#parts.heartbeat.heard();
     if (message[0] === '/done' && message[1] === '/quit') return this.#end(undefined);
     if (REPLIES.has(message[0]) && message[0] !== '/n_info') {
-      this.#parts.ledger.hear({ message, bytes });
+      this.#parts.replyMatcher.hear({ message, bytes });
       this.#pumpSoon();
       this.#drainIfOwed();
-    } else if (!this.#parts.planner.witnesses.hear(message)) {
-      this.#parts.census.notice(message);
+    } else if (!this.#parts.planner.loadMarkers.hear(message)) {
+      this.#parts.nodeTracker.notice(message);
       this.#parts.listener.notice(bytes, 0, bytes.length);
     }
   }
@@ -125,7 +122,7 @@ export class RemoteTransport implements Transport {
     setImmediate(() => {
       this.#isPumpDue = false;
       if (this.#hasEnded) return;
-      this.#parts.pacer.pump();
+      this.#parts.flowControl.pump();
       this.#drainIfOwed();
     });
   }
@@ -133,24 +130,27 @@ export class RemoteTransport implements Transport {
   #lookFor(id: number, found: (exists?: boolean) => void): void {
     if (this.#closing) return;
     const query = Buffer.from(encode(['/n_query', id]));
-    const job: Job = new Job([query], this.#parts.planner.read(query), {
+    const exchange: Exchange = new Exchange([query], this.#parts.planner.read(query), {
       ...NO_SINK,
-      done: () => found(job.isLost ? undefined : !job.hasFailed),
+      done: () => found(exchange.isLost ? undefined : !exchange.hasFailed),
     });
-    this.#enqueue(job);
+    this.#enqueue(exchange);
   }
 
-  #enqueue(job: Job): void {
-    this.#parts.pacer.add({ jobs: [job], bytes: job.bytes + 1 });
+  #enqueue(exchange: Exchange): void {
+    this.#parts.flowControl.add({ exchanges: [exchange], bytes: exchange.bytes + 1 });
     this.#pumpSoon();
   }
 
   /** Resolves when the server has dealt with all before it, or has gone. */
   #after(packets: Buffer[]): Promise<void> {
     const { promise, resolve } = deferred();
-    const job = new Job(packets, packets[0] && this.#parts.planner.read(packets[0]), { ...NO_SINK, done: resolve });
-    job.rounds = 1;
-    if (!this.#hasEnded) this.#enqueue(job);
+    const exchange = new Exchange(packets, packets[0] && this.#parts.planner.read(packets[0]), {
+      ...NO_SINK,
+      done: resolve,
+    });
+    exchange.rounds = 1;
+    if (!this.#hasEnded) this.#enqueue(exchange);
     return Promise.race([promise, this.#ended.promise]);
   }
 
@@ -164,9 +164,9 @@ export class RemoteTransport implements Transport {
     this.#keepAlive(true);
     this.#parts.schedule.close();
     // scsynth crashes if it has something to say on a connection that has closed, so all that we began must be over.
-    const isOpen = (job: Job): boolean => !(owned && this.#parts.dispatcher.isTimed(job));
+    const isOpen = (exchange: Exchange): boolean => !(owned && this.#parts.dispatcher.isTimed(exchange));
     do await this.#after([]);
-    while (!this.#hasEnded && [...this.#parts.ledger.jobs()].some(isOpen));
+    while (!this.#hasEnded && [...this.#parts.replyMatcher.exchanges()].some(isOpen));
     await this.#after([Buffer.from(encode(owned ? ['/quit'] : ['/notify', 0]))]);
     this.#end(undefined);
     await Promise.all([link.closed, owned?.stop(QUIT_SECONDS)]);
@@ -189,7 +189,7 @@ export class RemoteTransport implements Transport {
     this.#hasEnded = true;
     this.#parts.heartbeat.stop();
     this.#parts.schedule.close();
-    this.#parts.planner.scratch.clear();
+    this.#parts.planner.temporaryFiles.clear();
     this.#connection.link.peer.close();
     this.#ended.resolve();
     if (!this.#closing) this.#parts.listener.closed(error);

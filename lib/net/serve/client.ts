@@ -1,15 +1,15 @@
 import { type ErrorCode, ScsynthError } from '../../errors/index.js';
 import { encode } from '../../osc/encode.js';
-import { handled } from '../../server/promises.js';
+import { handled } from '../../async/promises.js';
 import { GREETING_ID, INFO_ADDRESS, INFO_NAMES } from '../dialect.js';
 import type { Address } from '../sockets/address.js';
 import type { Peer, Receiver } from '../sockets/peer.js';
 import { Commands, type Sender } from './commands.js';
-import type { Hub, Member } from './hub.js';
-import { Intake } from './intake.js';
+import type { ClientRegistry, Member } from './client-registry.js';
+import { RateLimiter } from './rate-limiter.js';
 import type { ServeSettings } from './options.js';
-import { Pieces } from './pieces.js';
-import { Belongings } from './property.js';
+import { Fragments } from './fragments.js';
+import { OwnedIds } from './ownership.js';
 import { addressOf, unpack } from './unpack.js';
 
 /** A client that leaves this much unread is cut off. */
@@ -35,45 +35,45 @@ export type Report = <Event extends keyof ServiceEvents>(event: Event, ...args: 
 
 /** One peer of a served engine. */
 export class Client implements Receiver, Member, Sender {
-  readonly hub: Hub;
+  readonly registry: ClientRegistry;
   readonly settings: ServeSettings;
-  readonly intake: Intake;
+  readonly rateLimiter: RateLimiter;
   /** Whether it is `connect`, which can be told more than scsynth tells. */
   isGreeted = false;
   readonly #peer: Peer;
   readonly #report: Report;
   readonly #commands = new Commands(this);
-  readonly #pieces = new Pieces();
-  #belongings = new Belongings();
-  #property: unknown;
+  readonly #fragments = new Fragments();
+  #ownedIds = new OwnedIds();
+  #ownership: unknown;
   #heardAt = 0;
   #droppedAt = -Infinity;
   #isClosed = false;
 
-  constructor(peer: Peer, hub: Hub, settings: ServeSettings, report: Report) {
-    this.hub = hub;
+  constructor(peer: Peer, registry: ClientRegistry, settings: ServeSettings, report: Report) {
+    this.registry = registry;
     this.settings = settings;
-    this.intake = new Intake(peer, hub.load, (packet) => this.#run(packet));
+    this.rateLimiter = new RateLimiter(peer, registry.load, (packet) => this.#run(packet));
     this.#peer = peer;
     this.#report = report;
-    this.#property = hub.property;
+    this.#ownership = registry.ownership;
   }
 
   /** After a reboot it has nothing but its login. */
-  get belongings(): Belongings {
-    if (this.#property !== this.hub.property) {
-      this.#property = this.hub.property;
-      this.#belongings = Object.assign(new Belongings(), { clientId: this.#belongings.clientId });
+  get ownedIds(): OwnedIds {
+    if (this.#ownership !== this.registry.ownership) {
+      this.#ownership = this.registry.ownership;
+      this.#ownedIds = Object.assign(new OwnedIds(), { clientId: this.#ownedIds.clientId });
     }
-    return this.#belongings;
+    return this.#ownedIds;
   }
 
   get info(): ClientInfo {
-    return { ...this.#peer.address, id: this.belongings.clientId };
+    return { ...this.#peer.address, id: this.ownedIds.clientId };
   }
 
   get isKept(): boolean {
-    return this.belongings.clientId !== undefined || !this.intake.isIdle;
+    return this.ownedIds.clientId !== undefined || !this.rateLimiter.isIdle;
   }
 
   get isStale(): boolean {
@@ -83,13 +83,13 @@ export class Client implements Receiver, Member, Sender {
 
   packet(bytes: Buffer): void {
     this.#heardAt = performance.now();
-    if (this.intake.add(bytes) || this.#heardAt - this.#droppedAt < DROP_REPORT_MS) return;
+    if (this.rateLimiter.add(bytes) || this.#heardAt - this.#droppedAt < DROP_REPORT_MS) return;
     this.#droppedAt = this.#heardAt;
     this.#refuseWith(addressOf(bytes), 'DROPPED', 'Packets come too fast and are dropped. Slow down, or use TCP.');
   }
 
   ended(): void {
-    this.intake.whenIdle(() => this.#peer.close());
+    this.rateLimiter.whenIdle(() => this.#peer.close());
   }
 
   /** As in scsynth, what it has sent still runs, and its nodes play on. */
@@ -119,8 +119,9 @@ export class Client implements Receiver, Member, Sender {
 
   /** sclang reads the words of these failures, so they are scsynth's. */
   notify(isOn: boolean, wantedId: unknown): void {
-    const { belongings, hub } = this;
-    const { clientId } = belongings;
+    const { registry } = this;
+    const ownedIds = this.#ownedIds;
+    const { clientId } = ownedIds;
     if (this.#isClosed) return;
     if (!isOn) {
       if (clientId === undefined) return this.#refuseWith('/notify', 'INVALID_STATE', 'not registered\n');
@@ -130,26 +131,26 @@ export class Client implements Receiver, Member, Sender {
     if (clientId !== undefined) {
       return this.refuse('/notify', new ScsynthError('INVALID_STATE', 'notify: already registered\n'), clientId);
     }
-    const id = (belongings.clientId = hub.logIn(this, wantedId));
+    const id = (ownedIds.clientId = registry.logIn(this, wantedId));
     if (id === undefined) return this.#refuseWith('/notify', 'EXHAUSTED', 'too many users\n');
     this.isGreeted = wantedId === GREETING_ID;
     if (this.isGreeted)
-      this.send(encode([INFO_ADDRESS, ...INFO_NAMES.flatMap((name) => [name, hub.server.info[name]])]));
-    this.send(encode(['/done', '/notify', id, hub.shares]));
+      this.send(encode([INFO_ADDRESS, ...INFO_NAMES.flatMap((name) => [name, registry.server.info[name]])]));
+    this.send(encode(['/done', '/notify', id, registry.shares]));
     this.#report('login', this.info);
   }
 
   logOut(): void {
     const { info } = this;
     if (info.id === undefined) return;
-    this.hub.logOut(info.id);
-    this.belongings.clientId = undefined;
+    this.registry.logOut(info.id);
+    this.ownedIds.clientId = undefined;
     this.#report('logout', info);
   }
 
   quit(): void {
     this.send(encode(['/done', '/quit']));
-    void handled(this.hub.server.quit());
+    void handled(this.registry.server.quit());
   }
 
   #refuseWith(address: string, code: ErrorCode, message: string): void {
@@ -160,10 +161,10 @@ export class Client implements Receiver, Member, Sender {
     const address = addressOf(bytes);
     // Two servers, or one and an echo, could otherwise pass a failure back and forth for ever.
     if (address === '/fail') return;
-    const { session } = this.hub;
+    const { access } = this.registry;
     try {
-      const packet = this.isGreeted ? this.#pieces.join(address, bytes) : bytes;
-      if (packet && session) for (const batch of unpack(packet)) this.#commands.run(session, batch);
+      const packet = this.isGreeted ? this.#fragments.join(address, bytes) : bytes;
+      if (packet && access) for (const batch of unpack(packet)) this.#commands.run(access, batch);
     } catch (cause) {
       const error = cause instanceof ScsynthError ? cause : new ScsynthError('COMMAND_FAILED', `${cause}`, { cause });
       this.refuse(address, error);

@@ -1,7 +1,6 @@
+import type { RangeAllocator, ServerAccess } from '../../server/access.js';
 import { ScsynthError } from '../../errors/index.js';
-import type { RangeAllocator } from '../../server/range-allocator.js';
-import type { Session } from '../../server/session.js';
-import type { IdRange } from '../../server/transport.js';
+import type { IdRange } from '../../server/protocol/transport.js';
 import { NODE_SHARES, NODES_PER_CLIENT, STOCK_SIZES, type Table, TABLES } from '../shares.js';
 
 /** Of the 32 shares of node ids, the last is the application's and the one before it is for nodes with no id. */
@@ -18,7 +17,7 @@ function isFree(allocator: RangeAllocator, { start, end }: IdRange): boolean {
   return true;
 }
 
-/** Takes whatever is free in a range, and gives the pieces. */
+/** Takes whatever is free in a range, and gives the fragments. */
 function claimFree(allocator: RangeAllocator, start: number, end: number): IdRange[] {
   if (start >= end) return [];
   if (allocator.claim(start, end - start)) return [{ start, end }];
@@ -35,52 +34,52 @@ export class Partition {
   readonly firstClientId: number;
   /** What clients are told as `maxLogins`. */
   readonly shares: number;
-  readonly #session: Session;
+  readonly #access: ServerAccess;
   readonly #claimed = new Map<Table, IdRange[]>();
   readonly #releaseNodes: () => void;
 
-  constructor(session: Session, maxLogins: number, firstClientId?: number) {
-    this.#session = session;
+  constructor(access: ServerAccess, maxLogins: number, firstClientId?: number) {
+    this.#access = access;
     this.firstClientId = firstClientId ?? this.#findFirstId(maxLogins);
     this.shares = this.firstClientId + maxLogins;
     for (const table of TABLES) {
       const clients = this.#clientsPart(table, this.firstClientId, this.shares);
       // Some clients, such as supercolliderjs, count from zero whatever their id. They get what can be spared.
-      const spare = Math.min(clients.start, (clients.start >> 1) + session.info[table] - clients.end);
-      const allocator = session[table];
+      const spare = Math.min(clients.start, (clients.start >> 1) + access.info[table] - clients.end);
+      const allocator = access[table];
       this.#claimed.set(table, [
         ...claimFree(allocator, 0, spare),
         ...claimFree(allocator, clients.start, clients.end),
       ]);
     }
-    this.#releaseNodes = session.reserve('nodes', { start: 0, end: NAMELESS_NODES.end });
+    this.#releaseNodes = access.reserveNodeIds({ start: 0, end: NAMELESS_NODES.end });
   }
 
   /** Whether the application's allocator has this buffer down as in use. */
   isBufferTaken(id: number): boolean {
     if (this.#claimed.get('buffers')!.some(({ start, end }) => id >= start && id < end)) return false;
-    return !isFree(this.#session.buffers, { start: id, end: id + 1 });
+    return !isFree(this.#access.buffers, { start: id, end: id + 1 });
   }
 
   /** Gives the application all back but the buffers that clients have left behind. */
   release(keptBuffers: Iterable<number>): void {
     this.#releaseNodes();
     for (const [table, ranges] of this.#claimed) {
-      for (const { start, end } of ranges.splice(0)) this.#session[table].release(start, end - start);
+      for (const { start, end } of ranges.splice(0)) this.#access[table].release(start, end - start);
     }
-    for (const id of keptBuffers) this.#session.buffers.claim(id, 1);
+    for (const id of keptBuffers) this.#access.buffers.claim(id, 1);
   }
 
   #clientsPart(table: Table, first: number, shares: number): IdRange {
-    const end = Math.min(this.#session.info[table], STOCK_SIZES[table]);
-    const start = Math.max(this.#session.transport.ids[table].start, first * Math.floor(end / shares));
+    const end = Math.min(this.#access.info[table], STOCK_SIZES[table]);
+    const start = Math.max(this.#access.ids[table].start, first * Math.floor(end / shares));
     return { start: Math.min(start, end), end };
   }
 
   #findFirstId(maxLogins: number): number {
     for (let first = 1; first + maxLogins <= MAX_SHARES; first++) {
       const fits = (table: Table): boolean =>
-        isFree(this.#session[table], this.#clientsPart(table, first, first + maxLogins));
+        isFree(this.#access[table], this.#clientsPart(table, first, first + maxLogins));
       if (TABLES.every(fits)) return first;
     }
     throw new ScsynthError(

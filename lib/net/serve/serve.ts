@@ -1,21 +1,22 @@
 import { EventEmitter } from 'node:events';
+import { accessOf } from '../../server/access.js';
 import { invalidArgument } from '../../errors/index.js';
 import { encode } from '../../osc/encode.js';
-import { guarded } from '../../server/promises.js';
-import { Server } from '../../server/server.js';
+import { guarded } from '../../async/promises.js';
+import { Server } from '../../server/index.js';
 import type { Protocol } from '../sockets/address.js';
 import { listen, type Listener } from '../sockets/listen.js';
 import type { Peer, Receiver } from '../sockets/peer.js';
 import { Client, type ClientInfo, type Report, type ServiceEvents } from './client.js';
-import { Door } from './door.js';
-import { Hub } from './hub.js';
+import { Admission } from './admission.js';
+import { ClientRegistry } from './client-registry.js';
 import { resolveServeOptions, type ServeOptions, type ServeSettings } from './options.js';
 
 /** A port on which a server takes other programs' commands. It closes when the server quits, and outlasts a reboot. */
 export class Service extends EventEmitter<ServiceEvents> implements AsyncDisposable {
   readonly #settings: ServeSettings;
-  readonly #hub: Hub;
-  readonly #door: Door;
+  readonly #registry: ClientRegistry;
+  readonly #admission: Admission;
   readonly #members = new Map<number | undefined, ClientInfo>();
   #listener: Listener | undefined;
   #closing: Promise<void> | undefined;
@@ -24,8 +25,8 @@ export class Service extends EventEmitter<ServiceEvents> implements AsyncDisposa
   constructor(server: Server, settings: ServeSettings) {
     super();
     this.#settings = settings;
-    this.#hub = Hub.join(server, settings, this.#close);
-    this.#door = new Door(settings.password, this.#hub.maxLogins);
+    this.#registry = ClientRegistry.join(server, settings, this.#close);
+    this.#admission = new Admission(settings.password, this.#registry.maxLogins);
   }
 
   /** The port that it listens on, also where the system chose it. */
@@ -71,7 +72,7 @@ export class Service extends EventEmitter<ServiceEvents> implements AsyncDisposa
   async open(): Promise<this> {
     try {
       this.#listener = await listen(this.#settings.address, (peer) => this.#accept(peer));
-      this.#hub.server.session.outbox.assertOpen();
+      accessOf(this.#registry.server).assertOpen();
       return this;
     } catch (error) {
       await this.#shut();
@@ -83,15 +84,15 @@ export class Service extends EventEmitter<ServiceEvents> implements AsyncDisposa
 
   async #shut(): Promise<void> {
     const closed = this.#listener?.close();
-    this.#hub.leave(this.#close);
+    this.#registry.leave(this.#close);
     await closed;
     this.#report('close');
   }
 
   #accept(peer: Peer): Receiver {
-    const welcome = (): Client => new Client(peer, this.#hub, this.#settings, this.#report);
+    const welcome = (): Client => new Client(peer, this.#registry, this.#settings, this.#report);
     if (peer.address.protocol === 'udp') return welcome();
-    return this.#door.receive(peer, welcome, () => peer.send(encode(['/fail', '/notify', 'too many users\n'])));
+    return this.#admission.receive(peer, welcome, () => peer.send(encode(['/fail', '/notify', 'too many users\n'])));
   }
 
   /** Later, so that a listener never runs in the middle of a client's bundle. */
@@ -108,6 +109,6 @@ export class Service extends EventEmitter<ServiceEvents> implements AsyncDisposa
 export async function serve(server: Server, options: ServeOptions = {}): Promise<Service> {
   if (!(server instanceof Server)) throw invalidArgument('the first argument of serve', 'a Server from boot()', server);
   const settings = resolveServeOptions(options);
-  server.session.engine('serve()');
+  accessOf(server).engine('serve()');
   return new Service(server, settings).open();
 }

@@ -1,23 +1,20 @@
 import { findCommand } from '../../commands/index.js';
 import { ScsynthError } from '../../errors/index.js';
-import { checkNesting } from '../../osc/encode.js';
+import { flattenBundle, type OpenBundle } from '../../osc/flatten.js';
 import { OscReader } from '../../osc/reader.js';
 import { BUNDLE_HEADER_BYTES } from '../../osc/tags.js';
-import { TimeTag } from '../../osc/time-tag.js';
+import type { TimeTag } from '../../osc/time-tag.js';
 
 const HASH = 0x23;
 
-/** Messages that run together. Each passes the gate alone, since scsynth runs the rest of a bundle if one fails. */
+/** Messages that run together. Each passes the packet check alone, since scsynth runs the rest of a bundle if one fails. */
 export interface Batch {
   /** Absent for a lone message. */
   readonly time: TimeTag | undefined;
   readonly messages: Buffer[];
 }
 
-function gather(bytes: Buffer, outer: TimeTag, batches: Batch[], depth: number): void {
-  checkNesting('Bundles', depth);
-  const own = new OscReader(bytes).bundleHeader();
-  const time = own.toSeconds() > outer.toSeconds() ? own : outer;
+function* elementsOf(bytes: Buffer): Iterable<Buffer> {
   for (let at = BUNDLE_HEADER_BYTES; at < bytes.length;) {
     const start = at + 4;
     at = start + bytes.readUInt32BE(at);
@@ -27,17 +24,20 @@ function gather(bytes: Buffer, outer: TimeTag, batches: Batch[], depth: number):
         `Malformed OSC packet at byte ${start - 4}: an element has a wrong size`,
       );
     }
-    const element = bytes.subarray(start, at);
-    if (element[0] === HASH) gather(element, time, batches, depth + 1);
-    else if (batches.at(-1)?.time === time) batches.at(-1)!.messages.push(element);
-    else batches.push({ time, messages: [element] });
+    yield bytes.subarray(start, at);
   }
 }
+
+const open: OpenBundle<Buffer> = (bytes) =>
+  bytes[0] === HASH ? [new OscReader(bytes).bundleHeader(), elementsOf(bytes)] : undefined;
 
 export function unpack(bytes: Buffer): Batch[] {
   if (bytes[0] !== HASH) return [{ time: undefined, messages: [bytes] }];
   const batches: Batch[] = [];
-  gather(bytes, TimeTag.immediately, batches, 0);
+  flattenBundle(bytes, open, (message, time) => {
+    if (batches.at(-1)?.time === time) batches.at(-1)!.messages.push(message);
+    else batches.push({ time, messages: [message] });
+  });
   return batches;
 }
 

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
-import { ignore } from '../../server/promises.js';
+import { ignore } from '../../async/promises.js';
 import { type Address, listenError, MAX_DATAGRAM_BYTES, resolveAddress } from './address.js';
 import type { Framing } from './framing.js';
 import { datagramSocket, type Peer, type Receiver, StreamPeer } from './peer.js';

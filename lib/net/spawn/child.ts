@@ -2,16 +2,15 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { basename } from 'node:path';
+import { guardAgainstOrphan } from '../../async/orphan-guard.js';
 import { ScsynthError } from '../../errors/index.js';
-import type { Owned } from '../remote/connection.js';
+import type { Owned } from '../remote/login/connection.js';
 
 const KEPT_LINES = 200;
 const QUOTED_LINES = 8;
-const LONGEST_LINE = 4096;
+const MAX_LINE_LENGTH = 4096;
 /** How long its last output may take after it has gone. A program that it started may hold the pipes for ever. */
 const OUTPUT_WAIT_MS = 200;
-/** Waits until its input closes, which the system sees to however this process ends. */
-const WATCH = 'read _ || kill -9 "$1"';
 
 /** A server's process. It cannot outlive this one. */
 export class Child implements Owned {
@@ -31,14 +30,14 @@ export class Child implements Owned {
       stdio: ['ignore', 'pipe', 'pipe'],
       windowsHide: true,
     }));
-    const stopWatching = detached && child.pid ? watch(child.pid) : undefined;
+    const guard = detached && child.pid ? guardAgainstOrphan(child.pid) : undefined;
     for (const stream of [child.stdout, child.stderr]) if (stream) this.#read(stream as Socket);
     this.ended = new Promise((resolve) => {
       child.on('error', (cause) => {
         resolve(new ScsynthError('BOOT_FAILED', `${executable} could not be started: ${cause.message}`, { cause }));
       });
       child.on('exit', (code, signal) => {
-        stopWatching?.();
+        guard?.cancel();
         if (signal && process.platform === 'linux') removeSharedMemory(port);
         const finish = (): void => {
           clearTimeout(timer);
@@ -82,23 +81,11 @@ export class Child implements Owned {
     stream.setEncoding('utf8').unref();
     stream.on('data', (text: string) => {
       const lines = (rest + text).split(/\r?\n/);
-      rest = lines.at(-1)!.length > LONGEST_LINE ? '' : lines.pop()!;
+      rest = lines.at(-1)!.length > MAX_LINE_LENGTH ? '' : lines.pop()!;
       lines.forEach(take);
     });
     stream.on('end', () => void (rest !== '' && take(rest)));
   }
-}
-
-/** Has a shell kill the process when ours ends, even by SIGKILL. Gives the function that calls that off. */
-function watch(pid: number): () => void {
-  const shell = spawn('/bin/sh', ['-c', WATCH, 'node-scsynth-watch', String(pid)], {
-    detached: true,
-    stdio: ['pipe', 'ignore', 'ignore'],
-  });
-  const input = shell.stdin as Socket | null;
-  shell.on('error', () => {}).unref();
-  input?.on('error', () => {}).unref();
-  return () => void input?.end('\n');
 }
 
 /** A server that was killed leaves this behind. */

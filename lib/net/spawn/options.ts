@@ -3,7 +3,7 @@ import { checkInteger, checkOptions, invalidArgument } from '../../errors/index.
 import { checkPath } from '../../files/check-path.js';
 import { checkText } from '../../osc/encode.js';
 import { checkPassword } from '../password.js';
-import { REMOTE_OPTIONS, type RemoteOptions, type RemoteSettings, resolveRemoteOptions } from '../remote/open.js';
+import { REMOTE_OPTIONS, type RemoteOptions, type RemoteSettings, resolveRemoteOptions } from '../remote/login/open.js';
 import { type Address, checkAddress, type Protocol } from '../sockets/address.js';
 import { findExecutable } from './executable.js';
 

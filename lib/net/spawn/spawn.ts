@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { checkSignal, ScsynthError } from '../../errors/index.js';
-import { type Server, startServer } from '../../server/server.js';
-import type { Transport } from '../../server/transport.js';
-import { describeConnection, logIn, within } from '../remote/open.js';
+import { type Server, startServer } from '../../server/index.js';
+import type { Transport } from '../../server/protocol/transport.js';
+import { describeConnection, logIn, within } from '../remote/login/open.js';
 import { RemoteTransport } from '../remote/transport.js';
 import type { Address } from '../sockets/address.js';
 import { listen } from '../sockets/listen.js';

@@ -8,7 +8,7 @@ import { checkEvents, type EventSource } from './event-stream.js';
 import type { NoteEvent } from './event.js';
 import { scoped } from './scope.js';
 
-export const MOST_CHANNELS = 256;
+export const MAX_CHANNELS = 256;
 
 /** Plays a pattern in a group of its own, which is freed `groupReleaseTime` (0.1) seconds after its last release. */
 export function Pgroup(pattern: EventSource): Pattern<NoteEvent> {
@@ -30,7 +30,7 @@ export function Pbus(
       kind: 'bus',
       tail: checkNumber('dur of Pbus', dur, 0),
       fadeTime: checkNumber('fadeTime of Pbus', fadeTime, 0),
-      channels: checkInteger('numChannels of Pbus', numChannels, 1, MOST_CHANNELS),
+      channels: checkInteger('numChannels of Pbus', numChannels, 1, MAX_CHANNELS),
       rate: checkChoice('rate of Pbus', rate, ['audio', 'control']),
     },
     pattern,

@@ -1,3 +1,4 @@
+import { checkControls, checkControlsObject } from '../../server/access.js';
 import {
   checkChoice,
   checkInteger,
@@ -6,15 +7,14 @@ import {
   invalidArgument,
   ScsynthError,
 } from '../../errors/index.js';
-import { checkControlsObject } from '../../server/controls.js';
 import type { Bus, ControlValue, Placement, Server } from '../../server/index.js';
-import { deferred, handled } from '../../server/promises.js';
+import { deferred, handled } from '../../async/promises.js';
 import { In, InFeedback, SynthDef, type Input, type Signal } from '../../synthdef/index.js';
 import type { NoteEvent } from '../events/event.js';
-import { MOST_CHANNELS } from '../events/scope-patterns.js';
+import { MAX_CHANNELS } from '../events/scope-patterns.js';
 import { linkDefinition } from '../play/link.js';
-import { checkControls, loadNow, prepareInstrument } from '../play/definitions.js';
-import { Conductor } from '../time/conductor.js';
+import { loadNow, prepareInstrument } from '../play/definitions.js';
+import { Sequencer } from '../time/sequencer.js';
 import { checkQuant, type Quant } from '../time/quant.js';
 import { TempoClock } from '../time/tempo-clock.js';
 import { Pattern } from '../values/pattern.js';
@@ -48,7 +48,7 @@ export interface ProxySourceOptions<Values = ProxyValues> {
 /** A signal on a bus of its own, whose source can be replaced while it sounds, as with sclang's `Ndef`. */
 export class NodeProxy {
   readonly bus: Bus;
-  readonly #conductor: Conductor;
+  readonly #sequencer: Sequencer;
   readonly #placement: Placement;
   readonly #settings: Record<string, unknown> = {};
   #fadeTime = 0;
@@ -66,17 +66,17 @@ export class NodeProxy {
   #freed: Promise<void> | undefined;
 
   constructor(server: Server, options: NodeProxyOptions = {}) {
-    this.#conductor = Conductor.of(server, 'NodeProxy');
+    this.#sequencer = Sequencer.of(server, 'NodeProxy');
     checkOptions('NodeProxy', options, ['rate', 'channels', 'fadeTime', 'target', 'addAction']);
     const rate = checkChoice('rate', options.rate ?? 'audio', ['audio', 'control']);
-    const channels = checkInteger('channels', options.channels ?? (rate === 'audio' ? 2 : 1), 1, MOST_CHANNELS);
+    const channels = checkInteger('channels', options.channels ?? (rate === 'audio' ? 2 : 1), 1, MAX_CHANNELS);
     this.fadeTime = options.fadeTime ?? 0.02;
     this.#placement = { target: options.target, addAction: options.addAction ?? 'tail' };
     this.#ownNodes();
     this.bus = rate === 'audio' ? server.audioBus(channels) : server.controlBus(channels);
     if (rate === 'control') this.#silence();
-    prepareInstrument(this.#conductor, linkDefinition(rate, channels));
-    this.#conductor.clearListeners.add(this.#onClear);
+    prepareInstrument(this.#sequencer, linkDefinition(rate, channels));
+    this.#sequencer.clearListeners.add(this.#onClear);
   }
 
   get fadeTime(): number {
@@ -117,14 +117,14 @@ export class NodeProxy {
     const beat = clock?.nextTimeOnGrid(...checkQuant(quant ?? 1));
     const values = valuesOf(controls);
     const def = this.#definitionOf(source, values);
-    checkControls(this.#conductor, def, values);
+    checkControls(this.#sequencer.access, def, values);
     this.#def = def;
 
-    const conductor = this.#conductor;
+    const sequencer = this.#sequencer;
     const turn = ++this.#asked;
     const unload = (): void => {
-      if (def === undefined || def === source || conductor.session.hasEnded) return;
-      conductor.session.scheduler.outside(() => conductor.server.unload(def));
+      if (def === undefined || def === source || sequencer.access.hasEnded) return;
+      sequencer.access.outsideBundle(() => sequencer.server.unload(def));
     };
     let isRefused = false;
     const swap = (): void => {
@@ -139,14 +139,14 @@ export class NodeProxy {
           });
       });
     };
-    const loaded = def ? loadNow(conductor, def) : Promise.resolve();
+    const loaded = def ? loadNow(sequencer, def) : Promise.resolve();
     loaded.catch(() => (isRefused = true));
     // Only a change without a time of its own can wait for the engine's verdict on the definition.
-    const hasTime = clock !== undefined || conductor.session.scheduler.time !== undefined;
+    const hasTime = clock !== undefined || sequencer.access.bundleTime !== undefined;
     if (clock) clock.at(beat as number, swap);
     else if (hasTime) swap();
     const scheduled = loaded.then(hasTime ? () => {} : swap);
-    conductor.holdTimeFor(scheduled);
+    sequencer.holdTimeFor(scheduled);
     return scheduled;
   }
 
@@ -154,7 +154,7 @@ export class NodeProxy {
   set(controls: ProxyValues): void {
     this.#assertUsable();
     const values = valuesOf(controls);
-    checkControls(this.#conductor, this.#def, values);
+    checkControls(this.#sequencer.access, this.#def, values);
     this.#layer?.set(values);
     for (const name of Object.keys(controls)) delete this.#settings[name];
     Object.assign(this.#settings, values);
@@ -172,7 +172,7 @@ export class NodeProxy {
     }
     const fadeTime = checkNumber('fadeTime', options.fadeTime ?? this.#fadeTime, 0);
     const controls = { out: options.out ?? 0, amp: checkNumber('amp', options.amp ?? 1), fadeTime };
-    const monitor = new Fader(this.#conductor, this.bus, controls, this.#ownNodes().group);
+    const monitor = new Fader(this.#sequencer, this.bus, controls, this.#ownNodes().group);
     this.stop(fadeTime);
     this.#monitor = monitor;
   }
@@ -188,18 +188,18 @@ export class NodeProxy {
   free(fadeTime: number = this.#fadeTime): Promise<void> {
     checkNumber('fadeTime', fadeTime, 0);
     if (this.#freed) return this.#freed;
-    const conductor = this.#conductor;
+    const sequencer = this.#sequencer;
     const { promise, resolve } = deferred();
     this.#freed = handled(promise);
     this.#applied = Infinity;
     this.#replace(fadeTime);
     const finish = (): void => {
-      conductor.clearListeners.delete(this.#onClear);
+      sequencer.clearListeners.delete(this.#onClear);
       this.#nodes?.group.free();
       this.bus.free();
       resolve();
     };
-    this.#onEmpty = () => conductor.atLatest(Math.max(this.#goneAt, conductor.time), finish);
+    this.#onEmpty = () => sequencer.atLatest(Math.max(this.#goneAt, sequencer.time), finish);
     if (this.#layers === 0) this.#onEmpty();
     return this.#freed;
   }
@@ -216,13 +216,13 @@ export class NodeProxy {
   #startSynth(layer: Layer, def: SynthDef, values: Record<string, unknown>): void {
     const controls = { ...controlsFor(def, { ...values, ...this.#settings }), out: layer.bus };
     layer.def = def;
-    layer.synth = this.#conductor.server.synth(def, controls, { target: layer.group });
+    layer.synth = this.#sequencer.server.synth(def, controls, { target: layer.group });
   }
 
   /** One bundle, so that both fades begin in the same block. */
   #replace(fadeTime: number, unload?: () => void, start?: (layer: Layer) => void): void {
-    const conductor = this.#conductor;
-    if (conductor.session.hasEnded) return;
+    const sequencer = this.#sequencer;
+    if (sequencer.access.hasEnded) return;
     const old = this.#layer;
     let next: Layer | undefined;
     const onGone = (): void => {
@@ -230,16 +230,16 @@ export class NodeProxy {
       if (--this.#layers === 0) this.#onEmpty?.();
     };
     try {
-      conductor.session.scheduler.collect(Math.max(conductor.time, conductor.now + conductor.margin), () => {
+      sequencer.access.schedule(Math.max(sequencer.time, sequencer.now + sequencer.margin), () => {
         if (start) {
-          next = new Layer(conductor, this.#ownNodes(), this.bus, fadeTime, onGone);
+          next = new Layer(sequencer, this.#ownNodes(), this.bus, fadeTime, onGone);
           this.#layers++;
           start(next);
         }
         old?.fadeOut(fadeTime);
       });
     } catch (error) {
-      conductor.session.scheduler.outside(() => next?.discard());
+      sequencer.access.outsideBundle(() => next?.discard());
       throw error;
     }
     this.#layer = next;
@@ -247,12 +247,12 @@ export class NodeProxy {
 
   /** A control bus keeps its last value, which may be a former user's. */
   #silence(): void {
-    this.#conductor.server.send(['/c_fill', this.bus.index, this.bus.channels, 0]);
+    this.#sequencer.server.send(['/c_fill', this.bus.index, this.bus.channels, 0]);
   }
 
   #ownNodes(): ProxyNodes {
-    const { server, session } = this.#conductor;
-    return (this.#nodes ??= session.scheduler.outside(() => {
+    const { server, access } = this.#sequencer;
+    return (this.#nodes ??= access.outsideBundle(() => {
       const group = server.group(this.#placement);
       return { group, faders: server.group({ target: group }), sources: server.group({ target: group }) };
     }));
@@ -265,7 +265,7 @@ export class NodeProxy {
   };
 
   #assertUsable(): void {
-    this.#conductor.session.outbox.assertOpen();
+    this.#sequencer.access.assertOpen();
     if (this.#freed) throw new ScsynthError('INVALID_STATE', 'The proxy has been freed');
   }
 }

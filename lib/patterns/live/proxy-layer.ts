@@ -4,30 +4,33 @@ import { linkDefinition } from '../play/link.js';
 import { prepareInstrument } from '../play/definitions.js';
 import type { Player } from '../play/player.js';
 import { Voice } from '../play/voice.js';
-import type { Conductor } from '../time/conductor.js';
+import type { Sequencer } from '../time/sequencer.js';
 
 /** Copies one bus to another, fading in from the time of the open bundle. */
 export class Fader {
-  private readonly voice: Voice;
+  readonly #sequencer: Sequencer;
+  readonly #voice: Voice;
 
   constructor(
-    private readonly conductor: Conductor,
+    sequencer: Sequencer,
     from: Bus,
     controls: { out: unknown; fadeTime: number; amp?: number },
     target: Group,
   ) {
-    const { name } = prepareInstrument(conductor, linkDefinition(from.rate, from.channels));
+    this.#sequencer = sequencer;
+    const { name } = prepareInstrument(sequencer, linkDefinition(from.rate, from.channels));
     const start = controls.fadeTime > 0 ? 0 : 1;
-    this.voice = new Voice(conductor, name, { ...controls, in: from, from: start }, { target, addAction: 'tail' });
+    this.#voice = new Voice(sequencer, name, { ...controls, in: from, from: start }, { target, addAction: 'tail' });
   }
 
   /** Gives the time at which it is gone. */
   fadeOut(fadeTime: number): number {
-    const { conductor, voice } = this;
-    let end = conductor.time;
+    const sequencer = this.#sequencer;
+    const voice = this.#voice;
+    let end = sequencer.time;
     if (fadeTime > 0) {
       voice.synth.set({ fadeTime });
-      end = voice.release(end) + fadeTime + 2 * conductor.blockSeconds + conductor.margin;
+      end = voice.release(end) + fadeTime + 2 * sequencer.blockSeconds + sequencer.margin;
     }
     voice.free(end);
     return end;
@@ -43,25 +46,23 @@ export interface ProxyNodes {
 
 /** One source of a proxy, on a bus of its own, so that any definition or pattern can be faded. */
 export class Layer {
+  readonly #sequencer: Sequencer;
+  readonly #onGone: () => void;
   readonly bus: Bus;
   readonly group: Group;
   synth: Synth | undefined;
   def: SynthDef | undefined;
   player: Player | undefined;
-  private readonly fader: Fader;
+  readonly #fader: Fader;
 
   /** `onGone` gives back what else the source needed. */
-  constructor(
-    private readonly conductor: Conductor,
-    nodes: ProxyNodes,
-    out: Bus,
-    fadeTime: number,
-    private readonly onGone: () => void,
-  ) {
-    const { server } = conductor;
+  constructor(sequencer: Sequencer, nodes: ProxyNodes, out: Bus, fadeTime: number, onGone: () => void) {
+    this.#sequencer = sequencer;
+    this.#onGone = onGone;
+    const { server } = sequencer;
     this.group = server.group({ target: nodes.sources, addAction: 'tail' });
     this.bus = out.rate === 'audio' ? server.audioBus(out.channels) : server.controlBus(out.channels);
-    this.fader = new Fader(conductor, this.bus, { out, fadeTime }, nodes.faders);
+    this.#fader = new Fader(sequencer, this.bus, { out, fadeTime }, nodes.faders);
   }
 
   /** Sets those of the controls that its definition has. */
@@ -70,25 +71,26 @@ export class Layer {
   }
 
   fadeOut(fadeTime: number): void {
-    const { conductor, player, group } = this;
-    const end = this.fader.fadeOut(fadeTime);
+    const { player, group } = this;
+    const sequencer = this.#sequencer;
+    const end = this.#fader.fadeOut(fadeTime);
     const free = (): void => {
-      if (!conductor.session.hasEnded) group.free();
+      if (!sequencer.access.hasEnded) group.free();
       this.discard();
     };
     if (player === undefined) {
-      conductor.sendAt(end, () => group.free());
-      conductor.atLatest(end + conductor.blockSeconds, () => this.discard());
+      sequencer.sendAt(end, () => group.free());
+      sequencer.atLatest(end + sequencer.blockSeconds, () => this.discard());
     } else {
       // Its notes need the group for as long as it plays.
       player.stopAtTime(end);
-      player.whenOver(() => conductor.atLatest(end, free));
+      player.whenOver(() => sequencer.atLatest(end, free));
     }
   }
 
   discard(): void {
     this.bus.free();
-    this.onGone();
+    this.#onGone();
   }
 }
 

@@ -1,3 +1,4 @@
+import { checkControls } from '../../server/access.js';
 import {
   checkBoolean,
   checkChoice,
@@ -10,9 +11,9 @@ import type { ControlValues, Placement, Server, Synth } from '../../server/index
 import type { ControlShape, SynthDef } from '../../synthdef/format/index.js';
 import { checkInstrument } from '../events/bind.js';
 import { midiCps } from '../pitch/units.js';
-import { checkControls, prepareInstrument, type Instrument } from '../play/definitions.js';
+import { prepareInstrument, type Instrument } from '../play/definitions.js';
 import { Voice } from '../play/voice.js';
-import { Conductor } from '../time/conductor.js';
+import { Sequencer } from '../time/sequencer.js';
 
 /** Seconds: short enough to make room at once, long enough not to click. */
 const STEAL_FADE = 0.005;
@@ -75,7 +76,7 @@ const RANKS: Record<StealPolicy, (sounding: Sounding) => number> = {
 
 /** Plays a definition as a keyboard instrument. Inside `server.at` or a routine, its methods are sample-exact. */
 export class Voices<Controls extends ControlShape = ControlShape> {
-  readonly #conductor: Conductor;
+  readonly #sequencer: Sequencer;
   readonly #instrument: SynthDef | string;
   readonly #maxVoices: number;
   readonly #steal: StealPolicy;
@@ -92,7 +93,7 @@ export class Voices<Controls extends ControlShape = ControlShape> {
   #sounding: Sounding[] = [];
 
   constructor(server: Server, instrument: SynthDef<Controls> | string, options: VoicesOptions<NoInfer<Controls>> = {}) {
-    this.#conductor = Conductor.of(server, 'Voices');
+    this.#sequencer = Sequencer.of(server, 'Voices');
     checkInstrument('Voices', instrument);
     checkOptions('Voices', options, ['maxVoices', 'steal', 'bendRange', 'controls', 'mapNote', 'target', 'addAction']);
     const { maxVoices = 16, steal = 'oldest', bendRange = 2, controls = {}, mapNote, target, addAction } = options;
@@ -119,18 +120,18 @@ export class Voices<Controls extends ControlShape = ControlShape> {
     const own = (this.#mapNote?.(note, velocity, options.channel ?? 0) ?? {}) as Record<string, unknown>;
     const freq = checkNumber('freq from mapNote', own.freq ?? midiCps(note));
     const amp = own.amp === undefined ? undefined : checkNumber('amp from mapNote', own.amp);
-    const instrument = prepareInstrument(this.#conductor, this.#instrument);
+    const instrument = prepareInstrument(this.#sequencer, this.#instrument);
     for (const other of this.#alive()) if (other.channel === channel && other.note === note) this.#release(other);
     const victim = this.#sounding.length < this.#maxVoices ? undefined : this.#victim();
     if (victim && victim.hold !== RELEASED && this.#steal === 'none') return undefined;
 
     const draft = { instrument, channel, note, velocity, freq, amp, hold: DOWN };
     const controls = { ...channel.controls, ...own, ...pitchOf(draft), ...levelOf(draft) };
-    const voice = new Voice(this.#conductor, instrument.name, controls, this.#placement);
+    const voice = new Voice(this.#sequencer, instrument.name, controls, this.#placement);
     if (victim) this.#fadeOut(victim, STEAL_FADE);
     this.#sounding.push({ ...draft, voice });
     // A key press should not wait for whatever else this turn of JavaScript does.
-    this.#conductor.session.outbox.flush();
+    this.#sequencer.access.flush();
     return voice.synth as Synth<Controls>;
   }
 
@@ -171,7 +172,7 @@ export class Voices<Controls extends ControlShape = ControlShape> {
   /** Sets controls of sounding and later notes. */
   set(controls: ControlValues<Controls>, options: ChannelOptions = {}): void {
     const channels = this.#chosen('set', options);
-    checkControls(this.#conductor, prepareInstrument(this.#conductor, this.#instrument).def, controls);
+    checkControls(this.#sequencer.access, prepareInstrument(this.#sequencer, this.#instrument).def, controls);
     if (controls.amp !== undefined) checkNumber('amp', controls.amp);
     for (const channel of channels) Object.assign(channel.controls, controls);
     this.#update(channels, (sounding) => ('amp' in controls ? { ...controls, ...levelOf(sounding) } : controls));
@@ -202,12 +203,12 @@ export class Voices<Controls extends ControlShape = ControlShape> {
 
   /** @internal For messages from a port, which has no caller to throw to. */
   guard(work: () => void): void {
-    this.#conductor.guard(work);
+    this.#sequencer.guard(work);
   }
 
   /** @internal */
   hasControl(name: string): boolean {
-    return prepareInstrument(this.#conductor, this.#instrument).def?.control(name) !== undefined;
+    return prepareInstrument(this.#sequencer, this.#instrument).def?.control(name) !== undefined;
   }
 
   #chosen(owner: string, options: ChannelOptions, otherwise?: number, others: string[] = []): Channel[] {
@@ -239,14 +240,14 @@ export class Voices<Controls extends ControlShape = ControlShape> {
     if (sounding.hold === RELEASED) return;
     sounding.hold = RELEASED;
     const { voice, instrument } = sounding;
-    if (instrument.ending === 'gate') voice.release(this.#conductor.time);
-    else if (instrument.ending === 'free') voice.free(this.#conductor.time);
+    if (instrument.ending === 'gate') voice.release(this.#sequencer.time);
+    else if (instrument.ending === 'free') voice.free(this.#sequencer.time);
   }
 
   /** The synth is freed after the fade in any case, since not every envelope can be hurried. */
   #fadeOut(sounding: Sounding, seconds: number): void {
     const { voice, instrument } = sounding;
-    const { time, blockSeconds, margin } = this.#conductor;
+    const { time, blockSeconds, margin } = this.#sequencer;
     this.#sounding = this.#sounding.filter((other) => other !== sounding);
     const start = instrument.ending === 'gate' ? voice.release(time, seconds) : time;
     voice.free(start + seconds + 2 * blockSeconds + margin);

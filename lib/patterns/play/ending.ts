@@ -1,44 +1,43 @@
-import { deferred, handled, type Deferred } from '../../server/promises.js';
-import type { Conductor } from '../time/conductor.js';
+import { deferred, handled, type Deferred } from '../../async/promises.js';
+import type { Sequencer } from '../time/sequencer.js';
 
 /** The end of something that plays. A failure rejects the promise if anyone has asked for it, and is a `fail` event if not. */
 export class Ending {
-  private outcome: Deferred<void> | undefined;
-  private failure: { error: unknown } | undefined;
-  private readonly callbacks: (() => void)[] = [];
+  readonly #sequencer: Sequencer;
+  #outcome: Deferred<void> | undefined;
+  #failure: { error: unknown } | undefined;
+  readonly #callbacks: (() => void)[] = [];
   isOver = false;
 
-  constructor(private readonly conductor: Conductor) {}
+  constructor(sequencer: Sequencer) {
+    this.#sequencer = sequencer;
+  }
 
   get promise(): Promise<void> {
-    if (this.outcome === undefined) {
-      this.outcome = deferred();
-      handled(this.outcome.promise);
+    if (this.#outcome === undefined) {
+      this.#outcome = deferred();
+      handled(this.#outcome.promise);
       if (this.isOver) this.settle();
-      else {
-        // So that `render` lets time pass while its build function awaits this.
-        const { nodes } = this.conductor.session;
-        nodes.awaited++;
-        this.whenOver(() => nodes.awaited--);
-      }
+      // So that `render` lets time pass while its build function awaits this.
+      else this.whenOver(this.#sequencer.access.awaitSound());
     }
-    return this.outcome.promise;
+    return this.#outcome.promise;
   }
 
   fail(error: unknown): void {
-    if (this.outcome === undefined || this.failure) this.conductor.report(error);
-    this.failure ??= { error };
+    if (this.#outcome === undefined || this.#failure) this.#sequencer.report(error);
+    this.#failure ??= { error };
   }
 
   whenOver(callback: () => void): void {
     if (this.isOver) callback();
-    else this.callbacks.push(callback);
+    else this.#callbacks.push(callback);
   }
 
   settle(): void {
     this.isOver = true;
-    for (const callback of this.callbacks.splice(0)) callback();
-    if (this.failure) this.outcome?.reject(this.failure.error);
-    else this.outcome?.resolve();
+    for (const callback of this.#callbacks.splice(0)) callback();
+    if (this.#failure) this.#outcome?.reject(this.#failure.error);
+    else this.#outcome?.resolve();
   }
 }

@@ -4,7 +4,7 @@ import { toEvent } from '../events/event-stream.js';
 import { deltaOf, isEvent, type Keys, type NoteEvent } from '../events/event.js';
 import type { Scope } from '../events/scope.js';
 import { checkQuant, type Quant } from '../time/quant.js';
-import { MOST_STEPS_IN_ONE_SAMPLE, stuckInTime, type Timeline } from '../time/timeline.js';
+import { MAX_STEPS_IN_ONE_SAMPLE, stuckInTime, type Timeline } from '../time/timeline.js';
 import { BEAT_TOLERANCE, Total } from '../values/arithmetic.js';
 import { Context, type BeatGrid } from '../values/context.js';
 import type { Series } from '../values/pattern.js';
@@ -12,7 +12,7 @@ import { checkSeed } from '../values/random.js';
 import { isRestValue, type Rest } from '../values/rest.js';
 import { isSeries, Stream } from '../values/stream.js';
 import { Ending } from './ending.js';
-import { Performer } from './performer.js';
+import { EventSender } from './event-sender.js';
 
 /** What a clock plays: events, beats to wait, or a mixture; or one event by itself. */
 export type Playable = Series<NoteEvent | Rest | number> | NoteEvent;
@@ -37,7 +37,7 @@ export class Player {
   readonly #context: Context;
   readonly #input: Keys;
   readonly #beats: Total;
-  readonly #performer: Performer;
+  readonly #eventSender: EventSender;
   readonly #ending: Ending;
   readonly #letGo: () => void;
   #next: Scheduled | undefined;
@@ -55,8 +55,8 @@ export class Player {
     if (!isEvent(event)) throw invalidArgument('the event option of play', 'an object of keys', event);
     if (seed !== undefined) checkSeed('seed', seed);
     checkSignal('play', signal);
-    const { conductor } = timeline;
-    conductor.session.outbox.assertOpen();
+    const { sequencer } = timeline;
+    sequencer.access.assertOpen();
     const start = grid.nextTimeOnGrid(...checkQuant(quant), timeline.beats);
     timeline.checkProgress(start);
 
@@ -66,19 +66,19 @@ export class Player {
     this.#stream = new Stream(isSeries(source) ? source : [source].values());
     this.#input = { ...(event as Keys) };
     this.#beats = new Total(start);
-    this.#ending = new Ending(conductor);
+    this.#ending = new Ending(sequencer);
     this.#letGo = () => {
       signal?.removeEventListener('abort', abort);
       this.#stopping?.cancel();
       this.#stopBeat = -Infinity;
       onIdle();
     };
-    this.#performer = new Performer(timeline, (time) => {
+    this.#eventSender = new EventSender(timeline, (time) => {
       this.#letGo();
-      conductor.atLatest(time, () => this.#ending.settle());
+      sequencer.atLatest(time, () => this.#ending.settle());
     });
     this.#context = new Context(seed, grid);
-    this.#context.onScopeEnd = (scope) => this.#performer.endScope(scope as Scope, this.#context.beat);
+    this.#context.onScopeEnd = (scope) => this.#eventSender.endScope(scope as Scope, this.#context.beat);
     this.#next = timeline.add(start, this.#step);
     signal?.addEventListener('abort', abort);
   }
@@ -115,8 +115,8 @@ export class Player {
   /** @internal The engine has dropped every node. */
   abandon(): void {
     this.#letGo();
-    this.#performer.abandon();
-    if (!this.#isClosed) this.#timeline.conductor.guard(() => this.#closeStream(this.#timeline.beats));
+    this.#eventSender.abandon();
+    if (!this.#isClosed) this.#timeline.sequencer.guard(() => this.#closeStream(this.#timeline.beats));
     this.#ending.settle();
   }
 
@@ -127,12 +127,12 @@ export class Player {
     this.#stopping = this.#timeline.add(beat, (time) => {
       const wasClosed = this.#isClosed;
       try {
-        if (!wasClosed) this.#timeline.conductor.session.scheduler.collect(time, () => this.#closeStream(beat));
+        if (!wasClosed) this.#timeline.sequencer.access.schedule(time, () => this.#closeStream(beat));
       } catch (error) {
         this.#ending.fail(error);
       }
-      this.#performer.releaseNotes(time);
-      if (!wasClosed) this.#performer.close(time);
+      this.#eventSender.releaseNotes(time);
+      if (!wasClosed) this.#eventSender.close(time);
     });
   }
 
@@ -147,12 +147,12 @@ export class Player {
   /** All that falls on one sample is one bundle, so a step that throws sends nothing. */
   readonly #step = (time: number): void => {
     try {
-      this.#timeline.conductor.session.scheduler.collect(time, () => this.#playSample());
+      this.#timeline.sequencer.access.schedule(time, () => this.#playSample());
     } catch (error) {
       this.#ending.fail(error);
       return this.#stopAt(this.#timeline.beats);
     }
-    if (this.#isClosed) this.#performer.close(time);
+    if (this.#isClosed) this.#eventSender.close(time);
   };
 
   #playSample(): void {
@@ -161,7 +161,7 @@ export class Player {
     const frame = timeline.frameAt(beat);
     for (let steps = 0; timeline.frameAt(beat) <= frame; steps++) {
       if (beat >= this.#stopBeat - BEAT_TOLERANCE) return;
-      if (steps === MOST_STEPS_IN_ONE_SAMPLE) throw stuckInTime('A player');
+      if (steps === MAX_STEPS_IN_ONE_SAMPLE) throw stuckInTime('A player');
       const value = this.#context.enter(beat, this.#pull);
       if (value === undefined) return void (this.#isClosed = true);
       beat = this.#beats.add(this.#perform(value, beat));
@@ -177,7 +177,7 @@ export class Player {
     }
     const event = toEvent(value, this.#input) as Keys;
     const delta = deltaOf(event);
-    this.#performer.play(event, beat);
+    this.#eventSender.play(event, beat);
     return delta;
   }
 }

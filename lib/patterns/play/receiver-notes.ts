@@ -1,6 +1,6 @@
 import { Voices } from '../live/voices.js';
 import type { NoteReceiver } from '../events/bind.js';
-import type { Conductor } from '../time/conductor.js';
+import type { Sequencer } from '../time/sequencer.js';
 import type { Controls } from './chords.js';
 
 export function isReceiver(instrument: unknown): instrument is NoteReceiver {
@@ -17,37 +17,40 @@ interface Held {
 
 /** A player's notes on instruments that know a note only by its pitch and channel. */
 export class ReceiverNotes {
-  private readonly held = new Set<Held>();
+  readonly #sequencer: Sequencer;
+  readonly #held = new Set<Held>();
 
-  constructor(private readonly conductor: Conductor) {}
+  constructor(sequencer: Sequencer) {
+    this.#sequencer = sequencer;
+  }
 
   start(receiver: NoteReceiver, controls: Controls, onset: number): (time: number) => void {
     const { note, velocity, channel } = controls as Record<string, number>;
     const key = `${channel} ${note}`;
     // The end of an overlapped note would otherwise end its successor.
-    for (const other of this.held) if (other.receiver === receiver && other.key === key) this.end(other, onset);
+    for (const other of this.#held) if (other.receiver === receiver && other.key === key) this.#end(other, onset);
     let isOn = false;
-    this.deliver(receiver, onset, () => {
-      if (this.conductor.session.hasEnded) return;
+    this.#deliver(receiver, onset, () => {
+      if (this.#sequencer.access.hasEnded) return;
       receiver.noteOn(note, velocity, { channel });
       isOn = true;
     });
     const held = { receiver, key, onset, off: () => void (isOn && receiver.noteOff(note, { channel })) };
-    this.held.add(held);
-    return (time) => this.end(held, time);
+    this.#held.add(held);
+    return (time) => this.#end(held, time);
   }
 
   releaseAll(): void {
-    for (const held of this.held) this.conductor.guard(() => this.end(held, this.conductor.time));
+    for (const held of this.#held) this.#sequencer.guard(() => this.#end(held, this.#sequencer.time));
   }
 
-  private end(held: Held, time: number): void {
-    if (this.held.delete(held)) this.deliver(held.receiver, Math.max(time, held.onset), held.off);
+  #end(held: Held, time: number): void {
+    if (this.#held.delete(held)) this.#deliver(held.receiver, Math.max(time, held.onset), held.off);
   }
 
   /** Only `Voices` can be told ahead of time; anything else hears of a note when the engine gets there. */
-  private deliver(receiver: NoteReceiver, time: number, send: () => void): void {
-    if (receiver instanceof Voices) this.conductor.sendAt(time, send);
-    else this.conductor.atLatest(time, send);
+  #deliver(receiver: NoteReceiver, time: number, send: () => void): void {
+    if (receiver instanceof Voices) this.#sequencer.sendAt(time, send);
+    else this.#sequencer.atLatest(time, send);
   }
 }

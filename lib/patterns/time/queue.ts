@@ -1,4 +1,4 @@
-import { type HeapEntry, TimerHeap } from '../../server/timer-heap.js';
+import { type HeapEntry, TimerHeap } from '../../async/timer-heap.js';
 
 export interface Entry<T> extends HeapEntry {
   readonly item: T;

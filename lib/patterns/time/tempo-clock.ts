@@ -2,7 +2,7 @@ import { checkFunction, checkNumber, checkOptions, checkPositive, invalidArgumen
 import type { Scheduled, Server } from '../../server/index.js';
 import { Player, type Playable, type PlayOptions } from '../play/player.js';
 import { nextOnGrid, BEAT_TOLERANCE } from '../values/arithmetic.js';
-import { Conductor } from './conductor.js';
+import { Sequencer } from './sequencer.js';
 import { checkQuant } from './quant.js';
 import { Timeline } from './timeline.js';
 
@@ -27,7 +27,7 @@ export class TempoClock {
   #meter: { readonly beat: number; readonly bar: number; readonly beatsPerBar: number };
 
   constructor(server: Server, options: TempoClockOptions = {}) {
-    const conductor = Conductor.of(server, 'TempoClock');
+    const sequencer = Sequencer.of(server, 'TempoClock');
     checkOptions('TempoClock', options, ['tempo', 'bpm', 'beatsPerBar', 'lookAhead']);
     const { tempo, bpm, beatsPerBar = 4, lookAhead = 0.1 } = options;
     if (tempo !== undefined && bpm !== undefined)
@@ -35,7 +35,7 @@ export class TempoClock {
     const perSecond = bpm === undefined ? checkPositive('tempo', tempo ?? 1) : checkPositive('bpm', bpm) / 60;
     this.server = server;
     this.#meter = { beat: 0, bar: 0, beatsPerBar: checkPositive('beatsPerBar', beatsPerBar) };
-    this.#timeline = new Timeline(conductor, checkNumber('lookAhead', lookAhead, 0, 60), perSecond);
+    this.#timeline = new Timeline(sequencer, checkNumber('lookAhead', lookAhead, 0, 60), perSecond);
   }
 
   get lookAhead(): number {
@@ -115,14 +115,14 @@ export class TempoClock {
   at(beat: number, task: (beat: number) => unknown): Scheduled {
     checkFunction('the task of a clock', task);
     const timeline = this.#timeline;
-    const { session } = timeline.conductor;
-    session.outbox.assertOpen();
-    const hasPassed = timeline.frameAt(checkNumber('beat', beat)) < timeline.conductor.frameAt(timeline.conductor.time);
+    const { access } = timeline.sequencer;
+    access.assertOpen();
+    const hasPassed = timeline.frameAt(checkNumber('beat', beat)) < timeline.sequencer.frameAt(timeline.sequencer.time);
     const when = hasPassed ? Math.max(beat, this.beats) : beat;
     timeline.checkProgress(when);
     const scheduled = timeline.add(when, (seconds) => {
       forget();
-      session.scheduler.collect(seconds, () => task(when));
+      access.schedule(seconds, () => task(when));
     });
     const cancel = (): boolean => {
       forget();
@@ -159,7 +159,7 @@ export class TempoClock {
   }
 
   #track(onClear: () => void, onServerClear: () => void): () => void {
-    const { clearListeners } = this.#timeline.conductor;
+    const { clearListeners } = this.#timeline.sequencer;
     this.#pending.add(onClear);
     clearListeners.add(onServerClear);
     return () => {

@@ -55,18 +55,21 @@ export function toNumber(name: string, value: unknown): number {
 
 /** A running total with Neumaier's compensation: months of durations add up to the nearest double. */
 export class Total {
-  private lost = 0;
-  constructor(private sum = 0) {}
+  #sum: number;
+  #lost = 0;
+  constructor(sum = 0) {
+    this.#sum = sum;
+  }
 
   get value(): number {
-    return this.sum + this.lost;
+    return this.#sum + this.#lost;
   }
 
   add(term: number): number {
-    const { sum } = this;
-    this.sum = sum + term;
-    if (!Number.isFinite(this.sum)) return this.sum;
-    this.lost += Math.abs(sum) >= Math.abs(term) ? sum - this.sum + term : term - this.sum + sum;
+    const sum = this.#sum;
+    this.#sum = sum + term;
+    if (!Number.isFinite(this.#sum)) return this.#sum;
+    this.#lost += Math.abs(sum) >= Math.abs(term) ? sum - this.#sum + term : term - this.#sum + sum;
     return this.value;
   }
 }

@@ -1,7 +1,7 @@
 import { ScsynthError } from '../../errors/index.js';
 import { Random } from './random.js';
 
-const MOST_STEPS_FOR_ONE_VALUE = 1_000_000;
+const MAX_STEPS_FOR_ONE_VALUE = 1_000_000;
 
 /** Where quantised changes may happen. */
 export interface BeatGrid {
@@ -24,7 +24,7 @@ export class Context {
   readonly grid: BeatGrid | undefined;
   /** Told when a pattern that needs nodes of its own has ended, or been cut short. */
   onScopeEnd: ((scope: object) => void) | undefined;
-  private steps = 0;
+  #steps = 0;
 
   constructor(seed?: number, grid?: BeatGrid) {
     this.random = new Random(seed);
@@ -36,7 +36,7 @@ export class Context {
     const outer = active;
     activate(this);
     this.beat = beat;
-    this.steps = 0;
+    this.#steps = 0;
     try {
       return work();
     } catch (error) {
@@ -49,10 +49,10 @@ export class Context {
   }
 
   step(): void {
-    if (++this.steps <= MOST_STEPS_FOR_ONE_VALUE) return;
+    if (++this.#steps <= MAX_STEPS_FOR_ONE_VALUE) return;
     throw new ScsynthError(
       'LIMIT_EXCEEDED',
-      `A pattern took ${MOST_STEPS_FOR_ONE_VALUE} steps without giving a value. ` +
+      `A pattern took ${MAX_STEPS_FOR_ONE_VALUE} steps without giving a value. ` +
         'Look for an endless repeat of something empty, or a filter that lets nothing through.',
     );
   }

@@ -21,33 +21,35 @@ export function checkSeed(name: string, seed: unknown): number {
 
 /** L'Ecuyer's three-part Tausworthe generator, seeded as sclang seeds it, so that a seed gives the same music in both. */
 export class Random {
-  private a: number;
-  private b: number;
-  private c: number;
+  #a: number;
+  #b: number;
+  #c: number;
 
   constructor(seed: number = Math.floor(Math.random() * 2 ** 32)) {
     const bits = scatter(seed);
-    this.a = startingState(1243598713, bits, 2);
-    this.b = startingState(3093459404, bits, 8);
-    this.c = startingState(1821928721, bits, 16);
+    this.#a = startingState(1243598713, bits, 2);
+    this.#b = startingState(3093459404, bits, 8);
+    this.#c = startingState(1821928721, bits, 16);
   }
 
-  private bits(): number {
-    const { a, b, c } = this;
-    this.a = ((a & -2) << 12) ^ (((a << 13) ^ a) >>> 19);
-    this.b = ((b & -8) << 4) ^ (((b << 2) ^ b) >>> 25);
-    this.c = ((c & -16) << 17) ^ (((c << 3) ^ c) >>> 11);
-    return (this.a ^ this.b ^ this.c) >>> 0;
+  #bits(): number {
+    const a = this.#a;
+    const b = this.#b;
+    const c = this.#c;
+    this.#a = ((a & -2) << 12) ^ (((a << 13) ^ a) >>> 19);
+    this.#b = ((b & -8) << 4) ^ (((b << 2) ^ b) >>> 25);
+    this.#c = ((c & -16) << 17) ^ (((c << 3) ^ c) >>> 11);
+    return (this.#a ^ this.#b ^ this.#c) >>> 0;
   }
 
   /** From 0 up to 1, in steps of 2^-32. */
   fine(): number {
-    return this.bits() / 2 ** 32;
+    return this.#bits() / 2 ** 32;
   }
 
   /** From 0 up to 1, in the single-precision steps that sclang uses for most draws. */
   coarse(): number {
-    return (this.bits() >>> 9) / 2 ** 23;
+    return (this.#bits() >>> 9) / 2 ** 23;
   }
 
   /** An integer from 0 up to but not including `count`. */

@@ -29,13 +29,13 @@ export function embed<T>(item: unknown): Iterable<T> {
 
 /** One pass through a pattern, or a plain value for ever. `undefined` is the end, as `nil` is in sclang. */
 export class Stream<T> implements Disposable {
-  private iterator: Iterator<T> | undefined;
-  private readonly constant: T | undefined;
-  private segmentEnd: number | undefined;
+  #iterator: Iterator<T> | undefined;
+  readonly #constant: T | undefined;
+  #segmentEnd: number | undefined;
 
   constructor(source: unknown) {
-    this.iterator = iterate(source);
-    if (this.iterator === undefined) this.constant = (source as T | null) ?? undefined;
+    this.#iterator = iterate(source);
+    if (this.#iterator === undefined) this.#constant = (source as T | null) ?? undefined;
   }
 
   next(input?: Context['input']): T | undefined {
@@ -51,15 +51,15 @@ export class Stream<T> implements Disposable {
   pass(input?: Context['input']): T | undefined {
     const state = context();
     state.step();
-    if (this.iterator === undefined) return this.constant;
+    if (this.#iterator === undefined) return this.#constant;
     const { input: outerInput, segmentEnd } = state;
     state.input = input ?? outerInput;
-    state.segmentEnd = this.segmentEnd;
-    const { done, value } = this.iterator.next();
-    this.segmentEnd = state.segmentEnd;
+    state.segmentEnd = this.#segmentEnd;
+    const { done, value } = this.#iterator.next();
+    this.#segmentEnd = state.segmentEnd;
     state.input = outerInput;
     state.segmentEnd = segmentEnd;
-    if (done) this.iterator = undefined;
+    if (done) this.#iterator = undefined;
     else if (value === undefined || value === null) this[Symbol.dispose]();
     else return value;
     return undefined;
@@ -67,8 +67,8 @@ export class Stream<T> implements Disposable {
 
   /** Runs the `finally` blocks of an unfinished pattern, which is how it gives back what it holds. */
   [Symbol.dispose](): void {
-    const { iterator } = this;
-    this.iterator = undefined;
+    const iterator = this.#iterator;
+    this.#iterator = undefined;
     iterator?.return?.();
   }
 }

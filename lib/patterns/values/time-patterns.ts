@@ -45,16 +45,16 @@ function asSeries(source: unknown): unknown {
 
 /** Lays segments end to end in beats, from where the stream's last one ended. */
 class Timeline {
-  private readonly total = new Total(Math.min(context().segmentEnd ?? Infinity, context().beat));
+  readonly #total = new Total(Math.min(context().segmentEnd ?? Infinity, context().beat));
   start = 0;
 
   extend(owner: string, beats: unknown): void {
-    this.start = this.total.value;
-    context().segmentEnd = this.total.add(beats === Infinity ? beats : checkNumber(`durs of ${owner}`, beats, 0));
+    this.start = this.#total.value;
+    context().segmentEnd = this.#total.add(beats === Infinity ? beats : checkNumber(`durs of ${owner}`, beats, 0));
   }
 
   get running(): boolean {
-    return context().beat < this.total.value - BEAT_TOLERANCE;
+    return context().beat < this.#total.value - BEAT_TOLERANCE;
   }
 }
 

@@ -3,10 +3,10 @@ import { decodeFile } from '../../files/decode-file.js';
 import { decodeText } from '../../files/decode-text.js';
 import { SclangError } from '../sclang-error.js';
 
-const MOST_BYTES = 4 * 2 ** 20;
+const MAX_BYTES = 4 * 2 ** 20;
 
 function checkSize(what: string, bytes: number): void {
-  if (bytes > MOST_BYTES) throw new ScsynthError('LIMIT_EXCEEDED', `${what} is larger than ${MOST_BYTES} bytes`);
+  if (bytes > MAX_BYTES) throw new ScsynthError('LIMIT_EXCEEDED', `${what} is larger than ${MAX_BYTES} bytes`);
 }
 
 export function checkSource(source: unknown, file?: string): string {
@@ -24,5 +24,5 @@ export function checkSource(source: unknown, file?: string): string {
 
 export async function readSource(file: string): Promise<string> {
   // Outside comments and strings sclang is ASCII, so a wrong guess at a legacy code page does not change the program.
-  return checkSource(await decodeFile(file, MOST_BYTES, (bytes) => decodeText(bytes, 'latin1')), file);
+  return checkSource(await decodeFile(file, MAX_BYTES, (bytes) => decodeText(bytes, 'latin1')), file);
 }

@@ -1,6 +1,7 @@
+import { endOfComment } from '../../files/block-comment.js';
 import { SclangError } from '../sclang-error.js';
 
-const MOST_DEPTH = 200;
+const MAX_DEPTH = 200;
 const CLOSERS: Readonly<Record<string, string>> = { '(': ')', '[': ']', '{': '}' };
 
 /** A token, or a pair of brackets with all that is between them. */
@@ -24,16 +25,6 @@ const PATTERNS: readonly [Token['kind'] | 'space', RegExp][] = [
   ['operator', /[!@%&*\-+=|<>?/]+/y],
   ['mark', /[^]/y],
 ];
-
-function endOfComment(source: string, start: number): number {
-  const edge = /\/\*|\*\//g;
-  edge.lastIndex = start;
-  for (let depth = 0, found; (found = edge.exec(source));) {
-    depth += found[0] === '/*' ? 1 : -1;
-    if (depth === 0) return edge.lastIndex;
-  }
-  return -1;
-}
 
 function endOfQuote(source: string, start: number): number {
   for (let i = start + 1; i < source.length; i += source[i] === '\\' ? 2 : 1)
@@ -71,7 +62,7 @@ export function tokenize(source: string, file: string | undefined): Token[] {
     } else if (kind !== 'space') {
       const token: Token = { kind: opens ? 'brackets' : kind, text, start, end, line, endLine, inside: [] };
       (open.at(-1)?.inside ?? top).push(token);
-      if (opens && open.push(token) > MOST_DEPTH) fail(`brackets are nested more than ${MOST_DEPTH} deep`);
+      if (opens && open.push(token) > MAX_DEPTH) fail(`brackets are nested more than ${MAX_DEPTH} deep`);
     }
     [start, line] = [end, endLine];
   }

@@ -66,12 +66,12 @@ export class Breakpoints {
 
   /** The seconds that all the segments take, in its longest channel. */
   get duration(): number {
-    return this.secondsFrom(0, 'duration');
+    return this.#secondsFrom(0, 'duration');
   }
 
   /** The seconds that it takes after its release node, or 0 if it has none. */
   get releaseTime(): number {
-    return this.releaseNode === undefined ? 0 : this.secondsFrom(this.releaseNode, 'releaseTime');
+    return this.releaseNode === undefined ? 0 : this.#secondsFrom(this.releaseNode, 'releaseTime');
   }
 
   /** It waits for its gate to close. */
@@ -82,7 +82,7 @@ export class Breakpoints {
   /** The level at `time` seconds, taking no notice of release and loop nodes. */
   at(time: number, channel = 0): number {
     return levelAt(
-      this.numbers('at', channel),
+      this.#numbers('at', channel),
       checkNumber('the time of Env.at', time) - plain('at', this.offset, channel),
     );
   }
@@ -90,47 +90,47 @@ export class Breakpoints {
   /** `frames` levels at even steps from start to end, as for `server.buffer({ data: [levels] })`. */
   discretize(frames = 1024, channel = 0): Float32Array {
     checkInteger('the frames of Env.discretize', frames, 2, 2 ** 26);
-    const data = this.numbers('discretize', channel);
+    const data = this.#numbers('discretize', channel);
     const { duration } = this;
     return new Float32Array(frames).map((_, frame) => levelAt(data, (duration * frame) / (frames - 1)));
   }
 
   /** The numbers that `EnvGen` reads, for sending an envelope to an array control. */
   toArray(channel = 0): number[] {
-    return this.numbers('toArray', channel);
+    return this.#numbers('toArray', channel);
   }
 
   /** @internal The inputs of `EnvGen` that hold the envelope. */
   generatorInputs(): Tree[] {
-    const head = [this.levelTree(0), this.times.length, this.releaseNode ?? NO_NODE, this.loopNode ?? NO_NODE];
-    return head.concat(this.times.flatMap((_, i) => [this.levelTree(i + 1), ...this.segment(i)]));
+    const head = [this.#levelTree(0), this.times.length, this.releaseNode ?? NO_NODE, this.loopNode ?? NO_NODE];
+    return head.concat(this.times.flatMap((_, i) => [this.#levelTree(i + 1), ...this.#segment(i)]));
   }
 
   /** @internal Those of `IEnvGen`. */
   lookupInputs(): Tree[] {
     const head = [
       Signal.from(this.offset).tree,
-      this.levelTree(0),
+      this.#levelTree(0),
       this.times.length,
       Signal.from(this.times).sum().tree,
     ];
-    return head.concat(this.times.flatMap((_, i) => [...this.segment(i), this.levelTree(i + 1)]));
+    return head.concat(this.times.flatMap((_, i) => [...this.#segment(i), this.#levelTree(i + 1)]));
   }
 
-  private numbers(member: string, channel: number): number[] {
+  #numbers(member: string, channel: number): number[] {
     checkInteger(`the channel of Env.${member}`, channel, 0);
     return this.generatorInputs().map((tree) => plain(member, toInput(tree), channel));
   }
 
-  private levelTree(index: number): Tree {
+  #levelTree(index: number): Tree {
     return Signal.from(this.levels[index]).tree;
   }
 
-  private segment(index: number): Tree[] {
+  #segment(index: number): Tree[] {
     return [Signal.from(this.times[index]).tree, ...readCurve('Env', this.curves[index])];
   }
 
-  private secondsFrom(segment: number, member: string): number {
+  #secondsFrom(segment: number, member: string): number {
     const channels = this.times.reduce<number>(
       (most, time) => Math.max(most, Array.isArray(time) ? time.length : 1),
       1,

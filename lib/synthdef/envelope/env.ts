@@ -182,35 +182,35 @@ export class Env extends Breakpoints {
 
   /** A copy whose levels span `low` to `high`. */
   range(low: Input = 0, high: Input = 1): Env {
-    return this.with({ levels: linLin(this.levels, ...this.span(), low, high) });
+    return this.#with({ levels: linLin(this.levels, ...this.#span(), low, high) });
   }
 
   /** Like `range`, but exponential. */
   expRange(low: Input = 0.01, high: Input = 1): Env {
-    return this.with({ levels: linExp(this.levels, ...this.span(), low, high) });
+    return this.#with({ levels: linExp(this.levels, ...this.#span(), low, high) });
   }
 
   /** Like `range`, but bent by `curve`. */
   curveRange(low: Input = 0, high: Input = 1, curve: Input = -4): Env {
-    return this.with({ levels: linCurve(this.levels, ...this.span(), low, high, curve) });
+    return this.#with({ levels: linCurve(this.levels, ...this.#span(), low, high, curve) });
   }
 
   /** A copy that first waits at its first level. */
   delay(time: Input): Env {
-    return this.prepend(this.levels[0], time, 'lin');
+    return this.#prepend(this.levels[0], time, 'lin');
   }
 
   /** A copy that returns to its first level in `time`, and starts over. Only inside a `synthDef` function. */
   circle(time: Input = 0, curve: Curve = 'lin'): Env {
     const afterFirstRound = Latch.kr(1, Impulse.kr(0));
-    const { levels, times, curves, releaseNode } = this.prepend(0, afterFirstRound.mul(time), curve);
+    const { levels, times, curves, releaseNode } = this.#prepend(0, afterFirstRound.mul(time), curve);
     if (releaseNode !== undefined) return new Env(levels, times, curves, releaseNode, 0, this.offset);
     return new Env([...levels, 0], [...times, Infinity], [...curves, 'lin'], times.length, 0, this.offset);
   }
 
-  private prepend(level: Input, time: Input, curve: Curve): Env {
+  #prepend(level: Input, time: Input, curve: Curve): Env {
     const shifted = (node: number | undefined): number | undefined => (node === undefined ? node : node + 1);
-    return this.with({
+    return this.#with({
       levels: [level, ...this.levels],
       times: [time, ...this.times],
       curves: [curve, ...this.curves],
@@ -219,11 +219,11 @@ export class Env extends Breakpoints {
     });
   }
 
-  private with(changes: EnvFields): Env {
+  #with(changes: EnvFields): Env {
     return new Env({ ...(this as EnvFields), ...changes });
   }
 
-  private span(): [number, number] {
+  #span(): [number, number] {
     const levels = (this.levels.flat() as Input[]).map((level) => plain('range', level));
     return [levels.reduce((a, b) => Math.min(a, b)), levels.reduce((a, b) => Math.max(a, b))];
   }

@@ -4,88 +4,93 @@ import { LIMITS, RATES, type GraphInput, type GraphUGen, type SynthDefGraph } fr
 
 /** Follows the layout of a file. What the fields say is judged by `checkGraph`. */
 class FileReader {
-  private offset = 0;
-  private version = 0;
+  readonly #bytes: Buffer;
+  #offset = 0;
+  #version = 0;
   /** The size of counts and indices, which is all that formats 1 and 2 differ in. */
-  private width = 2;
+  #width = 2;
 
-  constructor(private readonly bytes: Buffer) {}
+  constructor(bytes: Buffer) {
+    this.#bytes = bytes;
+  }
 
   file(): SynthDefGraph[] {
-    if (this.bytes.toString('latin1', 0, 4) !== 'SCgf') this.fail("it does not begin with 'SCgf'");
-    this.offset = 4;
-    this.version = this.integer(4);
-    if (this.version < 0 || this.version > 2) this.fail(`it has format ${this.version}; 0, 1 and 2 are known`);
-    this.width = this.version === 2 ? 4 : 2;
-    const graphs = this.list('definitions', this.integer(2), 9, () => this.graph());
+    if (this.#bytes.toString('latin1', 0, 4) !== 'SCgf') this.#fail("it does not begin with 'SCgf'");
+    this.#offset = 4;
+    this.#version = this.#integer(4);
+    if (this.#version < 0 || this.#version > 2) this.#fail(`it has format ${this.#version}; 0, 1 and 2 are known`);
+    this.#width = this.#version === 2 ? 4 : 2;
+    const graphs = this.#list('definitions', this.#integer(2), 9, () => this.#graph());
     // Zeros are padding. Anything else means a wrong count or two files run together.
-    if (this.bytes.subarray(this.offset).some((byte) => byte !== 0)) this.fail('data follows the last definition');
+    if (this.#bytes.subarray(this.#offset).some((byte) => byte !== 0)) this.#fail('data follows the last definition');
     return graphs;
   }
 
-  private graph(): SynthDefGraph {
-    const name = this.name();
-    const constants = this.floats('constants', this.integer());
-    const controlValues = this.floats('controls', this.integer());
-    const controlNames = this.list('control names', this.integer(), 3, () => ({
-      name: this.name(),
-      index: this.integer(),
+  #graph(): SynthDefGraph {
+    const name = this.#name();
+    const constants = this.#floats('constants', this.#integer());
+    const controlValues = this.#floats('controls', this.#integer());
+    const controlNames = this.#list('control names', this.#integer(), 3, () => ({
+      name: this.#name(),
+      index: this.#integer(),
     }));
-    const ugens = this.list('UGens', this.integer(), 8, () => this.ugen());
-    const variants = this.list('variants', this.version === 0 ? 0 : this.integer(2), 1, () => ({
-      name: this.name(),
-      controlValues: this.floats('variant values', controlValues.length),
+    const ugens = this.#list('UGens', this.#integer(), 8, () => this.#ugen());
+    const variants = this.#list('variants', this.#version === 0 ? 0 : this.#integer(2), 1, () => ({
+      name: this.#name(),
+      controlValues: this.#floats('variant values', controlValues.length),
     }));
     return { name, constants, controlValues, controlNames, ugens, variants };
   }
 
-  private ugen(): GraphUGen {
-    const name = this.name();
-    const rate = RATES[this.integer(1)];
-    const inputCount = this.integer();
-    const outputCount = this.integer();
-    const special = this.integer(2);
-    const inputs = this.list('inputs', inputCount, 2 * this.width, () => this.input());
-    const outputs = this.list('outputs', outputCount, 1, () => RATES[this.integer(1)]);
+  #ugen(): GraphUGen {
+    const name = this.#name();
+    const rate = RATES[this.#integer(1)];
+    const inputCount = this.#integer();
+    const outputCount = this.#integer();
+    const special = this.#integer(2);
+    const inputs = this.#list('inputs', inputCount, 2 * this.#width, () => this.#input());
+    const outputs = this.#list('outputs', outputCount, 1, () => RATES[this.#integer(1)]);
     return { name, rate, special, inputs, outputs };
   }
 
-  private input(): GraphInput {
-    const ugen = this.integer();
-    const output = this.integer();
+  #input(): GraphInput {
+    const ugen = this.#integer();
+    const output = this.#integer();
     return ugen === -1 ? { constant: output } : { ugen, output };
   }
 
-  private name(): string {
-    const length = this.bytes[this.take(1)];
-    const bytes = this.bytes.subarray(this.take(length), this.offset);
+  #name(): string {
+    const length = this.#bytes[this.#take(1)];
+    const bytes = this.#bytes.subarray(this.#take(length), this.#offset);
     return bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
   }
 
-  private floats(what: string, count: number): number[] {
-    return this.list(what, count, 4, () => this.bytes.readFloatBE(this.take(4)));
+  #floats(what: string, count: number): number[] {
+    return this.#list(what, count, 4, () => this.#bytes.readFloatBE(this.#take(4)));
   }
 
-  private list<T>(what: string, count: number, leastItemBytes: number, item: () => T): T[] {
-    if (count < 0 || count * leastItemBytes > this.bytes.length - this.offset) {
-      this.fail(`it is cut short or damaged: the ${count} ${what} announced before byte ${this.offset} are not there`);
+  #list<T>(what: string, count: number, leastItemBytes: number, item: () => T): T[] {
+    if (count < 0 || count * leastItemBytes > this.#bytes.length - this.#offset) {
+      this.#fail(
+        `it is cut short or damaged: the ${count} ${what} announced before byte ${this.#offset} are not there`,
+      );
     }
     const items: T[] = [];
     for (let i = 0; i < count; i++) items.push(item());
     return items;
   }
 
-  private integer(size = this.width): number {
-    return this.bytes.readIntBE(this.take(size), size);
+  #integer(size = this.#width): number {
+    return this.#bytes.readIntBE(this.#take(size), size);
   }
 
-  private take(size: number): number {
-    if (size > this.bytes.length - this.offset) this.fail(`it is cut short after ${this.bytes.length} bytes`);
-    this.offset += size;
-    return this.offset - size;
+  #take(size: number): number {
+    if (size > this.#bytes.length - this.#offset) this.#fail(`it is cut short after ${this.#bytes.length} bytes`);
+    this.#offset += size;
+    return this.#offset - size;
   }
 
-  private fail(reason: string): never {
+  #fail(reason: string): never {
     throw new ScsynthError('INVALID_SYNTHDEF', `Not a valid .scsyndef file: ${reason}`);
   }
 }

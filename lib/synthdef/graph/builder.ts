@@ -7,8 +7,8 @@ export class Builder {
   readonly nodes: Node[] = [];
   readonly controlValues: number[] = [];
   readonly controls = new Map<string, { index: number; kind: string; defaults: number[]; wires: Wire[] }>();
-  private lastOrdered: Node | undefined;
-  private localBufCounter: Node | undefined;
+  #lastOrdered: Node | undefined;
+  #localBufCounter: Node | undefined;
 
   constructor(readonly name: string) {}
 
@@ -24,8 +24,8 @@ export class Builder {
       throw new ScsynthError('INVALID_ARGUMENT', `A constant for ${name} works out to NaN, as with an empty range`);
     }
     const node = new Node(this, name, rate, inputs, outputs, traits);
-    node.after = this.lastOrdered;
-    if (traits.ordered || traits.chain) this.lastOrdered = node;
+    node.after = this.#lastOrdered;
+    if (traits.ordered || traits.chain) this.#lastOrdered = node;
     if (traits.chain) node.fftBuffer = (inputs[0] instanceof Wire && inputs[0].node.fftBuffer) || inputs[0];
     this.nodes.push(node);
     return node;
@@ -33,12 +33,12 @@ export class Builder {
 
   /** The engine reserves room for local buffers through one `MaxLocalBufs`, which each of them takes as an input. */
   countLocalBuf(): Wire {
-    if (!this.localBufCounter) {
-      this.localBufCounter = new Node(this, 'MaxLocalBufs', 'scalar', [0], 1, {});
-      this.nodes.push(this.localBufCounter);
+    if (!this.#localBufCounter) {
+      this.#localBufCounter = new Node(this, 'MaxLocalBufs', 'scalar', [0], 1, {});
+      this.nodes.push(this.#localBufCounter);
     }
-    (this.localBufCounter.inputs[0] as number)++;
-    return this.localBufCounter.outputs[0];
+    (this.#localBufCounter.inputs[0] as number)++;
+    return this.#localBufCounter.outputs[0];
   }
 }
 

@@ -10,7 +10,7 @@ type Mapping = (values: Value[], call: { clip: Clipping }) => Value;
 
 const RANGES = { inLow: undefined, inHigh: undefined, outLow: undefined, outHigh: undefined };
 /** Below this a curve is taken as a line, since its formula would divide by nearly 0. */
-const LEAST_CURVE = 0.125;
+const MIN_CURVE = 0.125;
 
 function prune(x: Value, low: Value, high: Value, clip: Clipping): Value {
   if (clip === 'minmax') return limits.clip(x, low, high);
@@ -43,10 +43,10 @@ function expPosition(x: Value, low: Value, high: Value, clip: Clipping): Value {
 function curved(bend: Mapping): Mapping {
   return (values, call) => {
     const curve = values[5];
-    if (typeof curve === 'number' && Math.abs(curve) < LEAST_CURVE) return linToLin(values, call);
+    if (typeof curve === 'number' && Math.abs(curve) < MIN_CURVE) return linToLin(values, call);
     const bent = bend(values, call);
     if (rateOf(curve) === 'scalar') return bent;
-    return limits.choose(binary('ge', unary('abs', curve), LEAST_CURVE), linToLin(values, call), bent);
+    return limits.choose(binary('ge', unary('abs', curve), MIN_CURVE), linToLin(values, call), bent);
   };
 }
 

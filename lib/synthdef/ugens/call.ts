@@ -23,7 +23,7 @@ export const METHOD_RATES: Record<UGenMethod, Rate | undefined> = {
   new: undefined,
 };
 
-const MOST_OUTPUTS = 4096;
+const MAX_OUTPUTS = 4096;
 
 /** One call of a UGen's method, which errors are worded for. */
 export class Call {
@@ -85,7 +85,7 @@ export class Call {
   }
 
   /** A count that shapes the graph, and so cannot be a signal. */
-  count(argument: string, value: Tree | Signal, least = 1, most = MOST_OUTPUTS): number {
+  count(argument: string, value: Tree | Signal, least = 1, most = MAX_OUTPUTS): number {
     const tree = value instanceof Signal ? value.tree : value;
     const number = tree instanceof Folded ? tree.value : tree;
     if (typeof number !== 'number') throw invalidArgument(this.what(argument), 'a plain number', new Signal(tree));

@@ -26,15 +26,15 @@ export const DemandEnvGen = compose(signatures.DemandEnvGen, (args, call) => {
 
 /** Each use of it as an input is a new reader. */
 class SharedStream extends Signal {
-  constructor(
-    writer: Signal,
-    private readonly read: () => Signal,
-  ) {
+  readonly #read: () => Signal;
+
+  constructor(writer: Signal, read: () => Signal) {
     super(writer.tree);
+    this.#read = read;
   }
 
   override get tree(): Tree {
-    return this.read().tree;
+    return this.#read().tree;
   }
 }
 

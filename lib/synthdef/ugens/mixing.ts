@@ -2,7 +2,7 @@ import { checkFunction, checkInteger } from '../../errors/index.js';
 import { sumOf } from '../graph/arithmetic.js';
 import { clump, itemsOf, transpose } from '../graph/expand.js';
 import { combine } from '../operators/operator.js';
-import { MOST_CHANNELS, Signal, toTree, type Input } from '../signal.js';
+import { MAX_CHANNELS, Signal, toTree, type Input } from '../signal.js';
 import { eachChannel } from './call.js';
 import { compose } from './compose.js';
 import { A2K, DC } from './generated/envelopes.js';
@@ -18,7 +18,7 @@ export function mix(signal: Signal): Signal {
 type Voice = (index: number) => Input;
 
 function voices(owner: string, count: number, make: Voice): Signal {
-  checkInteger(`the count of ${owner}`, count, 1, MOST_CHANNELS);
+  checkInteger(`the count of ${owner}`, count, 1, MAX_CHANNELS);
   checkFunction(owner, make);
   return new Signal(
     toTree(

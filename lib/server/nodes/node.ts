@@ -1,0 +1,323 @@
+import { addActionNumber } from '../../commands/command.js';
+import { MAX_INT32, MIN_INT32 } from '../../commands/limits.js';
+import type { AddAction, NodeInfo } from '../../commands/index.js';
+import {
+  checkInteger,
+  checkNumber,
+  checkOptions,
+  describe,
+  invalidArgument,
+  ScsynthError,
+} from '../../errors/index.js';
+import { stringWords } from '../../osc/writer.js';
+import type { ControlShape } from '../../synthdef/format/index.js';
+import { Bus } from '../resources/buses.js';
+import type { ControlTable } from '../definitions/control-table.js';
+import { checkControlsObject, checkFits, type ControlValues, writeControls } from './controls.js';
+import { NodePromises } from './node-promises.js';
+import { NO_TAG, RACE_TAG } from '../protocol/outcomes.js';
+import type { RequestOptions } from '../protocol/deadlines.js';
+import type { Session } from '../session/session.js';
+
+const N_SET = stringWords('/n_set');
+const N_FREE = stringWords('/n_free');
+const ONE_INT = stringWords(',i');
+const MOVES = ['/g_head', '/g_tail', '/n_before', '/n_after'];
+const FIRST_SIBLING_ACTION = 2;
+export const PLACEMENT_OPTIONS = ['target', 'addAction'];
+
+/** Where a node goes in the tree. */
+export interface Placement {
+  /** A node or its id. The default group unless given. */
+  readonly target?: ServerNode | number;
+  /** 'head' unless given. */
+  readonly addAction?: AddAction;
+}
+
+/** The id of the target for an add action, checked as far as it can be here. */
+export function targetId(session: Session, target: Placement['target'], action: number): number {
+  let id = session.defaultGroupId;
+  if (target instanceof ServerNode) {
+    id = target.idIn(session);
+    if (action < FIRST_SIBLING_ACTION && !target.isGroup) {
+      throw new ScsynthError('INVALID_ARGUMENT', `The target ${id} is a synth. Give addAction 'before' or 'after'.`);
+    }
+  } else if (target !== undefined) {
+    if (typeof target !== 'number') throw invalidArgument('target', 'a synth, a group or a node id', target);
+    id = checkInteger('target', target, MIN_INT32, MAX_INT32);
+  }
+  if (id === 0 && action >= FIRST_SIBLING_ACTION) {
+    throw invalidArgument(
+      'the addAction of the root group',
+      "'head' or 'tail'",
+      ['before', 'after', 'replace'][action - 2],
+    );
+  }
+  if (id === session.defaultGroupId && !session.hasDefaultGroup)
+    session.scheduler.outside(() => session.makeDefaultGroup());
+  return id;
+}
+
+/** A synth or a group. Commands to one that has ended do nothing, since it may end by itself at any moment. */
+export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
+  readonly id: number;
+  readonly #session: Session;
+  readonly #controls: ControlTable;
+  #state: 'pending' | 'running' | 'paused' | 'ended' = 'pending';
+  #startsAt = -Infinity;
+  #promises: NodePromises | undefined = undefined;
+  #unborn: { error: ScsynthError; isFailure: boolean } | undefined = undefined;
+
+  /** Nodes come from `server.synth` and `server.group`. */
+  constructor(...notForUsers: [never, never, never]);
+  /** @internal */
+  constructor(session: Session, id: number, controls: ControlTable);
+  constructor(session: Session, id: number, controls: ControlTable) {
+    this.id = id;
+    this.#session = session;
+    this.#controls = controls;
+  }
+
+  abstract get isGroup(): boolean;
+
+  /** As the engine last told it. */
+  get state(): 'pending' | 'running' | 'paused' | 'ended' {
+    return this.#state;
+  }
+
+  /** Resolves once it is in the tree. Rejects if it never will be. */
+  get started(): Promise<void> {
+    return this.#promised().started.promise;
+  }
+
+  /** Resolves once it is gone, for any reason. Rejects only if the engine failed to make it. */
+  get ended(): Promise<void> {
+    return this.#promised().ended.promise;
+  }
+
+  /** Sets controls. On a group, sets them on every synth in it that has them. */
+  set(controls: ControlValues<Controls>): void {
+    if (this.#isOver() || this.#startsAt !== -Infinity) return this.#setWithCare(controls);
+    this.#set(controls);
+  }
+
+  /** Sets `count` controls, from the one named, to one value. An array control is filled whole unless given. */
+  fill(control: (keyof Controls & string) | number, value: number, count?: number): void {
+    const found = this.#controls.find(String(control));
+    const size = count ?? found.size ?? 1;
+    checkFits(found, size);
+    this.command(['/n_fill', this.id, found.key, size, value]);
+  }
+
+  /** Makes controls follow buses, channel by channel, until they are set again. `null` stops that. */
+  map(buses: { readonly [Name in keyof Controls]?: Bus | null }): void;
+  map(control: keyof Controls & string, bus: Bus | null): void;
+  map(first: object | string, second?: Bus | null): void {
+    const buses = typeof first === 'string' ? { [first]: second ?? null } : first;
+    checkControlsObject(buses);
+    const entries = Object.entries(buses).filter(([, bus]) => bus !== undefined);
+    for (const message of entries.map(([name, bus]) => this.#mapping(name, bus))) this.command(message);
+  }
+
+  /** Closes the gate, so that the envelope ends: in its own release time, or in `seconds`. */
+  release(seconds?: number): void {
+    const { def } = this.#controls;
+    if (def !== undefined && def.control('gate') === undefined) {
+      throw new ScsynthError('UNKNOWN_CONTROL', `'${def.name}' has no control 'gate' to release it by. Use free().`);
+    }
+    // EnvGen reads a gate of -1 or less as a release that takes -1 - gate seconds.
+    const gate = seconds === undefined ? 0 : -1 - checkNumber('the seconds of release', seconds, 0);
+    this.set({ gate } as ControlValues<Controls>);
+  }
+
+  /** Removes it at once, with all that it holds. */
+  free(): void {
+    if (this.#isOver() || this.#startsAt !== -Infinity) return this.command(['/n_free', this.id]);
+    const { commandQueue } = this.#session;
+    const writer = commandQueue.begin(RACE_TAG);
+    writer.words(N_FREE);
+    writer.words(ONE_INT);
+    writer.int32(this.id);
+    commandQueue.end();
+  }
+
+  /** Stops computing it, and keeps its place and its state. */
+  pause(): void {
+    this.command(['/n_run', this.id, 0]);
+  }
+
+  resume(): void {
+    this.command(['/n_run', this.id, 1]);
+  }
+
+  /** Moves it to another place in the tree. */
+  move(placement: Placement): void {
+    checkOptions('move', placement, PLACEMENT_OPTIONS);
+    const action = addActionNumber(placement.addAction);
+    if (action >= MOVES.length) throw invalidArgument('the addAction of move', 'a place in the tree', 'replace');
+    if (this.#isOver()) return;
+    const target = targetId(this.#session, placement.target, action);
+    // Not a race: the target may be what is missing.
+    this.command([MOVES[action], ...(action < FIRST_SIBLING_ACTION ? [target, this.id] : [this.id, target])], NO_TAG);
+  }
+
+  /** Its place in the tree. */
+  query(options?: RequestOptions): Promise<NodeInfo> {
+    return this.ask(['/n_query', this.id], (info: NodeInfo) => info, options);
+  }
+
+  /** Logs what it computes in its next block. */
+  trace(): void {
+    this.command(['/n_trace', this.id]);
+  }
+
+  /** @internal */
+  get session(): Session {
+    return this.#session;
+  }
+
+  /** @internal */
+  get controlTable(): ControlTable {
+    return this.#controls;
+  }
+
+  /** @internal */
+  get startsAt(): number {
+    return this.#startsAt;
+  }
+
+  /** @internal */
+  get isAwaited(): boolean {
+    return this.#promises !== undefined;
+  }
+
+  /** @internal Its id, for use in another node's command. */
+  idIn(session: Session): number {
+    if (session !== this.#session) {
+      throw new ScsynthError('INVALID_STATE', `Node ${this.id} belongs to another server, or is from before a reboot`);
+    }
+    if (this.#state === 'ended') throw this.#gone();
+    return this.id;
+  }
+
+  /** @internal Call once the command that makes it is written. */
+  track(): void {
+    const { nodes, scheduler } = this.#session;
+    nodes.add(this);
+    if (scheduler.current === undefined) return;
+    scheduler.current.add(this);
+    this.#startsAt = scheduler.time ?? -Infinity;
+  }
+
+  /** @internal */
+  noticeRunning(isRunning: boolean): void {
+    this.#state = isRunning ? 'running' : 'paused';
+    this.#startsAt = -Infinity;
+    this.#promises?.started.resolve();
+  }
+
+  /** @internal */
+  noticeEnd(): void {
+    this.#state = 'ended';
+    this.#promises?.started.resolve();
+    this.#promises?.ended.resolve();
+  }
+
+  /** @internal */
+  noticeUnborn(error: ScsynthError, isFailure: boolean): void {
+    this.#state = 'ended';
+    this.#unborn = { error, isFailure };
+    this.#promises?.neverStarted(error, isFailure);
+  }
+
+  /** @internal */
+  bundleDropped(error: ScsynthError): void {
+    this.#session.nodes.withdrawn(this, error);
+  }
+
+  /** @internal */
+  protected command(message: readonly unknown[], tag = RACE_TAG): void {
+    this.#whenAlive(() => this.#session.post(message, tag));
+  }
+
+  /** @internal */
+  protected ask<Result>(
+    message: readonly unknown[],
+    pick: (reply: never) => Result,
+    options?: RequestOptions,
+  ): Promise<Result> {
+    if (this.#state === 'ended' && this.#session.commandQueue.isOpen) return Promise.reject(this.#gone());
+    return this.#session.ask(message, pick, options);
+  }
+
+  /** A node is as good as ended once its server has begun to quit. */
+  #isOver(): boolean {
+    return this.#state === 'ended' || !this.#session.commandQueue.isOpen;
+  }
+
+  /** A command for a node that still waits in a bundle goes just after that bundle, or it would miss the node. */
+  #whenAlive(send: () => void): void {
+    if (this.#isOver()) return;
+    const { scheduler } = this.#session;
+    const isEarly = (scheduler.time ?? -Infinity) < this.#startsAt && !this.#bundleHasRun();
+    if (isEarly) scheduler.collect(this.#startsAt, send);
+    else send();
+  }
+
+  /** The clock of a remote engine is only an estimate. */
+  #bundleHasRun(): boolean {
+    const { info, now } = this.#session;
+    return info.driver !== 'remote' && this.#startsAt + 1 / info.sampleRate < now;
+  }
+
+  #setWithCare(controls: object): void {
+    if (!this.#isOver()) return this.#whenAlive(() => this.#set(controls));
+    // Whether a typo is found should not depend on how long the synth happened to last.
+    checkControlsObject(controls);
+    for (const name in controls) this.#controls.find(name);
+  }
+
+  #set(controls: object): void {
+    checkControlsObject(controls);
+    const session = this.#session;
+    const table = this.#controls;
+    const { commandQueue } = session;
+    const writer = commandQueue.begin(RACE_TAG);
+    try {
+      writer.words(N_SET);
+      writer.beginArguments(table.setTags);
+      writer.intArgument(this.id);
+      writeControls(writer, controls, table, session);
+      table.setTags = writer.tagCount;
+      writer.endArguments();
+    } catch (error) {
+      commandQueue.abort();
+      throw error;
+    }
+    commandQueue.end();
+  }
+
+  #mapping(name: string, bus: unknown): unknown[] {
+    const { key, size } = this.#controls.find(name);
+    if (bus === null) return ['/n_mapn', this.id, key, -1, size ?? 1];
+    if (!(bus instanceof Bus)) throw invalidArgument(`the mapping of ${describe(name)}`, 'a bus or null', bus);
+    const count = Math.min(bus.channels, size ?? Infinity);
+    return [bus.rate === 'audio' ? '/n_mapan' : '/n_mapn', this.id, key, bus.numberIn(this.#session), count];
+  }
+
+  #promised(): NodePromises {
+    if (this.#promises) return this.#promises;
+    const promises = (this.#promises = new NodePromises());
+    const { nodes } = this.#session;
+    if (nodes.get(this.id) === this) nodes.awaited++;
+    if (this.#unborn) promises.neverStarted(this.#unborn.error, this.#unborn.isFailure);
+    else if (this.#state !== 'pending') promises.started.resolve();
+    if (this.#state === 'ended') promises.ended.resolve();
+    return promises;
+  }
+
+  #gone(): ScsynthError {
+    const fate = this.#unborn ? 'never started' : 'has ended';
+    return new ScsynthError('NODE_NOT_FOUND', `Node ${this.id} ${fate}`, this.#unborn && { cause: this.#unborn.error });
+  }
+}

@@ -1,0 +1,61 @@
+import { type CheckedMessage, forEachMessage } from '../../commands/index.js';
+import { IGNORED, type Outcome } from '../protocol/outcomes.js';
+import type { Scheduler } from '../protocol/scheduler.js';
+import type { NodeTable } from './node-table.js';
+import type { RangeAllocator } from './range-allocator.js';
+
+const ALLOCATING = new Set(['/b_alloc', '/b_allocRead', '/b_allocReadChannel']);
+
+interface AffectedState {
+  readonly nodes: NodeTable;
+  readonly buffers: RangeAllocator;
+  readonly scheduler: Scheduler;
+  whenRun(run: () => unknown): void;
+  post(message: readonly unknown[], outcome: Outcome): void;
+}
+
+/** Keeps the allocators and the node objects true when raw commands choose ids of their own. */
+export class RawEffects {
+  readonly #session: AffectedState;
+  /** Buffers that raw commands allocated, and that the allocator must pass over. */
+  readonly #buffers = new Set<number>();
+
+  constructor(session: AffectedState) {
+    this.#session = session;
+  }
+
+  /** Call just after the message is written, while its bundle is still the current one. */
+  note(message: CheckedMessage): void {
+    this.#noteOne(message);
+    if (message.completion) forEachMessage([message.completion], (inner) => this.#noteOne(inner));
+  }
+
+  #noteOne({ address, args, kinds }: CheckedMessage): void {
+    const ids = args as number[];
+    if (kinds[0] === 'buffer') return this.#noteBuffer(address, ids[0]);
+    if (address === '/s_noid') return this.#forget(ids);
+    for (let at = kinds.indexOf('newNode'); at >= 0; at = kinds.indexOf('newNode', at + 1)) this.#claim(ids[at]);
+  }
+
+  #claim(id: number): void {
+    const { nodes, scheduler } = this.#session;
+    nodes.claim(id);
+    scheduler.current?.add({ bundleDropped: () => nodes.unclaim(id) });
+  }
+
+  #noteBuffer(address: string, id: number): void {
+    const { buffers } = this.#session;
+    if (ALLOCATING.has(address)) {
+      if (buffers.claim(id, 1)) this.#buffers.add(id);
+    } else if (address === '/b_free') {
+      this.#session.whenRun(() => this.#buffers.delete(id) && buffers.release(id, 1));
+    }
+  }
+
+  /** No `/n_end` will come under these ids, so a marker after the command ends their nodes here. */
+  #forget(ids: readonly number[]): void {
+    const { nodes } = this.#session;
+    const done = (): void => ids.filter((id) => nodes.get(id)?.state !== 'pending').forEach((id) => nodes.ended(id));
+    this.#session.post(['/none'], { ...IGNORED, done });
+  }
+}

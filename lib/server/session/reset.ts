@@ -1,0 +1,25 @@
+import { ScsynthError } from '../../errors/index.js';
+import { RACE_TAG } from '../protocol/outcomes.js';
+import type { Session } from './session.js';
+
+/** The default group of the first client to log in, which is the one that started the engine. */
+const OWNERS_GROUP = 1;
+
+/** Frees every node and drops every scheduled bundle. A client that shares its engine touches only its own. */
+export function reset(session: Session): Promise<void> {
+  const { defaultGroupId, nodes, scheduler } = session;
+  session.commandQueue.assertOpen();
+  if (scheduler.current) throw new ScsynthError('INVALID_STATE', 'reset() cannot be scheduled with at()');
+  session.events.emit('reset');
+  if (session.info.driver !== 'remote' || defaultGroupId === OWNERS_GROUP) {
+    session.post(['/clearSched']);
+    session.post(['/g_freeAll', 0]);
+    session.post(['/n_run', 0, 1]);
+  } else {
+    scheduler.cancelAll();
+    session.post(['/n_free', defaultGroupId], RACE_TAG);
+    for (const { id } of nodes.all()) session.post(['/n_free', id], RACE_TAG);
+  }
+  session.makeDefaultGroup();
+  return session.ask(['/sync'], () => {});
+}

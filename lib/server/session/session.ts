@@ -1,0 +1,278 @@
+import type { SynthDef } from '../../synthdef/format/index.js';
+import type { ServerAccess } from './server-access.js';
+import { Bundle } from '../protocol/bundle.js';
+import {
+  type CheckedMessage,
+  type CheckedPart,
+  checkPacket,
+  forEachMessage,
+  type CheckContext,
+  writeMessage,
+} from '../../commands/index.js';
+import { ScsynthError } from '../../errors/index.js';
+import { Definitions } from '../definitions/definitions.js';
+import type { EmbeddedEngine } from '../protocol/embedded-engine.js';
+import type { Reporter } from '../protocol/events.js';
+import { type NoticeListener, ReplyRouter } from './reply-router.js';
+import { NodeTable } from './node-table.js';
+import { OfflineRunner } from './offline.js';
+import { CommandQueue } from '../protocol/command-queue.js';
+import { IGNORED, NO_TAG, type Outcome, Outcomes, sharedOutcome } from '../protocol/outcomes.js';
+import { checkRequestOptions, Deadlines, type RequestOptions } from '../protocol/deadlines.js';
+import { deferred, throwLater } from '../../async/promises.js';
+import { RangeAllocator } from './range-allocator.js';
+import { RawEffects } from './raw-effects.js';
+import { NodeInfos, Request } from '../protocol/request.js';
+import { Scheduler } from '../protocol/scheduler.js';
+import { type Timer, Timers } from '../../async/timers.js';
+import type { IdRange, IdSpace, ServerInfo, Transport } from '../protocol/transport.js';
+
+const same = (reply: unknown): unknown => reply;
+
+/**
+ * The client's state for one run of an engine. A reboot makes a new session, so the nodes, buses and buffers of the
+ * old one cannot reach the new engine. `ServerAccess` describes the members that other layers use.
+ */
+export class Session implements ServerAccess {
+  readonly transport: Transport;
+  readonly events: Reporter;
+  readonly checkContext: CheckContext;
+  readonly commandQueue: CommandQueue;
+  readonly scheduler: Scheduler;
+  readonly timers: Timers;
+  readonly offline: OfflineRunner;
+  readonly nodes: NodeTable;
+  readonly audioBuses: RangeAllocator;
+  readonly controlBuses: RangeAllocator;
+  readonly buffers: RangeAllocator;
+  readonly outcomes = new Outcomes();
+  readonly deadlines = new Deadlines();
+  readonly nodeInfos = new NodeInfos();
+  readonly definitions = new Definitions();
+  readonly noticeListeners = new Set<NoticeListener>();
+  readonly endListeners = new Set<(error: ScsynthError) => unknown>();
+  readonly defaultGroupId: number;
+  /** False once something has freed it. It is made again when it is next needed. */
+  hasDefaultGroup = true;
+  /** Resolves when the engine has taken the first command, or has gone. */
+  readonly ready: Promise<void>;
+  /** Resolves when the `endListeners` have finished. */
+  woundUp: Promise<unknown> | undefined = undefined;
+  readonly #rawEffects = new RawEffects(this);
+  #endTime: number | undefined;
+
+  constructor(transport: Transport, events: Reporter, onClosed: (error?: ScsynthError) => void) {
+    const { info, ids } = transport;
+    const { buffers, controlBuses, audioBuses } = info;
+    this.transport = transport;
+    this.events = events;
+    this.checkContext = { buffers, controlBuses, audioBuses, stock: info.driver === 'remote' };
+    this.commandQueue = new CommandQueue(transport, events);
+    this.scheduler = new Scheduler(transport, this.commandQueue, this.outcomes, events);
+    this.timers = new Timers(() => this.now, info.driver !== 'offline');
+    this.offline = new OfflineRunner(this);
+    this.nodes = new NodeTable(ids.nodes);
+    this.audioBuses = new RangeAllocator('audio buses', 'audioBuses', ids.audioBuses);
+    this.controlBuses = new RangeAllocator('control buses', 'controlBuses', ids.controlBuses);
+    this.buffers = new RangeAllocator('buffers', 'buffers', ids.buffers);
+    this.defaultGroupId = ids.defaultGroup;
+    this.nodes.claim(ids.defaultGroup);
+    transport.listen(new ReplyRouter(this, onClosed));
+    const { promise, resolve } = deferred();
+    this.ready = promise;
+    this.makeDefaultGroup({ ...IGNORED, done: resolve, abandon: () => resolve() });
+  }
+
+  get info(): ServerInfo {
+    return this.transport.info;
+  }
+
+  get now(): number {
+    return this.#endTime ?? this.transport.now;
+  }
+
+  get ids(): IdSpace {
+    return this.transport.ids;
+  }
+
+  get bundle(): Bundle | undefined {
+    return this.scheduler.current;
+  }
+
+  get bundleTime(): number | undefined {
+    return this.scheduler.time;
+  }
+
+  get nextTimerTime(): number {
+    return this.timers.nextTime;
+  }
+
+  get isSoundAwaited(): boolean {
+    return this.nodes.awaited > 0 || this.offline.isAwaited;
+  }
+
+  get hasOpenRequest(): boolean {
+    for (const outcome of this.outcomes.all()) if (!(outcome instanceof Bundle)) return true;
+    return false;
+  }
+
+  get isOpen(): boolean {
+    return this.commandQueue.isOpen;
+  }
+
+  get hasEnded(): boolean {
+    return this.#endTime !== undefined;
+  }
+
+  engine(feature: string): EmbeddedEngine {
+    this.commandQueue.assertOpen();
+    const { engine } = this.transport;
+    if (!engine) throw new ScsynthError('UNSUPPORTED', `${feature} needs an engine in this process, from boot()`);
+    this.commandQueue.flush();
+    return engine;
+  }
+
+  submit(parts: readonly CheckedPart[], outcome?: Outcome): void {
+    this.commandQueue.assertOpen();
+    let count = 0;
+    for (const part of parts) count += part.messages.length;
+    forEachMessage(parts, this.definitions.inspect);
+    const shared = outcome && count > 1 ? sharedOutcome(outcome, count) : outcome;
+    for (const { time, messages } of parts) {
+      const write = (): void => {
+        if (outcome && count === 0) this.post(['/none'], outcome);
+        for (const message of messages) {
+          this.#write(message, shared);
+          this.#rawEffects.note(message);
+        }
+      };
+      if (time === undefined || (time.isImmediate && this.scheduler.current)) write();
+      else this.scheduler.collect(time, write);
+    }
+  }
+
+  /** Sends a packet from outside, and promises its typed reply. */
+  request(packet: unknown, options?: RequestOptions): Promise<unknown> {
+    checkRequestOptions('request', options);
+    const parts = checkPacket(packet, this.checkContext);
+    const request = new Request(parts[0].time ? undefined : parts[0].messages[0], same);
+    this.submit(parts, request);
+    return request.wait(this.deadlines, this.nodeInfos, options);
+  }
+
+  /** Sends a message of our own, with an outcome or a tag that has none. */
+  post(message: readonly unknown[], outcome: Outcome | number = NO_TAG): void {
+    this.#write(checkPacket(message, this.checkContext)[0].messages[0], outcome);
+  }
+
+  /** Sends a message of our own, and promises what `pick` makes of its typed reply. Never throws. */
+  ask<Result>(message: readonly unknown[], pick: (reply: never) => Result, options?: RequestOptions): Promise<Result> {
+    try {
+      const [checked] = checkPacket(message, this.checkContext)[0].messages;
+      checkRequestOptions(checked.address, options);
+      const request = new Request(checked, pick);
+      this.#write(checked, request);
+      return request.wait(this.deadlines, this.nodeInfos, options);
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  whenRun(run: () => unknown): void {
+    const bundle = this.scheduler.current;
+    if (bundle && (typeof bundle.time === 'number' || !bundle.time.isImmediate)) bundle.add({ bundleRan: run });
+    else run();
+  }
+
+  /** It may be there already, which is no failure. */
+  makeDefaultGroup(outcome = IGNORED): void {
+    this.post(['/g_new', this.defaultGroupId, 0, 0], outcome);
+    this.hasDefaultGroup = true;
+  }
+
+  onEnd(listener: (error: ScsynthError) => unknown): () => void {
+    this.endListeners.add(listener);
+    return () => void this.endListeners.delete(listener);
+  }
+
+  onNotice(listener: NoticeListener): () => void {
+    this.noticeListeners.add(listener);
+    return () => void this.noticeListeners.delete(listener);
+  }
+
+  assertOpen(): void {
+    this.commandQueue.assertOpen();
+  }
+
+  flush(): void {
+    this.commandQueue.flush();
+  }
+
+  schedule(time: Bundle['time'], fill: () => unknown): Bundle {
+    return this.scheduler.collect(time, fill);
+  }
+
+  cancel(bundle: Bundle): boolean {
+    return this.scheduler.cancel(bundle);
+  }
+
+  outsideBundle<T>(run: () => T): T {
+    return this.scheduler.outside(run);
+  }
+
+  setTimer(time: number, callback: () => void): Timer {
+    return this.timers.add(time, callback);
+  }
+
+  awaitSound(): () => void {
+    return this.offline.addWaiter();
+  }
+
+  nextNodeId(): number {
+    return this.nodes.nextId();
+  }
+
+  hasNode(id: number): boolean {
+    return this.nodes.get(id) !== undefined;
+  }
+
+  reserveNodeIds(range: IdRange): () => void {
+    return this.nodes.reserve(range);
+  }
+
+  definition(name: string): SynthDef | undefined {
+    return this.definitions.get(name);
+  }
+
+  /** Settles all that still waits. */
+  end(error: ScsynthError): void {
+    if (this.hasEnded) return;
+    this.#endTime = this.transport.now;
+    this.commandQueue.close(error.message);
+    this.timers.close();
+    this.outcomes.abandonAll(error);
+    this.nodes.endAll(error);
+    this.deadlines.close();
+    // A writer that waits for room finds out from its next command.
+    this.commandQueue.drained();
+    this.woundUp = Promise.all(
+      [...this.endListeners].map(async (listener) => listener(error)).map((done) => done.catch(throwLater)),
+    );
+  }
+
+  #write(message: CheckedMessage, outcome: Outcome | number = NO_TAG): void {
+    const { commandQueue, outcomes } = this;
+    const tag = typeof outcome === 'number' ? outcome : outcomes.nextTag();
+    const writer = commandQueue.begin(tag);
+    try {
+      writeMessage(writer, message);
+    } catch (error) {
+      commandQueue.abort();
+      throw error;
+    }
+    commandQueue.end();
+    if (typeof outcome === 'number') return;
+    outcomes.set(tag, outcome);
+    this.scheduler.current?.add({ bundleDropped: (error) => outcomes.take(tag)?.abandon(error) });
+  }
+}
