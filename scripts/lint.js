@@ -1,6 +1,7 @@
 // `npm run lint` checks every source; `npm run format` mends what can be mended.
 import { spawnSync } from 'node:child_process';
 import path from 'node:path';
+import { findUpwardIncludes } from './checks/native-layers.js';
 import { installNpmPackages } from './setup/npm-packages.js';
 import { listFiles, main, root } from './setup/shell.js';
 import { installSystemPackages, packageGroups } from './setup/system-packages.js';
@@ -24,5 +25,8 @@ await main(() => {
   const failed = Object.keys(linters).filter(
     (name) => spawnSync(name, linters[name], { cwd: root, env, stdio: 'inherit' }).status !== 0,
   );
+  const upward = findUpwardIncludes(path.join(root, 'native'));
+  for (const line of upward) console.error(line);
+  if (upward.length > 0) failed.push('the check of includes');
   if (failed.length > 0) throw new Error(`${failed.join(' and ')} found faults. \`npm run format\` mends most.`);
 });

@@ -12,8 +12,7 @@ async function search(contender, { trials, seconds }, check) {
     const [start, losses] = [performance.now(), contender.losses()];
     contender.notesEnded = 0;
     const fewerThan = (most, sent) => () => sent - contender.notesEnded < most;
-    const room = (sent) =>
-      fewerThan(MAX_UNDER_WAY, sent)() ? undefined : until(fewerThan(MAX_UNDER_WAY, sent), 0.1);
+    const room = (sent) => (fewerThan(MAX_UNDER_WAY, sent)() ? undefined : until(fewerThan(MAX_UNDER_WAY, sent), 0.1));
     const sent = await offer({ rate, seconds, send, room });
     const allEnded = await until(fewerThan(1, sent), 0.3);
     const achieved = (1000 * sent) / (performance.now() - start);

@@ -1,7 +1,7 @@
 #include "binding/engine_object.h"
 
 #include "binding/arguments.h"
-#include "binding/attached_session.h"
+#include "binding/attached_supervisor.h"
 #include "binding/translating.h"
 
 namespace nodesc {
@@ -55,7 +55,7 @@ class EngineObject : public Napi::ObjectWrap<EngineObject> {
  public:
   explicit EngineObject(const Napi::CallbackInfo& info) : ObjectWrap(info) {
     attached_ = translating(info.Env(), [&] {
-      return AttachedSession::start(readConfig(info[0].As<Napi::Object>(), info[1]), info[2].As<Napi::Function>());
+      return AttachedSupervisor::start(readConfig(info[0].As<Napi::Object>(), info[1]), info[2].As<Napi::Function>());
     });
   }
 
@@ -70,9 +70,9 @@ class EngineObject : public Napi::ObjectWrap<EngineObject> {
   }
 
  private:
-  Session& session(const Napi::CallbackInfo& info) const {
-    require(info.Env(), attached_->session(), "The engine has ended");
-    return *attached_->session();
+  Supervisor& supervisor(const Napi::CallbackInfo& info) const {
+    require(info.Env(), attached_->supervisor(), "The engine has ended");
+    return *attached_->supervisor();
   }
 
   // One call, where Napi's typed arrays make three.
@@ -86,33 +86,33 @@ class EngineObject : public Napi::ObjectWrap<EngineObject> {
   Napi::Value write(const Napi::CallbackInfo& info) {
     const auto batch = bytes(info[0]);
     return translating(info.Env(), [&] {
-      return Napi::Number::From(info.Env(), session(info).bridge.inbox.write({batch.first, batch.second}));
+      return Napi::Number::From(info.Env(), supervisor(info).bridge.commands.write({batch.first, batch.second}));
     });
   }
 
   Napi::Value read(const Napi::CallbackInfo& info) {
     const auto [data, size] = bytes(info[0]);
-    return Napi::Number::From(info.Env(), session(info).bridge.read(data, size));
+    return Napi::Number::From(info.Env(), supervisor(info).bridge.read(data, size));
   }
 
   void prepare(const Napi::CallbackInfo& info) {
     translating(info.Env(), [&] {
-      std::unique_ptr<Job> job = makeJob(info, session(info).config);
-      job->origin.tag = readInt(info[0]);
-      session(info).bridge.inbox.prepare(std::move(job));
+      std::unique_ptr<Job> job = makeJob(info, supervisor(info).config);
+      const int32_t tag = job->origin.tag = readInt(info[0]);
+      supervisor(info).bridge.commands.prepare(tag, std::move(job));
     });
   }
 
   Napi::Value cancel(const Napi::CallbackInfo& info) {
-    return Napi::Boolean::New(info.Env(), session(info).bridge.inbox.cancel(readInt(info[0])));
+    return Napi::Boolean::New(info.Env(), supervisor(info).bridge.commands.cancel(readInt(info[0])));
   }
 
   Napi::Value now(const Napi::CallbackInfo& info) {
-    return Napi::Number::New(info.Env(), session(info).bridge.clock.seconds());
+    return Napi::Number::New(info.Env(), supervisor(info).bridge.clock.seconds());
   }
 
   Napi::Value metrics(const Napi::CallbackInfo& info) {
-    const Bridge& bridge = session(info).bridge;
+    const Bridge& bridge = supervisor(info).bridge;
     auto result = Napi::Object::New(info.Env());
     const auto set = [&result](const char* name, const auto& value) { result.Set(name, static_cast<double>(value)); };
     set("load", bridge.metrics.load);
@@ -120,22 +120,22 @@ class EngineObject : public Napi::ObjectWrap<EngineObject> {
     set("xruns", bridge.metrics.xruns);
     set("lateBundles", bridge.metrics.lateBundles);
     set("scheduledBundles", bridge.metrics.scheduledBundles);
-    set("commandQueueBytes", bridge.inbox.ring.used());
-    set("replyQueueBytes", bridge.outbox.used());
+    set("commandQueueBytes", bridge.commands.ring.used());
+    set("replyQueueBytes", bridge.replies.used());
     set("pendingJobs", bridge.metrics.pendingJobs);
-    set("droppedTriggers", bridge.outbox.droppedTriggers);
-    set("droppedLogLines", bridge.outbox.droppedLogLines);
-    set("droppedNotices", bridge.outbox.droppedNotices);
+    set("droppedTriggers", bridge.replies.droppedTriggers);
+    set("droppedLogLines", bridge.replies.droppedLogLines);
+    set("droppedNotices", bridge.replies.droppedNotices);
     set("invalidSamples", bridge.metrics.invalidSamples);
     set("clippedSamples", bridge.metrics.clippedSamples);
     return result;
   }
 
   void keepAlive(const Napi::CallbackInfo& info) { attached_->keepLoopAlive(info[0].ToBoolean()); }
-  void requestStop(const Napi::CallbackInfo& info) { session(info).requestStop(); }
+  void requestStop(const Napi::CallbackInfo& info) { supervisor(info).requestStop(); }
   void detach(const Napi::CallbackInfo&) { attached_->detach(); }
 
-  std::shared_ptr<AttachedSession> attached_;
+  std::shared_ptr<AttachedSupervisor> attached_;
 };
 
 }  // namespace

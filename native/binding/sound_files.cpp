@@ -3,8 +3,8 @@
 #include <functional>
 
 #include "binding/arguments.h"
-#include "engine/jobs/sound_file.h"
 #include "engine/support/failure.h"
+#include "soundfile/sound_file.h"
 #include "soundfile/sound_writer.h"
 
 namespace nodesc {

@@ -31,7 +31,7 @@ std::future<DriverInfo> DeviceKeeper::start(Processor& processor) {
 void DeviceKeeper::release() {
   const std::lock_guard lock(mutex_);
   released_ = true;
-  if (openGate_ != nullptr) openGate_->shut();
+  if (openSwitch_ != nullptr) openSwitch_->shut();
   timer_.reset();
   changed_.notify_all();
 }
@@ -63,8 +63,8 @@ bool DeviceKeeper::startFirst() {
     std::unique_lock lock(mutex_);
     changed_.wait(lock, [this] { return released_ || processor_ != nullptr; });
     if (released_) return false;
-    openGate_ = &stream_->gate();
-    openGate_->open(*processor_);
+    openSwitch_ = &stream_->processorSwitch();
+    openSwitch_->open(*processor_);
   }
   try {
     stream_->start();
@@ -77,14 +77,14 @@ bool DeviceKeeper::startFirst() {
 }
 
 std::optional<std::string> DeviceKeeper::awaitLoss() {
-  const Gate& gate = stream_->gate();
-  uint32_t periods = gate.periods();
+  const ProcessorSwitch& processorSwitch = stream_->processorSwitch();
+  uint32_t periods = processorSwitch.periods();
   int silentChecks = 0;
   while (pause(kCheckInterval)) {
     if (auto failure = stream_->check()) return failure;
-    const bool silent = gate.periods() == periods && !gate.occupied();
+    const bool silent = processorSwitch.periods() == periods && !processorSwitch.occupied();
     silentChecks = silent ? silentChecks + 1 : 0;
-    periods = gate.periods();
+    periods = processorSwitch.periods();
     if (silent && silentChecks > checksBeforeLoss(stream_->info(), periods < kWarmUpPeriods)) {
       return nameOfDevice(stream_->info()) + " stopped responding.";
     }
@@ -97,7 +97,7 @@ void DeviceKeeper::standIn(const std::string& reason) {
   pace.periodSize = stream_->info().periodSize;
   const std::lock_guard lock(mutex_);
   if (released_) return;
-  openGate_->shut();
+  openSwitch_->shut();
   processor_->noteDeviceLost(reason);
   try {
     timer_ = std::make_unique<TimerDriver>(pace);
@@ -122,7 +122,7 @@ bool DeviceKeeper::awaitReturn() {
   return false;
 }
 
-// The timer keeps the engine until the new stream, behind its shut gate, has shown that it runs.
+// The timer keeps the engine until the new stream, behind its shut switch, has shown that it runs.
 void DeviceKeeper::reopen() {
   stream_ = open_(config_, Rate::kNeeded);
   const DriverInfo info = stream_->info();
@@ -134,7 +134,7 @@ void DeviceKeeper::reopen() {
   stream_->start();
   for (int checks = checksBeforeLoss(info, true); pause(kCheckInterval); --checks) {
     if (const auto failure = stream_->check()) throw std::runtime_error(*failure);
-    if (stream_->gate().periods() > 0) return;
+    if (stream_->processorSwitch().periods() > 0) return;
     if (checks == 0) throw std::runtime_error(nameOfDevice(info) + " opens, but does not run.");
   }
 }
@@ -146,15 +146,15 @@ void DeviceKeeper::handBack() {
   timer_.reset();
   processor_->notePeriodSize(periodSize);
   processor_->noteDeviceRestored();
-  openGate_ = &stream_->gate();
-  openGate_->open(*processor_);
+  openSwitch_ = &stream_->processorSwitch();
+  openSwitch_->open(*processor_);
 }
 
 void DeviceKeeper::closeStream() {
   {
     const std::lock_guard lock(mutex_);
-    if (openGate_ != nullptr) openGate_->shut();
-    openGate_ = nullptr;
+    if (openSwitch_ != nullptr) openSwitch_->shut();
+    openSwitch_ = nullptr;
   }
   stream_.reset();
 }

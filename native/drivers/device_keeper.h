@@ -49,7 +49,7 @@ class DeviceKeeper {
   std::condition_variable changed_;
   bool released_ = false;
   Processor* processor_ = nullptr;
-  Gate* openGate_ = nullptr;
+  ProcessorSwitch* openSwitch_ = nullptr;
   std::unique_ptr<TimerDriver> timer_;
 };
 

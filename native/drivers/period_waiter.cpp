@@ -16,8 +16,8 @@ timespec timeUntil(Clock::time_point limit, Clock::time_point now) {
 }  // namespace
 
 // The margin absorbs a command that overruns its deadline, and makes the thread sleep even under a flood of commands.
-PeriodWaiter::PeriodWaiter(Gate& gate, Clock::duration period, int deviceDescriptors)
-    : gate_(gate), margin_(period / 8), descriptors_(kOwnDescriptors + deviceDescriptors) {}
+PeriodWaiter::PeriodWaiter(ProcessorSwitch& processorSwitch, Clock::duration period, int deviceDescriptors)
+    : processorSwitch_(processorSwitch), margin_(period / 8), descriptors_(kOwnDescriptors + deviceDescriptors) {}
 
 PeriodWaiter::Result PeriodWaiter::wait(Clock::time_point due, Clock::time_point limit, int count) {
   pollfd& stop = descriptors_[0];
@@ -31,7 +31,7 @@ PeriodWaiter::Result PeriodWaiter::wait(Clock::time_point due, Clock::time_point
   for (;;) {
     const auto now = Clock::now();
     stop = {stop_.descriptor(), POLLIN, 0};
-    commands = {takesCommands(now) ? gate_.commandDescriptor() : -1, POLLIN, 0};
+    commands = {takesCommands(now) ? processorSwitch_.commandDescriptor() : -1, POLLIN, 0};
     const timespec timeout = timeUntil(limit, now);
     const int ready = ppoll(descriptors_.data(), kOwnDescriptors + count, &timeout, nullptr);
     if (ready == 0) return Result::kTime;
@@ -42,7 +42,7 @@ PeriodWaiter::Result PeriodWaiter::wait(Clock::time_point due, Clock::time_point
     if (stop.revents != 0) return Result::kStop;
     if (commands.revents == 0 || ready > 1) return Result::kDevice;
     if (const auto began = Clock::now(); takesCommands(began)) {
-      gate_.runCommands(commandDeadline);
+      processorSwitch_.runCommands(commandDeadline);
       busy += Clock::now() - began;
     }
   }

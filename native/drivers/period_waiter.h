@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "gate.h"
+#include "processor_switch.h"
 #include "stop_signal.h"
 
 namespace nodesc {
@@ -21,7 +21,7 @@ class PeriodWaiter {
  public:
   enum class Result { kTime, kDevice, kStop };
 
-  PeriodWaiter(Gate& gate, Clock::duration period, int deviceDescriptors);
+  PeriodWaiter(ProcessorSwitch& processorSwitch, Clock::duration period, int deviceDescriptors);
 
   // Room for the device's descriptors, to fill before wait() and to examine after it.
   pollfd* deviceDescriptors() { return descriptors_.data() + kOwnDescriptors; }
@@ -36,7 +36,7 @@ class PeriodWaiter {
  private:
   static constexpr int kOwnDescriptors = 2;
 
-  Gate& gate_;
+  ProcessorSwitch& processorSwitch_;
   const Clock::duration margin_;
   StopSignal stop_;
   std::vector<pollfd> descriptors_;

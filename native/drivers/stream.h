@@ -5,7 +5,7 @@
 #include <string>
 
 #include "driver.h"
-#include "gate.h"
+#include "processor_switch.h"
 
 namespace nodesc {
 
@@ -13,19 +13,19 @@ namespace nodesc {
 // sound server does not answer, so only a DeviceDriver's own thread makes them.
 class Stream {
  public:
-  explicit Stream(const DriverConfig& config) : gate_(config.outputs) {}
+  explicit Stream(const DriverConfig& config) : processorSwitch_(config.outputs) {}
   virtual ~Stream() = default;
 
   virtual DriverInfo info() const = 0;
-  // Begins to ask the gate for periods, or throws.
+  // Begins to ask the switch for periods, or throws.
   virtual void start() = 0;
   // Called many times a second once started. Returns why the stream has failed, if it has.
   virtual std::optional<std::string> check() = 0;
 
-  Gate& gate() { return gate_; }
+  ProcessorSwitch& processorSwitch() { return processorSwitch_; }
 
  protected:
-  Gate gate_;
+  ProcessorSwitch processorSwitch_;
 };
 
 // A running engine cannot change its sample rate, so when a device is opened again the rate is more than a wish.

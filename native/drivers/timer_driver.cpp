@@ -17,8 +17,8 @@ TimerDriver::TimerDriver(const DriverConfig& config)
       priority_(config.priority),
       inputs_(config.inputs, config.periodSize),
       outputs_(config.outputs, config.periodSize),
-      gate_(config.outputs),
-      waiter_(gate_, durationOfFrames(config.periodSize, config.sampleRate), 0) {}
+      processorSwitch_(config.outputs),
+      waiter_(processorSwitch_, durationOfFrames(config.periodSize, config.sampleRate), 0) {}
 
 TimerDriver::~TimerDriver() {
   waiter_.stop();
@@ -26,7 +26,7 @@ TimerDriver::~TimerDriver() {
 }
 
 void TimerDriver::start(Processor& processor) {
-  gate_.open(processor);
+  processorSwitch_.open(processor);
   thread_ = startDriverThread("scsynth-audio", [this] { run(); });
   info_.realtimePriority = requestRealtime(thread_.native_handle(), priority_);
 }
@@ -36,12 +36,12 @@ void TimerDriver::run() {
   auto origin = Clock::now();
   int64_t frames = 0;
   for (;;) {
-    gate_.process(inputs_.rows(), outputs_.rows(), info_.periodSize);
+    processorSwitch_.process(inputs_.rows(), outputs_.rows(), info_.periodSize);
     frames += info_.periodSize;
     const auto due = origin + durationOfFrames(frames, info_.sampleRate);
     if (waiter_.wait(due, due, 0) == PeriodWaiter::Result::kStop) return;
     if (const auto now = Clock::now(); now - due > tolerance) {
-      gate_.noteXrun();
+      processorSwitch_.noteXrun();
       origin = now;
       frames = 0;
     }

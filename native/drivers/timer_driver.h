@@ -4,8 +4,8 @@
 
 #include "channel_buffers.h"
 #include "driver.h"
-#include "gate.h"
 #include "period_waiter.h"
+#include "processor_switch.h"
 
 namespace nodesc {
 
@@ -25,7 +25,7 @@ class TimerDriver final : public Driver {
   const int priority_;
   ChannelBuffers inputs_;
   ChannelBuffers outputs_;
-  Gate gate_;
+  ProcessorSwitch processorSwitch_;
   PeriodWaiter waiter_;
   std::thread thread_;
 };

@@ -9,6 +9,8 @@
 
 namespace nodesc {
 
+constexpr size_t kMaxDefinitionBytes = 4 << 20;
+
 // The options of boot(), already checked and with defaults filled in.
 struct EngineConfig {
   DriverConfig device;

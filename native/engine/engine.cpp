@@ -1,111 +1,119 @@
 #include "engine/engine.h"
 
-#include <algorithm>
+#include <sys/mman.h>
+
+#include <random>
 
 #include "engine/commands/dispatch.h"
+#include "engine/guards/guarded_unit.h"
+#include "engine/host/plugins.h"
+#include "engine/jobs/disk_stream.h"
+#include "engine/plugin_api/disk_ugens.h"
+#include "engine/plugin_api/plugin_interface.h"
+#include "engine/support/denormals.h"
+#include "engine/support/failure.h"
 
 namespace nodesc {
 namespace {
 
-// The share of a period that a backlog of commands may take before rendering starts.
-constexpr double kCommandShare = 0.2;
-constexpr int kRecordsBetweenClockReads = 16;
-constexpr size_t kLongRecordBytes = 1024;
-constexpr size_t kRefillBytes = 1 << 20;
-constexpr double kLoadSmoothingSeconds = 0.1;
+void adaptUGen(std::string_view name, UGenFunctions& functions) {
+  adaptDiskUGen(name, functions);
+  guardUGen(name, functions);
+}
+
+void adaptLibrary(std::string_view stem, const void* inside) {
+  if (stem == "DiskIO_UGens") redirectDiskAccess(inside);
+}
+
+WorldOptions worldOptions(const EngineConfig& config) {
+  WorldOptions options;
+  options.mNumBuffers = config.buffers;
+  // The node table masks its hashes, so it needs a power of two. NodeTree applies the real limit.
+  options.mMaxNodes = 2u << (31 - __builtin_clz(static_cast<unsigned>(config.maxNodes - 1) | 1));
+  options.mMaxWireBufs = config.wireBuffers;
+  options.mNumAudioBusChannels = config.audioBuses;
+  options.mNumControlBusChannels = config.controlBuses;
+  options.mNumInputBusChannels = config.device.inputs;
+  options.mNumOutputBusChannels = config.device.outputs;
+  options.mBufLength = config.blockSize;
+  // The table lives in the pool, and should not eat into what the user asked for.
+  options.mRealTimeMemorySize =
+      static_cast<uint32_t>((config.realtimeMemory + 2 * sizeof(void*) * options.mMaxNodes) / 1024 + 1);
+  options.mNumRGens = config.randomGenerators;
+  options.mVerbosity = config.verbosity;
+  return options;
+}
 
 }  // namespace
 
-void Engine::process(const float* const* inputs, float* const* outputs, int frames) noexcept {
-  const Core::Turn turn(core);
-  const Clock::time_point start = Clock::now();
-  const std::chrono::duration<double> period(frames / core.world->mSampleRate);
-  core.bridge.clock.observe(start);
-  takeCommands(start + std::chrono::duration_cast<Clock::duration>(period * kCommandShare));
-  core.renderer.render(inputs, outputs, 0, frames);
-
-  if (const uint64_t xruns = core.bridge.metrics.xruns; xruns != reportedXruns_ && !core.outbox.congested()) {
-    const auto count = static_cast<int32_t>(xruns - std::exchange(reportedXruns_, xruns));
-    core.outbox.write(Record::kEvent, Priority::kNotice, 0, "/xrun", oscArguments(count));
-  }
-  if (const int32_t size = newPeriodSize_.exchange(0)) {
-    core.outbox.write(Record::kEvent, Priority::kNotice, 0, "/period", oscArguments(size));
-  }
-  if (frames > 0) measureLoad(static_cast<float>((Clock::now() - start) / period), period.count());
+Engine::AudioThreadScope::AudioThreadScope(Engine& engine) noexcept
+    : engine_(engine), printing_(&engine.replies, PrintScope::Thread::kAudio) {
+  flushDenormalsToZero();
+  PluginContext::setCurrent(&engine.pluginContext);
 }
 
-void Engine::runCommands(Clock::time_point deadline) noexcept {
-  const Core::Turn turn(core);
-  WakeEvent& wake = core.bridge.inbox.wake;
-  wake.clear();
-  if (!takeCommands(deadline)) wake.signal();
+Engine::AudioThreadScope::~AudioThreadScope() {
+  PluginContext::setCurrent(nullptr);
+  engine_.jobs.wakeWorker();
+  engine_.replies.wakeReaderIfWritten();
 }
 
-bool Engine::takeCommands(Clock::time_point deadline) noexcept {
-  Inbox& inbox = core.bridge.inbox;
-  core.jobs.collect();
-  core.scheduler.removeCancelled();
-  bool inTime = true;
-  // A congested worker wakes us as it finishes jobs, and JavaScript as it reads.
-  for (int taken = 1; inTime && !core.stopping && !core.jobs.congested(); ++taken) {
-    const std::string_view record = inbox.ring.front();
-    if (!record.data()) break;
-    if (core.outbox.congested()) {
-      core.bridge.engineWaiting = true;
-      core.outbox.ring();
-      break;
-    }
-    const auto header = loadRaw<Inbox::Header>(record.data());
-    if (header.kind == Inbox::Header::Kind::kTimedBundle &&
-        core.scheduler.awaitsDefinition(*static_cast<TimedBundle*>(header.object)))
-      break;
-    runRecord(header, record.substr(sizeof header));
-    const bool quick = !core.unfinishedWrite && record.size() < kLongRecordBytes;
-    if (!core.unfinishedWrite) inbox.ring.pop(record);
-    inTime = (quick && taken % kRecordsBetweenClockReads != 0) || Clock::now() < deadline;
-  }
-  if (inbox.writerWaiting && inbox.ring.used() < kRefillBytes && inbox.writerWaiting.exchange(false))
-    core.outbox.ring();
-  return inTime;
+Engine::Engine(const EngineConfig& config, int sampleRate, Bridge& bridge)
+    : config(config), bridge(bridge), world(worldOptions(config), sampleRate) {
+  FaultTrap::install();
+  replacePluginInterface(*world->ft);
+  loadPlugins(*world->ft, {adaptUGen, adaptLibrary}, config.corePluginFolder, config.pluginPaths);
+  if (config.lockMemory) lockMemory();
+
+  pluginContext.seeds.init(config.seed ? *config.seed : std::random_device()());
+  for (uint32_t i = 0; i < world->mNumRGens; ++i) world->mRGen[i].init(pluginContext.nextSeed());
+  bridge.clock.start(sampleRate, config.blockSize, config.offline());
+  jobs.start();
+
+  ownControlBuses_ = std::exchange(world->mControlBus, config.controlBusMemory);
+  world->mRealTime = !config.offline();
+  pluginContext.attach();
 }
 
-void Engine::runRecord(const Inbox::Header& header, std::string_view payload) noexcept {
-  using Kind = Inbox::Header::Kind;
-  switch (header.kind) {
-    case Kind::kMessage:
-      return runMessage(core, payload, header.tag);
-    case Kind::kBundle:
-      // Offline, time tag 0 is also a time, which `scsynth -N` rounds like any other.
-      if (core.offline && loadUint64(payload.data() + 8) == 0) core.world->mSubsampleOffset = 0.5f;
-      runBundle(core, payload.substr(Entry::kBundleHeaderBytes), header.tag);
-      core.world->mSubsampleOffset = 0;
-      return;
-    case Kind::kTimedBundle:
-      return core.scheduler.add(static_cast<TimedBundle*>(header.object));
-    case Kind::kJob:
-      return core.jobs.submit(static_cast<Job*>(header.object));
+void Engine::computeBlock(int64_t block) noexcept {
+  scheduler.runBlock(block);
+  rings.beforeBlock();
+  tree.run();
+  rings.afterBlock();
+  jobs.settleIfOffline();
+}
+
+void Engine::runCompletionOf(Job& job) noexcept {
+  if (job.timedCompletion) scheduler.add(job.timedCompletion.release());
+  runCompletion(commandContext, job.completionEntries, {job.origin.tag, &job});
+}
+
+// The engine's own option locks every future page of the process, and V8 reserves far too many for that.
+void Engine::lockMemory() {
+  const size_t size = config.realtimeMemory / 64 * 63;
+  void* pool = stockInterface().fRTAlloc(&*world, size);
+  const bool locked = pool && mlock(pool, size) == 0;
+  stockInterface().fRTFree(&*world, pool);
+  if (!locked) {
+    throw Failure(code::kBootFailed, format("Cannot lock %zu bytes of real-time memory. Raise the memlock limit "
+                                            "(ulimit -l), lower realtimeMemory, or leave lockMemory out.",
+                                            size));
   }
 }
 
-void Engine::measureLoad(float load, double seconds) noexcept {
-  Metrics& metrics = core.bridge.metrics;
-  const float average = metrics.load.load(std::memory_order_relaxed);
-  const auto weight = static_cast<float>(std::min(seconds / kLoadSmoothingSeconds, 1.0));
-  metrics.load.store(average + (load - average) * weight, std::memory_order_relaxed);
-  if ((peakSeconds_ += seconds) >= 1) {
-    peakSeconds_ = 0;
-    earlierPeak_ = std::exchange(recentPeak_, 0.f);
-  }
-  recentPeak_ = std::max(recentPeak_, load);
-  metrics.peakLoad.store(std::max(recentPeak_, earlierPeak_), std::memory_order_relaxed);
+Engine::~Engine() {
+  bridge.stopping = true;
+  const AudioThreadScope scope(*this);
+  jobs.stopWorker();
+  // A DiskOut writes its tail as it ends, so the files close last.
+  tree.freeChildren(tree.root());
+  scheduler.clear();
+  definitions.removeAll();
+  rings.closeAll();
+  fftPins.releaseAll();
+  jobs.finish();
+  closeDiskStreams(*world);
+  world->mControlBus = ownControlBuses_;
 }
-
-void Engine::noteDeviceLost(const std::string& reason) {
-  core.outbox.post(Record::kEvent, "/deviceLost", oscArguments(std::string_view(reason)));
-}
-
-void Engine::noteDeviceRestored() { core.outbox.post(Record::kEvent, "/deviceRestored", oscArguments()); }
-
-void Engine::log(const std::string& line) { core.outbox.post(Record::kLog, "/print", oscArguments(line + '\n')); }
 
 }  // namespace nodesc

@@ -1,36 +1,53 @@
 #pragma once
 
-#include "drivers/driver.h"
-#include "engine/core.h"
+#include "engine/commands/command_context.h"
+#include "engine/host/printing.h"
+#include "engine/jobs/job_context.h"
+#include "engine/plugin_api/plugin_context.h"
 
 namespace nodesc {
 
-// A Core as a driver sees it: takes commands from the inbox as time allows, and renders.
-class Engine final : public Processor {
- public:
-  Engine(const EngineConfig& config, int sampleRate, Bridge& bridge) : core(config, sampleRate, bridge) {}
+// Owns the parts of one engine, and hands each what it uses. Apart from the worker's part of `jobs`, only the audio
+// thread touches them.
+struct Engine {
+  // Throws Failure. Sets flush-to-zero on the calling thread.
+  Engine(const EngineConfig& config, int sampleRate, Bridge& bridge);
+  ~Engine();
 
-  void process(const float* const* inputs, float* const* outputs, int frames) noexcept override;
-  int commandDescriptor() const noexcept override { return core.bridge.inbox.wake.descriptor(); }
-  void runCommands(Clock::time_point deadline) noexcept override;
-  void noteXrun() noexcept override { ++core.bridge.metrics.xruns; }
-  void notePeriodSize(int frames) noexcept override { newPeriodSize_ = frames; }
-  void noteDeviceLost(const std::string& reason) override;
-  void noteDeviceRestored() override;
-  void log(const std::string& line) override;
+  // Makes the calling thread this engine's audio thread while it lives.
+  class AudioThreadScope {
+   public:
+    explicit AudioThreadScope(Engine& engine) noexcept;
+    ~AudioThreadScope();
 
-  Core core;
+   private:
+    Engine& engine_;
+    PrintScope printing_;
+  };
+
+  const EngineConfig& config;
+  Bridge& bridge;
+  ReplyQueue& replies = bridge.replies;
+  WorldHandle world;
+  FaultTrap trap;
+  JobQueue jobs{config, bridge, *world, jobContext, [this](Job& job) { runCompletionOf(job); }};
+  DefinitionLibrary definitions{config.maxSynthDefs, replies, jobs};
+  NodeTree tree{config.maxNodes, world, bridge, trap, definitions};
+  FftPins fftPins{jobs};
+  BusRings rings{*world, replies, jobs};
+  Renderer renderer{config, *world, bridge, [this](int64_t block) { computeBlock(block); }};
+  Scheduler scheduler{commandContext, renderer};
+  JobContext jobContext{config, bridge, world, definitions, fftPins, rings, renderer};
+  PluginContext pluginContext{world, replies, bridge.stopping, trap, jobs, definitions, tree, fftPins};
+  CommandContext commandContext{config, bridge,      replies, world,     trap,
+                                jobs,   definitions, tree,    scheduler, pluginContext.running};
 
  private:
-  // False if the deadline cut it short.
-  bool takeCommands(Clock::time_point deadline) noexcept;
-  void runRecord(const Inbox::Header& header, std::string_view payload) noexcept;
-  void measureLoad(float load, double seconds) noexcept;
+  void lockMemory();
+  void computeBlock(int64_t block) noexcept;
+  void runCompletionOf(Job& job) noexcept;
 
-  std::atomic<int32_t> newPeriodSize_{0};
-  uint64_t reportedXruns_ = 0;
-  float recentPeak_ = 0, earlierPeak_ = 0;
-  double peakSeconds_ = 0;
+  float* ownControlBuses_;
 };
 
 }  // namespace nodesc

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "engine/core.h"
+#include "engine/bridge/bridge.h"
+#include "engine/graph/node_tree.h"
+#include "engine/support/fault_trap.h"
 
 namespace nodesc {
 
@@ -10,7 +12,7 @@ class Watchdog {
  public:
   static constexpr std::chrono::milliseconds kInterval{250};
 
-  explicit Watchdog(Core& core) : core_(core) {}
+  Watchdog(Bridge& bridge, FaultTrap& trap, const NodeTree& tree) : bridge_(bridge), trap_(trap), tree_(tree) {}
 
   void check();
   // Once the engine is stopping: returns when the audio thread is out of plugin code.
@@ -21,7 +23,9 @@ class Watchdog {
   void checkForStall();
   void reportDrops();
 
-  Core& core_;
+  Bridge& bridge_;
+  FaultTrap& trap_;
+  const NodeTree& tree_;
   uint32_t run_ = 0;
   const void* progress_ = nullptr;
   double stuckSince_ = 0;

@@ -5,7 +5,7 @@ import path from 'node:path';
 import { SharedLibrary } from '../setup/shared-library.js';
 import { capture, listFiles, readJson } from '../setup/shell.js';
 
-const MOST_PACKED_BYTES = 8e6;
+const MAX_PACKED_BYTES = 8e6;
 const ON_EVERY_SYSTEM = /^(ld-linux|lib(c|m|gcc_s|stdc\+\+)\.so)/;
 // Those of Ubuntu 22.04, the oldest system that docs/install.md names.
 const NEWEST_VERSIONS = { GLIBC: '2.35', GLIBCXX: '3.4.30', CXXABI: '1.3.13' };
@@ -40,6 +40,6 @@ export function checkPrebuildContents(folder) {
   }
 
   const packed = capture('tar', ['--create', '--gzip', '.'], { cwd: folder, encoding: 'buffer' }).length;
-  assert.ok(packed < MOST_PACKED_BYTES, `it packs to ${packed} bytes`);
+  assert.ok(packed < MAX_PACKED_BYTES, `it packs to ${packed} bytes`);
   return `${(packed / 1e6).toFixed(1)} MB packed`;
 }

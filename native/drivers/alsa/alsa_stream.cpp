@@ -13,7 +13,7 @@ namespace nodesc {
 namespace {
 
 constexpr int kStopped = 1;  // beside zero and ALSA's negative error codes
-constexpr int kMostDescriptors = 32;
+constexpr int kMaxDescriptors = 32;
 constexpr auto kLongestPoll = std::chrono::milliseconds(250);
 constexpr auto kLongestBurst = std::chrono::milliseconds(100);
 
@@ -25,13 +25,13 @@ class AlsaStream final : public Stream {
   AlsaStream(const DriverConfig& config, Rate rate)
       : Stream(config),
         priority_(config.priority),
-        duplex_(config, rate, gate_),
+        duplex_(config, rate, processorSwitch_),
         info_(duplex_.info()),
         period_(durationOf(info_.periodSize)),
         burst_(kLongestBurst + period_ * config.periods),
         inputs_(config.inputs, info_.periodSize),
         outputs_(config.outputs, info_.periodSize),
-        waiter_(gate_, period_, kMostDescriptors) {}
+        waiter_(processorSwitch_, period_, kMaxDescriptors) {}
 
   ~AlsaStream() override {
     waiter_.stop();
@@ -61,7 +61,7 @@ class AlsaStream final : public Stream {
     divertAlsaMessages();
     int result = playUntilError();
     while (isRecoverable(result)) {
-      gate_.noteXrun();
+      processorSwitch_.noteXrun();
       // The pause keeps a device that fails at once, over and over, from taking a whole core.
       result = sleepUntil(Clock::now() + period_ / 4);
       if (result == 0) result = playUntilError();
@@ -84,7 +84,7 @@ class AlsaStream final : public Stream {
     if (const int result = limitBurst(); result != 0) return result;
     periodBegan_ = Clock::now();
     if (const int error = duplex_.read(inputs_.rows()); error < 0) return error;
-    gate_.process(inputs_.rows(), outputs_.rows(), info_.periodSize);
+    processorSwitch_.process(inputs_.rows(), outputs_.rows(), info_.periodSize);
     return duplex_.write(outputs_.rows());
   }
 
@@ -109,7 +109,7 @@ class AlsaStream final : public Stream {
   int poll(Pcm& pcm, Clock::time_point due) {
     const AlsaLibrary& api = alsa();
     pollfd* const descriptors = waiter_.deviceDescriptors();
-    const int wanted = std::clamp(api.snd_pcm_poll_descriptors_count(pcm.get()), 0, kMostDescriptors);
+    const int wanted = std::clamp(api.snd_pcm_poll_descriptors_count(pcm.get()), 0, kMaxDescriptors);
     const int count = api.snd_pcm_poll_descriptors(pcm.get(), descriptors, wanted);
     if (count < 0) return count;
     const Woke woke = waiter_.wait(due, Clock::now() + kLongestPoll, count);

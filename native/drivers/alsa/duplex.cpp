@@ -14,13 +14,13 @@ constexpr int kSpareCapturePeriods = 13;
 
 }  // namespace
 
-Duplex::Duplex(const DriverConfig& config, Rate rate, const Gate& gate) {
+Duplex::Duplex(const DriverConfig& config, Rate rate, const ProcessorSwitch& processorSwitch) {
   divertAlsaMessages();
   const std::string output = config.device.empty() ? "default" : config.device;
   const std::string input = config.inputDevice.empty() ? output : config.inputDevice;
   if (leadsToJack(output) || (config.inputs > 0 && leadsToJack(input))) {
     jack();  // or the plugin's libjack would print
-    jackPermit_.emplace(JackPermit::defaultServer(), &gate);
+    jackPermit_.emplace(JackPermit::defaultServer(), &processorSwitch);
   }
   open(config, rate, output, input);
   if (jackPermit_) jackPermit_->finishOpening();

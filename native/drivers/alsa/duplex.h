@@ -11,7 +11,7 @@ namespace nodesc {
 // The output and input of a stream, or just one of them, moving the same period size in step.
 class Duplex {
  public:
-  Duplex(const DriverConfig& config, Rate rate, const Gate& gate);
+  Duplex(const DriverConfig& config, Rate rate, const ProcessorSwitch& processorSwitch);
 
   DriverInfo info() const;
   const std::vector<Pcm*>& directions() const { return directions_; }

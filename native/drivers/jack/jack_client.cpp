@@ -30,8 +30,8 @@ jack_client_t* connectTo(const std::string& server, const std::string& name) {
 
 }  // namespace
 
-JackClient::JackClient(const std::string& server, const std::string& name, const Gate* gate)
-    : permit_(server, gate), client_(connectTo(server, name)) {
+JackClient::JackClient(const std::string& server, const std::string& name, const ProcessorSwitch* processorSwitch)
+    : permit_(server, processorSwitch), client_(connectTo(server, name)) {
   permit_.finishOpening();
 }
 

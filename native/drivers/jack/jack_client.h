@@ -12,7 +12,7 @@ namespace nodesc {
 // A connection to a JACK server that is already running.
 class JackClient {
  public:
-  JackClient(const std::string& server, const std::string& name, const Gate* gate);
+  JackClient(const std::string& server, const std::string& name, const ProcessorSwitch* processorSwitch);
   ~JackClient() { jack().jack_client_close(client_); }
 
   jack_client_t* get() const { return client_; }

@@ -25,15 +25,16 @@ Holders& holders() {
 
 }  // namespace
 
-JackPermit::JackPermit(const std::string& server, const Gate* gate) : server_(server), gate_(gate) {
+JackPermit::JackPermit(const std::string& server, const ProcessorSwitch* processorSwitch)
+    : server_(server), processorSwitch_(processorSwitch) {
   std::map<const JackPermit*, uint32_t> periodsAtFirst;
   const auto outOfTheWay = [&](const JackPermit& other) {
-    if (other.opening_ || other.gate_ == nullptr) return false;
+    if (other.opening_ || other.processorSwitch_ == nullptr) return false;
     if (other.server_ != server_) {
       throw std::runtime_error("Cannot use the JACK server '" + server_ + "' while this process is connected to '" +
                                other.server_ + "': libjack serves one server at a time. Use a process for each.");
     }
-    const uint32_t periods = other.gate_->periods();
+    const uint32_t periods = other.processorSwitch_->periods();
     const bool notStarted = periods == 0;
     return notStarted || periods != periodsAtFirst.emplace(&other, periods).first->second;
   };

@@ -3,7 +3,7 @@
 #include <atomic>
 #include <string>
 
-#include "../gate.h"
+#include "../processor_switch.h"
 
 namespace nodesc {
 
@@ -13,8 +13,8 @@ namespace nodesc {
 class JackPermit {
  public:
   // Waits until every other holder has either shown that its server lives or let go, and throws if one does neither.
-  // `gate` is where the holder's periods pass, if it will have any.
-  JackPermit(const std::string& server, const Gate* gate);
+  // `switch` is where the holder's periods pass, if it will have any.
+  JackPermit(const std::string& server, const ProcessorSwitch* processorSwitch);
   ~JackPermit();
   JackPermit(const JackPermit&) = delete;
   JackPermit& operator=(const JackPermit&) = delete;
@@ -29,7 +29,7 @@ class JackPermit {
 
  private:
   const std::string server_;
-  const Gate* const gate_;
+  const ProcessorSwitch* const processorSwitch_;
   std::atomic<bool> opening_{true};
 };
 

@@ -31,7 +31,7 @@ class JackStream final : public Stream {
         autoConnect_(config.autoConnect),
         inputs_(config.inputs, JackPortIsInput),
         outputs_(config.outputs, JackPortIsOutput),
-        client_(server_, config.clientName.empty() ? "node-scsynth" : config.clientName, &gate_) {
+        client_(server_, config.clientName.empty() ? "node-scsynth" : config.clientName, &processorSwitch_) {
     currentRate_ = sampleRate_ = static_cast<int>(jack_.jack_get_sample_rate(client_.get()));
     periodSize_ = static_cast<int>(jack_.jack_get_buffer_size(client_.get()));
   }
@@ -87,14 +87,14 @@ class JackStream final : public Stream {
 
   static int onProcess(jack_nframes_t frames, void* pointer) {
     JackStream& stream = self(pointer);
-    stream.gate_.process(stream.buffersOf(stream.inputs_, frames), stream.buffersOf(stream.outputs_, frames),
-                         static_cast<int>(frames));
+    stream.processorSwitch_.process(stream.buffersOf(stream.inputs_, frames), stream.buffersOf(stream.outputs_, frames),
+                                    static_cast<int>(frames));
     return 0;
   }
 
   static int onPeriodSize(jack_nframes_t frames, void* pointer) {
     const int size = static_cast<int>(frames);
-    if (self(pointer).periodSize_.exchange(size) != size) self(pointer).gate_.notePeriodSize(size);
+    if (self(pointer).periodSize_.exchange(size) != size) self(pointer).processorSwitch_.notePeriodSize(size);
     return 0;
   }
 
@@ -104,7 +104,7 @@ class JackStream final : public Stream {
   }
 
   static int onXrun(void* pointer) {
-    self(pointer).gate_.noteXrun();
+    self(pointer).processorSwitch_.noteXrun();
     return 0;
   }
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "engine/bridge/inbox.h"
-#include "engine/bridge/outbox.h"
+#include "engine/bridge/command_queue.h"
+#include "engine/bridge/reply_queue.h"
 
 namespace nodesc {
 
@@ -13,21 +13,23 @@ struct Metrics {
 
 // All that JavaScript and an engine share. It outlives the engine, so neither side has to wait for the other.
 struct Bridge {
-  explicit Bridge(std::function<void()> doorbell) : outbox(std::move(doorbell)) {}
+  explicit Bridge(std::function<void()> onReadable) : replies(std::move(onReadable)) {}
 
-  // JavaScript thread: see Outbox::read.
+  // JavaScript thread: see ReplyQueue::read.
   ptrdiff_t read(char* destination, size_t capacity) {
-    inbox.freeFinishedBundles();
-    const ptrdiff_t size = outbox.read(destination, capacity);
-    if (engineWaiting.exchange(false)) inbox.wake.signal();
+    commands.freeFinishedBundles();
+    const ptrdiff_t size = replies.read(destination, capacity);
+    if (engineWaiting.exchange(false)) commands.wake.signal();
     return size;
   }
 
   SampleClock clock;
-  Inbox inbox{clock};
-  Outbox outbox;
+  CommandQueue commands{clock};
+  ReplyQueue replies;
   Metrics metrics;
-  // Set while the engine holds commands back because the outbox is congested.
+  // Set once the engine should wind down: work that has not begun is dropped, and nothing more is answered.
+  std::atomic<bool> stopping{false};
+  // Set while the engine holds commands back because the reply queue is congested.
   std::atomic<bool> engineWaiting{false};
 };
 

@@ -6,7 +6,7 @@
 
 namespace nodesc {
 
-// The batch format, which lib/server/transport.ts describes.
+// The batch format, which lib/server/protocol/transport.ts describes.
 struct Entry {
   static constexpr size_t kHeaderBytes = 8;
   static constexpr size_t kMaxBytes = 8 << 20;

@@ -37,7 +37,7 @@ struct TimedBundle : Disposable {
   std::atomic<State> state{State::kWaiting};
   bool overLimit = false;
   // False for one out of a completion message, which the worker frees.
-  bool ownedByInbox = false;
+  bool ownedByQueue = false;
   std::list<std::unique_ptr<TimedBundle>>::iterator ownership;
   TimedBundle* nextCancelled = nullptr;
 

@@ -24,15 +24,15 @@ Node* step(Node* node, char direction) noexcept {
 
 void Command::fail(const char* code, std::string_view text) noexcept {
   // A list of a million missing nodes must not crowd out the replies of other commands.
-  constexpr int kMostFailures = 1000;
+  constexpr int kMaxFailures = 1000;
   failed = true;
-  if (unbornNode < 0 && ++reportedFailures > kMostFailures) {
-    if (reportedFailures > kMostFailures + 1) return;
+  if (unbornNode < 0 && ++reportedFailures > kMaxFailures) {
+    if (reportedFailures > kMaxFailures + 1) return;
     code = code::kDropped;
     text = "This command has failed more than 1000 times. It goes on, but its further failures are not reported.";
   }
-  core.outbox.writeFailure({origin.tag, arguments.address().substr(0, 80), unbornNode, buffer, origin.muted}, code,
-                           text);
+  context.replies.writeFailure({origin.tag, arguments.address().substr(0, 80), unbornNode, buffer, origin.muted}, code,
+                               text);
 }
 
 void Command::failTooLarge() noexcept {
@@ -43,7 +43,7 @@ void Command::failTooLarge() noexcept {
 Node* Command::takeNode() noexcept {
   const std::string_view path = arguments.takeStringOr("");
   const int32_t id = arguments.takeInt();
-  Node* node = core.tree.find(id);
+  Node* node = context.tree.find(id);
   for (size_t i = 0; node && i < path.size(); ++i) node = step(node, path[i]);
   if (!node) fail(code::kNodeNotFound, ShortText("Node %d not found. It has ended, or was never made.", id));
   return node;
@@ -68,7 +68,7 @@ void Command::defer(JobQueue::Maker make) noexcept {
   int depth = 0;
   for (const Job* job = origin.parent; job; job = job->origin.parent) ++depth;
   if (depth > kMaxDepth) return fail(code::kLimitExceeded, "Completion messages may nest 64 deep at most.");
-  deferred = core.jobs.submit(make, origin, message);
+  deferred = context.jobs.submit(make, origin, message);
   if (!deferred) fail(code::kExhausted, "Too many buffer and definition commands are waiting. Spread them over time.");
 }
 

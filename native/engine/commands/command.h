@@ -1,18 +1,19 @@
 #pragma once
 
-#include "engine/core.h"
+#include "engine/commands/command_context.h"
+#include "engine/host/printing.h"
 #include "engine/support/osc_reader.h"
 
 namespace nodesc {
 
-// One message as it runs on the audio thread. The gate in TypeScript has checked its form; handlers check it against
-// the engine's state, and stay safe whatever its bytes.
+// One message as it runs on the audio thread. The packet check in TypeScript has checked its form; handlers check it
+// against the engine's state, and stay safe whatever its bytes.
 struct Command {
   void fail(const char* code, std::string_view text) noexcept;
 
   template <typename Describe>
   void reply(std::string_view address, const Describe& describe) noexcept {
-    if (!core.outbox.write(Record::kReply, Priority::kOutcome, origin.tag, address, describe)) failTooLarge();
+    if (!context.replies.write(Record::kReply, Priority::kOutcome, origin.tag, address, describe)) failTooLarge();
   }
   void failTooLarge() noexcept;
 
@@ -24,7 +25,7 @@ struct Command {
   // Hands the whole message to the worker, whose job then reports its end.
   void defer(JobQueue::Maker make) noexcept;
 
-  Core& core;
+  CommandContext& context;
   const std::string_view message;
   const Origin origin;
   // True for a live message outside any bundle, which need not take effect between two blocks.

@@ -18,7 +18,7 @@ class ControlCursor {
       : arguments(command.arguments),
         command_(command),
         synth_(*asGraph(synth)),
-        definition_(command.core.definitions.of(*synth)),
+        definition_(command.context.definitions.of(*synth)),
         strict_(strict) {}
 
   // Moves to the control that the next argument names, by name or index.
@@ -65,7 +65,7 @@ class ControlCursor {
   // A negative bus unmaps.
   void map(Source source, int64_t bus) noexcept {
     if (fit(1) == 0) return;
-    const World& world = *command_.core.world;
+    const World& world = *command_.context.world;
     const bool audio = source == Source::kAudioBus;
     const uint32_t count = audio ? world.mNumAudioBusChannels : world.mNumControlBusChannels;
     if (bus < 0) return connect(Source::kValue, synth_.mControls + next_);
@@ -167,7 +167,7 @@ void get(Command& command, std::string_view replyAddress, bool counted) noexcept
     values += cursor.fit(counted ? cursor.arguments.takeInt() : 1);
   }
   if (command.failed) return;
-  if (values > Outbox::kMaxReplyBytes / 5) return command.failTooLarge();
+  if (values > ReplyQueue::kMaxReplyBytes / 5) return command.failTooLarge();
   command.reply(replyAddress, [&](auto& out) {
     out.add(synth->mID);
     for (ControlCursor cursor(command, synth, false); !cursor.arguments.atEnd();) {

@@ -12,7 +12,7 @@ namespace {
 void bufferJob(Command& command) { command.defer(makeBufferCommand); }
 void definitionJob(Command& command) {
   command.defer(makeDefinitionCommand);
-  if (command.deferred) ++command.core.definitions.loading;
+  if (command.deferred) ++command.context.definitions.loading;
 }
 
 // In alphabetical order.
@@ -107,11 +107,11 @@ void dump(OscReader arguments) noexcept {
   printToLog(" ]\n");
 }
 
-void run(Core& core, std::string_view message, Origin origin, bool mayPause = false) noexcept {
-  origin.muted = core.failuresMuted || core.failuresMutedInBundle > 0;
-  Command command{core, message, origin, mayPause};
+void run(CommandContext& context, std::string_view message, Origin origin, bool mayPause = false) noexcept {
+  origin.muted = context.failuresMuted || context.failuresMutedInBundle > 0;
+  Command command{context, message, origin, mayPause};
   const std::string_view address = command.arguments.address();
-  if (core.dumpCommands && address != "/status" && !(mayPause && core.unfinishedWrite)) dump(command.arguments);
+  if (context.dumpCommands && address != "/status" && !(mayPause && context.unfinishedWrite)) dump(command.arguments);
   if (Handler* handler = findHandler(address)) {
     handler(command);
   } else {
@@ -120,27 +120,27 @@ void run(Core& core, std::string_view message, Origin origin, bool mayPause = fa
   if (command.arguments.malformed() && !command.failed && !command.deferred) {
     command.fail(code::kInvalidPacket, "An argument is missing or of the wrong type.");
   }
-  if (!command.deferred && !origin.parent) core.outbox.writeMark(Record::kDone, origin.tag);
-  core.jobs.settleIfOffline();
+  if (!command.deferred && !origin.parent) context.replies.writeMark(Record::kDone, origin.tag);
+  context.jobs.settleIfOffline();
 }
 
 }  // namespace
 
-void runMessage(Core& core, std::string_view message, int32_t tag) noexcept {
-  run(core, message, {tag}, !core.offline);
-  core.failuresMutedInBundle = 0;
+void runMessage(CommandContext& context, std::string_view message, int32_t tag) noexcept {
+  run(context, message, {tag}, !context.offline);
+  context.failuresMutedInBundle = 0;
 }
 
-void runBundle(Core& core, std::string_view entries, int32_t tag) noexcept {
-  for (Entry entry; entry.takeFrom(entries);) run(core, entry.payload, {entry.tag});
-  core.failuresMutedInBundle = 0;
-  core.outbox.writeMark(Record::kDone, tag);
+void runBundle(CommandContext& context, std::string_view entries, int32_t tag) noexcept {
+  for (Entry entry; entry.takeFrom(entries);) run(context, entry.payload, {entry.tag});
+  context.failuresMutedInBundle = 0;
+  context.replies.writeMark(Record::kDone, tag);
 }
 
-void runCompletion(Core& core, std::string_view entries, Origin origin) noexcept {
-  const int mutedBefore = core.failuresMutedInBundle;
-  for (Entry entry; entry.takeFrom(entries);) run(core, entry.payload, origin);
-  core.failuresMutedInBundle = mutedBefore;
+void runCompletion(CommandContext& context, std::string_view entries, Origin origin) noexcept {
+  const int mutedBefore = context.failuresMutedInBundle;
+  for (Entry entry; entry.takeFrom(entries);) run(context, entry.payload, origin);
+  context.failuresMutedInBundle = mutedBefore;
 }
 
 }  // namespace nodesc

@@ -5,7 +5,7 @@ namespace nodesc {
 namespace {
 
 bool checkNewId(Command& command, int32_t id, const Node* replaced) noexcept {
-  NodeTree& tree = command.core.tree;
+  NodeTree& tree = command.context.tree;
   if (id < -1) {
     command.fail(code::kInvalidArgument, ShortText("The node id %d is reserved. Use -1 or a positive id.", id));
   } else if (id >= 0 && tree.find(id) && tree.find(id) != replaced) {
@@ -13,7 +13,7 @@ bool checkNewId(Command& command, int32_t id, const Node* replaced) noexcept {
   } else if (tree.full()) {
     command.fail(code::kExhausted,
                  ShortText("There is no room for more than %d nodes. Free some, or raise the maxNodes option.",
-                           command.core.config.maxNodes));
+                           command.context.config.maxNodes));
   } else {
     return true;
   }
@@ -22,12 +22,12 @@ bool checkNewId(Command& command, int32_t id, const Node* replaced) noexcept {
 
 // A failure must not say that a living node with the same id will never start.
 void expectNode(Command& command, int32_t id) noexcept {
-  command.unbornNode = id >= 0 && !command.core.tree.find(id) ? id : -1;
+  command.unbornNode = id >= 0 && !command.context.tree.find(id) ? id : -1;
 }
 
 template <typename Make>
 Node* addNode(Command& command, int32_t id, int32_t action, Node* target, const Make& make) noexcept {
-  NodeTree& tree = command.core.tree;
+  NodeTree& tree = command.context.tree;
   Node* replaced = action == static_cast<int32_t>(AddAction::kReplace) ? target : nullptr;
   if (!checkPlace(command, action, target) || !checkNewId(command, id, replaced)) return nullptr;
   if (replaced && replaced->mID == id && id >= 0) {
@@ -51,7 +51,7 @@ Node* addNode(Command& command, int32_t id, int32_t action, Node* target, const 
 }
 
 Node* takeTarget(Command& command) noexcept {
-  return command.arguments.atEnd() ? command.core.tree.root() : command.takeNode();
+  return command.arguments.atEnd() ? command.context.tree.root() : command.takeNode();
 }
 
 Node* addSynth(Command& command) noexcept {
@@ -59,16 +59,16 @@ Node* addSynth(Command& command) noexcept {
   const int32_t id = command.arguments.takeIntOr(-1);
   const int32_t action = command.arguments.takeIntOr(0);
   expectNode(command, id);
-  const NamedDefinition* named = command.core.definitions.find(name);
+  const NamedDefinition* named = command.context.definitions.find(name);
   if (!named) {
     command.fail(code::kSynthDefNotFound,
                  ShortText("SynthDef '%.255s' not found. Load it, and wait until it has loaded.", name.data()));
     return nullptr;
   }
   Node* target = takeTarget(command);
-  Node* synth =
-      target ? addNode(command, id, action, target, [&] { return command.core.tree.makeSynth(*named->definition, id); })
-             : nullptr;
+  Node* synth = target ? addNode(command, id, action, target,
+                                 [&] { return command.context.tree.makeSynth(*named->definition, id); })
+                       : nullptr;
   if (synth && named->variant)
     std::copy(named->variant->values.begin(), named->variant->values.end(), asGraph(synth)->mControls);
   return synth;
@@ -86,7 +86,7 @@ void newSynthWithRanges(Command& command) {
 
 // scsynth has no parallel groups, and makes ordinary ones for /p_new.
 void newGroups(Command& command) {
-  NodeTree& tree = command.core.tree;
+  NodeTree& tree = command.context.tree;
   while (!command.arguments.atEnd()) {
     const int32_t id = command.arguments.takeInt();
     const int32_t action = command.arguments.takeIntOr(0);
@@ -107,10 +107,10 @@ void newGroups(Command& command) {
 void freeNodes(Command& command) {
   while (!command.arguments.atEnd()) {
     Node* node = command.takeNode();
-    if (node == command.core.tree.root()) {
+    if (node == command.context.tree.root()) {
       command.fail(code::kInvalidArgument, "The root group cannot be freed. Free its children with /g_freeAll.");
     } else if (node) {
-      command.core.tree.free(node);
+      command.context.tree.free(node);
     }
   }
 }
@@ -119,25 +119,25 @@ void runNodes(Command& command) {
   while (!command.arguments.atEnd()) {
     Node* node = command.takeNode();
     const bool running = command.arguments.takeInt() != 0;
-    if (node) command.core.tree.setRunning(node, running);
+    if (node) command.context.tree.setRunning(node, running);
   }
 }
 
 void freeChildren(Command& command) {
   while (!command.arguments.atEnd()) {
-    if (Node* group = command.takeGroup()) command.core.tree.freeChildren(group);
+    if (Node* group = command.takeGroup()) command.context.tree.freeChildren(group);
   }
 }
 
 void freeSynthsInside(Command& command) {
   while (!command.arguments.atEnd()) {
-    if (Node* group = command.takeGroup()) command.core.tree.freeSynthsInside(group);
+    if (Node* group = command.takeGroup()) command.context.tree.freeSynthsInside(group);
   }
 }
 
 void hideIds(Command& command) {
   while (!command.arguments.atEnd()) {
-    if (Node* synth = command.takeSynth()) command.core.tree.hideId(synth);
+    if (Node* synth = command.takeSynth()) command.context.tree.hideId(synth);
   }
 }
 

@@ -13,8 +13,8 @@ bool move(Command& command, Node* node, AddAction action, Node* target) noexcept
                            node->mID, target->mID, node == target ? "itself" : "inside it"));
     return false;
   }
-  command.core.tree.move(node, action, target);
-  command.core.tree.notify("/n_move", node);
+  command.context.tree.move(node, action, target);
+  command.context.tree.notify("/n_move", node);
   return true;
 }
 

@@ -14,15 +14,15 @@ struct Values {
 };
 
 Values controlBuses(Command& command) noexcept {
-  const World& world = *command.core.world;
+  const World& world = *command.context.world;
   return {world.mControlBus, static_cast<int32_t>(world.mNumControlBusChannels), world.mControlBusTouched};
 }
 
 const SndBuf* takeBuffer(Command& command) noexcept {
   const int32_t id = command.buffer = command.arguments.takeInt();
-  if (id >= 0 && id < command.core.config.buffers) return command.core.world->mSndBufs + id;
+  if (id >= 0 && id < command.context.config.buffers) return command.context.world->mSndBufs + id;
   command.fail(code::kOutOfRange, ShortText("There is no buffer %d: numbers go from 0 to %d. Raise the buffers option.",
-                                            id, command.core.config.buffers - 1));
+                                            id, command.context.config.buffers - 1));
   return nullptr;
 }
 
@@ -58,13 +58,13 @@ enum class Form { kSingle, kListed, kFilled };
 void write(Command& command, const Values& values, Form form) noexcept {
   constexpr int32_t kSliceSamples = 16384;
   UnfinishedWrite work{command.arguments, 0, 0, 0};
-  if (command.mayPause) work = std::exchange(command.core.unfinishedWrite, std::nullopt).value_or(work);
+  if (command.mayPause) work = std::exchange(command.context.unfinishedWrite, std::nullopt).value_or(work);
   OscReader& arguments = command.arguments = work.arguments;
   int32_t allowance = command.mayPause ? kSliceSamples : INT32_MAX;
   while (!command.failed && (work.count > 0 || !arguments.atEnd())) {
     if (allowance <= 0) {
       work.arguments = arguments;
-      command.core.unfinishedWrite = work;
+      command.context.unfinishedWrite = work;
       command.deferred = true;
       return;
     }
@@ -79,7 +79,7 @@ void write(Command& command, const Values& values, Form form) noexcept {
       if (form != Form::kFilled) work.value = arguments.takeFloat();
       if (arguments.malformed()) return;
       values.data[work.start] = work.value;
-      if (values.touched) values.touched[work.start] = command.core.world->mBufCounter;
+      if (values.touched) values.touched[work.start] = command.context.world->mBufCounter;
     }
     if (command.mayPause) allowance -= count;
   }
@@ -92,7 +92,7 @@ void read(Command& command, const Values& values, std::string_view replyAddress,
     if (check(command, values, range)) total += range.count;
   }
   if (command.failed) return;
-  if (total > Outbox::kMaxReplyBytes / 5) return command.failTooLarge();
+  if (total > ReplyQueue::kMaxReplyBytes / 5) return command.failTooLarge();
   command.reply(replyAddress, [&](auto& out) {
     if (!values.touched) out.add(command.buffer);
     for (OscReader arguments = command.arguments; !arguments.atEnd();) {
@@ -126,7 +126,7 @@ void queryBuffers(Command& command) {
   command.reply("/b_info", [&](auto& out) {
     for (OscReader arguments = ids; !arguments.atEnd();) {
       const int32_t id = arguments.takeInt();
-      const SndBuf& buffer = command.core.world->mSndBufs[id];
+      const SndBuf& buffer = command.context.world->mSndBufs[id];
       oscArguments(id, buffer.frames, buffer.channels, static_cast<float>(buffer.samplerate))(out);
     }
   });

@@ -1,7 +1,8 @@
 #include "engine/commands/scheduler.h"
 
+#include "engine/commands/command_context.h"
 #include "engine/commands/dispatch.h"
-#include "engine/core.h"
+#include "engine/graph/renderer.h"
 #include "engine/support/osc_reader.h"
 
 namespace nodesc {
@@ -10,12 +11,12 @@ using State = TimedBundle::State;
 
 bool Scheduler::awaitsDefinition(const TimedBundle& bundle) const noexcept {
   constexpr double kNearlyDueSeconds = 0.25;
-  if (core_.definitions.loading == 0 || bundle.moment.seconds > core_.bridge.clock.seconds() + kNearlyDueSeconds)
+  if (context_.definitions.loading == 0 || bundle.moment.seconds > context_.bridge.clock.seconds() + kNearlyDueSeconds)
     return false;
   std::string_view entries = bundle.entries;
   for (Entry entry; entry.takeFrom(entries);) {
     OscReader message(entry.payload);
-    if (message.address() == "/s_new" && !core_.definitions.find(message.takeString())) return true;
+    if (message.address() == "/s_new" && !context_.definitions.find(message.takeString())) return true;
   }
   return false;
 }
@@ -23,15 +24,15 @@ bool Scheduler::awaitsDefinition(const TimedBundle& bundle) const noexcept {
 void Scheduler::add(TimedBundle* bundle) noexcept {
   if (bundle->cancelSeen) return release(bundle);
   if (bundle->overLimit) {
-    core_.outbox.writeFailure(
+    context_.replies.writeFailure(
         {}, code::kExhausted,
         "A bundle was dropped because 512 MiB of them are already scheduled. Schedule less far ahead.");
     return discard(bundle);
   }
-  if (bundle->moment.block < core_.renderer.blocksRendered()) {
+  if (bundle->moment.block < renderer_.blocksRendered()) {
     if (bundle->claim(State::kTaken)) {
-      ++core_.bridge.metrics.lateBundles;
-      runBundle(core_, bundle->entries, bundle->tag);
+      ++context_.bridge.metrics.lateBundles;
+      runBundle(context_, bundle->entries, bundle->tag);
     }
     return release(bundle);
   }
@@ -41,13 +42,13 @@ void Scheduler::add(TimedBundle* bundle) noexcept {
 }
 
 void Scheduler::runBlock(int64_t block) noexcept {
-  World& world = *core_.world;
+  World& world = *context_.world;
   while (!timeline_.empty() && timeline_.begin()->first.first <= block) {
     TimedBundle* bundle = takeOff(timeline_.begin());
     if (bundle->claim(State::kTaken)) {
       world.mSampleOffset = bundle->moment.sampleOffset;
       world.mSubsampleOffset = bundle->moment.subsampleOffset;
-      runBundle(core_, bundle->entries, bundle->tag);
+      runBundle(context_, bundle->entries, bundle->tag);
     }
     release(bundle);
   }
@@ -55,9 +56,9 @@ void Scheduler::runBlock(int64_t block) noexcept {
   world.mSubsampleOffset = 0;
 }
 
-// A cancelled bundle may be in the inbox still, on the timeline, or past both.
+// A cancelled bundle may be in the command queue still, on the timeline, or past both.
 void Scheduler::removeCancelled() noexcept {
-  while (TimedBundle* bundle = core_.bridge.inbox.cancelled.pop()) {
+  while (TimedBundle* bundle = context_.bridge.commands.cancelled.pop()) {
     bundle->cancelSeen = true;
     if (bundle->offTimelineForGood) {
       release(bundle);
@@ -79,18 +80,19 @@ TimedBundle* Scheduler::takeOff(Timeline::iterator place) noexcept {
 }
 
 void Scheduler::discard(TimedBundle* bundle) noexcept {
-  if (bundle->claim(State::kTaken) && !core_.stopping) core_.outbox.writeMark(Record::kCleared, bundle->tag);
+  if (bundle->claim(State::kTaken) && !context_.bridge.stopping)
+    context_.replies.writeMark(Record::kCleared, bundle->tag);
   release(bundle);
 }
 
 void Scheduler::release(TimedBundle* bundle) noexcept {
   bundle->offTimelineForGood = true;
   if (bundle->state == State::kCancelled && !bundle->cancelSeen) return;
-  bundle->ownedByInbox ? core_.bridge.inbox.finishedBundles.push(bundle) : core_.jobs.dispose(bundle);
+  bundle->ownedByQueue ? context_.bridge.commands.finishedBundles.push(bundle) : context_.jobs.dispose(bundle);
 }
 
 void Scheduler::publishCount() noexcept {
-  core_.bridge.metrics.scheduledBundles.store(static_cast<uint32_t>(timeline_.size()), std::memory_order_relaxed);
+  context_.bridge.metrics.scheduledBundles.store(static_cast<uint32_t>(timeline_.size()), std::memory_order_relaxed);
 }
 
 }  // namespace nodesc

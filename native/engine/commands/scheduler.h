@@ -4,15 +4,16 @@
 
 namespace nodesc {
 
-struct Core;
+struct CommandContext;
+class Renderer;
 
 // Runs timed bundles before their block, on the audio thread. It holds any number, unlike the engine's 2,048.
 class Scheduler {
  public:
-  explicit Scheduler(Core& core) : core_(core) {}
+  Scheduler(CommandContext& context, const Renderer& renderer) : context_(context), renderer_(renderer) {}
 
   // True for a bundle that is nearly due and starts a synth whose definition may be about to arrive. Late is better
-  // than never, so it should wait in the inbox, with all that follows it, until the worker is done.
+  // than never, so it should wait in the command queue, with all that follows it, until the worker is done.
   bool awaitsDefinition(const TimedBundle& bundle) const noexcept;
   // A late bundle runs at once, and is counted.
   void add(TimedBundle* bundle) noexcept;
@@ -26,7 +27,8 @@ class Scheduler {
   void release(TimedBundle* bundle) noexcept;
   void publishCount() noexcept;
 
-  Core& core_;
+  CommandContext& context_;
+  const Renderer& renderer_;
   Timeline timeline_;
 };
 

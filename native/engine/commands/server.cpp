@@ -8,28 +8,28 @@ namespace {
 using namespace std::string_view_literals;
 
 struct SyncJob : Job {
-  void answer(Core& core) noexcept override {
-    core.outbox.write(Record::kReply, Priority::kOutcome, origin.tag, "/synced", oscArguments(id));
+  void answer(ReplyQueue& replies) noexcept override {
+    replies.write(Record::kReply, Priority::kOutcome, origin.tag, "/synced", oscArguments(id));
   }
   int32_t id = 0;
 };
 
 struct QuitJob : Job {
   QuitJob() { address = "/quit"; }
-  void answer(Core& core) noexcept override {
-    Job::answer(core);
-    core.outbox.write(Record::kEvent, Priority::kOutcome, 0, "/quit", oscArguments());
+  void answer(ReplyQueue& replies) noexcept override {
+    Job::answer(replies);
+    replies.write(Record::kEvent, Priority::kOutcome, 0, "/quit", oscArguments());
   }
 };
 
 // Plugin code that starts an asynchronous command takes the tag over, which shows as its absence here.
 template <typename Body>
 void runPlugin(Command& command, const Body& body) noexcept {
-  Core& core = command.core;
-  core.running = command.origin;
-  const Fault fault = core.trap.run(body);
-  command.deferred = std::exchange(core.running, {}).tag != command.origin.tag;
-  core.world->mRealTime = !core.offline;
+  CommandContext& context = command.context;
+  context.running = command.origin;
+  const Fault fault = context.trap.run(body);
+  command.deferred = std::exchange(context.running, {}).tag != command.origin.tag;
+  context.world->mRealTime = !context.offline;
   if (fault != Fault::kNone)
     command.fail(code::kUGenFault, ShortText("The plugin's code %s. Check the arguments.", describe(fault)));
 }
@@ -37,7 +37,7 @@ void runPlugin(Command& command, const Body& body) noexcept {
 }  // namespace
 
 void synchronise(Command& command) {
-  if (command.core.jobs.idle()) return command.reply("/synced", oscArguments(command.arguments.takeIntOr(0)));
+  if (command.context.jobs.idle()) return command.reply("/synced", oscArguments(command.arguments.takeIntOr(0)));
   command.defer([](std::string_view message) -> std::unique_ptr<Job> {
     auto job = std::make_unique<SyncJob>();
     job->id = OscReader(message).takeIntOr(0);
@@ -50,12 +50,12 @@ void quit(Command& command) {
 }
 
 void reportStatus(Command& command) {
-  const World& world = *command.core.world;
-  const Metrics& metrics = command.core.bridge.metrics;
+  const World& world = *command.context.world;
+  const Metrics& metrics = command.context.bridge.metrics;
   const auto count = [](uint32_t value) { return static_cast<int32_t>(value); };
   command.reply("/status.reply",
                 oscArguments(1, count(world.mNumUnits), count(world.mNumGraphs), count(world.mNumGroups),
-                             command.core.definitions.count(), metrics.load * 100, metrics.peakLoad * 100,
+                             command.context.definitions.count(), metrics.load * 100, metrics.peakLoad * 100,
                              world.mSampleRate, world.mSampleRate));
 }
 
@@ -76,19 +76,19 @@ void registerClient(Command& command) {
 
 void setErrorMode(Command& command) {
   const int32_t mode = command.arguments.takeInt();
-  if (mode == 0 || mode == 1) command.core.failuresMuted = mode == 0;
-  if (mode == -1 || mode == -2) command.core.failuresMutedInBundle += mode == -1 ? 1 : -1;
+  if (mode == 0 || mode == 1) command.context.failuresMuted = mode == 0;
+  if (mode == -1 || mode == -2) command.context.failuresMutedInBundle += mode == -1 ? 1 : -1;
 }
 
-void setDumping(Command& command) { command.core.dumpCommands = command.arguments.takeIntOr(0) != 0; }
-void clearSchedule(Command& command) { command.core.scheduler.clear(); }
-void freeAllDefinitions(Command& command) { command.core.definitions.removeAll(); }
+void setDumping(Command& command) { command.context.dumpCommands = command.arguments.takeIntOr(0) != 0; }
+void clearSchedule(Command& command) { command.context.scheduler.clear(); }
+void freeAllDefinitions(Command& command) { command.context.definitions.removeAll(); }
 
 // Clients free definitions in case they are there, so an unknown name is no failure.
 void freeDefinitions(Command& command) {
   while (!command.arguments.atEnd()) {
-    const NamedDefinition* named = command.core.definitions.find(command.arguments.takeString());
-    if (named) command.core.definitions.remove(*named->definition);
+    const NamedDefinition* named = command.context.definitions.find(command.arguments.takeString());
+    if (named) command.context.definitions.remove(*named->definition);
   }
 }
 
@@ -103,18 +103,18 @@ void runPluginCommand(Command& command) {
   sc_msg_iter iterator(static_cast<int>(body.size()), body.data());
   iterator.gets();
   // Plugins only pass the reply address back, and startPluginCommand has no need of it.
-  runPlugin(command, [&] { plugin->run(&*command.core.world, plugin->data, &iterator, &command.core.running); });
+  runPlugin(command, [&] { plugin->run(&*command.context.world, plugin->data, &iterator, &command.context.running); });
 }
 
 void runUnitCommand(Command& command) {
   Node* synth = command.takeSynth();
-  if (!synth || command.core.tree.isEnding(synth)) return;
+  if (!synth || command.context.tree.isEnding(synth)) return;
   const int32_t unit = command.arguments.takeInt();
   const std::string_view name = command.arguments.takeString();
   const PrintScope silence(nullptr, PrintScope::Thread::kAudio);
   std::string_view reply;
   bool performed = true;
-  runPlugin(command, [&] { performed = command.core.world.performMessage(command.message, &reply); });
+  runPlugin(command, [&] { performed = command.context.world.performMessage(command.message, &reply); });
   if (!performed) {
     command.fail(code::kExhausted,
                  "There is no real-time memory left for this command. Raise the realtimeMemory option.");

@@ -12,10 +12,10 @@ int32_t countChildren(Node* group) noexcept {
 
 // Adds each control's name or index, then its value or its bus as "c3" or "a3".
 template <typename Out>
-void describeControls(Core& core, Node* node, Out& out) {
+void describeControls(CommandContext& context, Node* node, Out& out) {
   const Graph& synth = *asGraph(node);
-  const World& world = *core.world;
-  const auto& names = core.definitions.of(*node).controls;
+  const World& world = *context.world;
+  const auto& names = context.definitions.of(*node).controls;
   auto name = names.begin();
   for (uint32_t i = 0; i < synth.mNumControls; ++i) {
     while (name != names.end() && name->index < i) ++name;
@@ -42,18 +42,19 @@ struct ControlPrinter {
   bool atName = true;
 };
 
-void dumpGroup(Core& core, Node* group, bool withControls) noexcept {
+void dumpGroup(CommandContext& context, Node* group, bool withControls) noexcept {
   constexpr int kIndentStep = 3, kDeepestIndent = 120;
   printToLog("NODE TREE Group %d\n", group->mID);
   for (Node* node = nextInside(group, group); node; node = nextInside(node, group)) {
     int indent = 0;
     for (const Node* above = node; above != group && indent < kDeepestIndent; above = parentOf(above))
       indent += kIndentStep;
-    printToLog("%*s%d %s\n", indent, "", node->mID, node->mIsGroup ? "group" : core.definitions.of(*node).name.c_str());
+    printToLog("%*s%d %s\n", indent, "", node->mID,
+               node->mIsGroup ? "group" : context.definitions.of(*node).name.c_str());
     if (!withControls || node->mIsGroup || asGraph(node)->mNumControls == 0) continue;
     ControlPrinter printer;
     printToLog("%*s", indent + 1, "");
-    describeControls(core, node, printer);
+    describeControls(context, node, printer);
     printToLog("\n");
   }
 }
@@ -62,7 +63,7 @@ void dumpGroup(Core& core, Node* group, bool withControls) noexcept {
 
 void queryNodes(Command& command) {
   while (!command.arguments.atEnd()) {
-    if (Node* node = command.takeNode()) command.core.tree.notify("/n_info", node);
+    if (Node* node = command.takeNode()) command.context.tree.notify("/n_info", node);
   }
 }
 
@@ -76,10 +77,10 @@ void queryTree(Command& command) {
       for (Node* node = group; node; node = nextInside(node, group)) {
         oscArguments(node->mID, node->mIsGroup ? countChildren(node) : -1)(out);
         if (node->mIsGroup) continue;
-        out.add(std::string_view(command.core.definitions.of(*node).name));
+        out.add(std::string_view(command.context.definitions.of(*node).name));
         if (!withControls) continue;
         out.add(static_cast<int32_t>(asGraph(node)->mNumControls));
-        describeControls(command.core, node, out);
+        describeControls(command.context, node, out);
       }
     });
   }
@@ -89,7 +90,7 @@ void dumpTree(Command& command) {
   while (!command.arguments.atEnd()) {
     Node* group = command.takeGroup();
     const bool withControls = command.arguments.takeIntOr(0) != 0;
-    if (group) dumpGroup(command.core, group, withControls);
+    if (group) dumpGroup(command.context, group, withControls);
   }
 }
 
@@ -99,7 +100,7 @@ void traceNodes(Command& command) {
     Node* node = command.takeNode();
     if (!node) continue;
     if (node->mIsGroup) printToLog("TRACE Group %d\n", node->mID);
-    forEachSynth(node, [&](Node* synth) { command.core.world.perform("/n_trace", synth->mID); });
+    forEachSynth(node, [&](Node* synth) { command.context.world.perform("/n_trace", synth->mID); });
   }
 }
 

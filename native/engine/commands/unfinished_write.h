@@ -4,7 +4,8 @@
 
 namespace nodesc {
 
-// Where a command that sets many samples has got to. Its bytes stay at the front of the inbox until it is finished.
+// Where a command that sets many samples has got to. Its bytes stay at the front of the command queue until it is
+// finished.
 struct UnfinishedWrite {
   OscReader arguments;
   int32_t start, count;

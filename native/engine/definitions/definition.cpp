@@ -9,7 +9,7 @@
 namespace nodesc {
 namespace {
 
-WorldHandle::Compiled compile(ParsedDefinition& parsed, WorldHandle& workshop, int wireBuffers) {
+WorldHandle::Compiled compile(ParsedDefinition& parsed, WorldHandle& worker, int wireBuffers) {
   for (const ParsedUnit& unit : parsed.units) requireUGen(unit.name, parsed.name);
   checkDefinition(parsed);
   const std::string bytes = encodeForEngine(parsed);
@@ -24,8 +24,8 @@ WorldHandle::Compiled compile(ParsedDefinition& parsed, WorldHandle& workshop, i
   // The engine answers /done whatever happened, and only prints the reason.
   const PrintScope printed(nullptr, PrintScope::Thread::kOther);
   const auto lock = lockUGenTable();
-  workshop.performMessage(message);
-  const WorldHandle::Compiled compiled = workshop.takeBack();
+  worker.performMessage(message);
+  const WorldHandle::Compiled compiled = worker.takeBack();
   if (compiled.definition) return compiled;
   if (std::strstr(printed.lastText(), "interconnect buffers")) {
     throw Failure(code::kExhausted,
@@ -43,20 +43,20 @@ bool nameBefore(std::string_view a, std::string_view b) noexcept {
 
 }  // namespace
 
-Definition::Definition(ParsedDefinition parsed, WorldHandle& workshop, int wireBuffers)
-    : name(parsed.name), controls(parsed.controls), variants_(std::move(parsed.variants)), workshop_(workshop) {
+Definition::Definition(ParsedDefinition parsed, WorldHandle& worker, int wireBuffers)
+    : name(parsed.name), controls(parsed.controls), variants_(std::move(parsed.variants)), worker_(worker) {
   for (const NamedControl& control : controls) controlsByName_.push_back(&control);
   std::stable_sort(controlsByName_.begin(), controlsByName_.end(),
                    [](auto* a, auto* b) { return nameBefore(a->name, b->name); });
   names_.emplace(name, NamedDefinition{this, nullptr});
   for (const Variant& variant : variants_) names_.emplace(variant.name, NamedDefinition{this, &variant});
-  compiled = compile(parsed, workshop, wireBuffers);
+  compiled = compile(parsed, worker, wireBuffers);
   address_.emplace(compiled.definition, this);
 }
 
 Definition::~Definition() {
-  workshop_.lend(compiled);
-  workshop_.perform("/d_freeAll");
+  worker_.lend(compiled);
+  worker_.perform("/d_freeAll");
 }
 
 const NamedControl* Definition::findControl(std::string_view controlName) const noexcept {

@@ -24,7 +24,7 @@ using DefinitionsByAddress = std::map<const NodeDef*, Definition*>;
 class Definition : public Disposable {
  public:
   // Throws Failure.
-  Definition(ParsedDefinition parsed, WorldHandle& workshop, int wireBuffers);
+  Definition(ParsedDefinition parsed, WorldHandle& worker, int wireBuffers);
   ~Definition() override;
 
   const NamedControl* findControl(std::string_view controlName) const noexcept;
@@ -39,7 +39,7 @@ class Definition : public Disposable {
 
   const std::vector<Variant> variants_;
   std::vector<const NamedControl*> controlsByName_;
-  WorldHandle& workshop_;
+  WorldHandle& worker_;
   // Whichever entries are not in the library wait in these.
   DefinitionsByName names_;
   DefinitionsByAddress address_;

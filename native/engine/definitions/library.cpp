@@ -1,11 +1,11 @@
 #include "engine/definitions/library.h"
 
-#include "engine/core.h"
+#include "engine/worker/job_queue.h"
 
 namespace nodesc {
 
 bool DefinitionLibrary::add(Definition* definition) noexcept {
-  if (count() >= core_.config.maxSynthDefs && !find(definition->name)) return false;
+  if (count() >= capacity_ && !find(definition->name)) return false;
   for (const auto& entry : definition->names_) {
     if (const NamedDefinition* earlier = find(entry.first)) remove(*earlier->definition);
   }
@@ -39,9 +39,8 @@ void DefinitionLibrary::synthEnded(Definition& definition) noexcept {
 void DefinitionLibrary::retireIfUnused(Definition& definition) noexcept {
   if (definition.listed_ || definition.synths_ > 0) return;
   definition.address_.insert(byAddress_.extract(definition.compiled.definition));
-  core_.outbox.write(Record::kNotice, Priority::kNotice, 0, "/d_removed",
-                     oscArguments(std::string_view(definition.name)));
-  core_.jobs.dispose(&definition);
+  replies_.write(Record::kNotice, Priority::kNotice, 0, "/d_removed", oscArguments(std::string_view(definition.name)));
+  jobs_.dispose(&definition);
 }
 
 }  // namespace nodesc

@@ -4,12 +4,14 @@
 
 namespace nodesc {
 
-struct Core;
+class JobQueue;
+class ReplyQueue;
 
 // The loaded definitions, on the audio thread. One that is replaced or freed stays until its last synth has ended.
 class DefinitionLibrary {
  public:
-  explicit DefinitionLibrary(Core& core) : core_(core) {}
+  DefinitionLibrary(int capacity, ReplyQueue& replies, JobQueue& jobs)
+      : capacity_(capacity), replies_(replies), jobs_(jobs) {}
 
   // Takes ownership, unless it returns false because maxSynthDefs is reached.
   bool add(Definition* definition) noexcept;
@@ -29,7 +31,9 @@ class DefinitionLibrary {
  private:
   void retireIfUnused(Definition& definition) noexcept;
 
-  Core& core_;
+  const int capacity_;
+  ReplyQueue& replies_;
+  JobQueue& jobs_;
   DefinitionsByName byName_;
   DefinitionsByAddress byAddress_;
 };

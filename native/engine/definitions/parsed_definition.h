@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "engine/config.h"
+
 namespace nodesc {
 
 enum class UnitRate : uint8_t { kScalar, kControl, kAudio, kDemand };
@@ -48,8 +50,6 @@ struct ParsedDefinition {
     return input.unit == ParsedInput::kConstant ? UnitRate::kScalar : units[input.unit].rate;
   }
 };
-
-constexpr size_t kMaxDefinitionBytes = 4 << 20;
 
 // Reads formats 0, 1 and 2. Throws Failure; `source` names the bytes in its message.
 std::vector<ParsedDefinition> parseDefinitions(std::string_view bytes, const std::string& source);

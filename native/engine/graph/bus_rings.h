@@ -4,13 +4,16 @@
 #include <cstdint>
 #include <vector>
 
+#include "engine/host/sc.h"
 #include "engine/support/handoff.h"
 
 namespace nodesc {
 
-struct Core;
+class JobQueue;
+class ReplyQueue;
 
-// Audio buses copied to or from memory that JavaScript owns. lib/server/embedded-engine.ts describes the protocol.
+// Audio buses copied to or from memory that JavaScript owns. lib/server/protocol/embedded-engine.ts describes the
+// protocol.
 struct BusRing : Disposable {
   struct Counters {
     std::atomic<uint32_t> written, read, missed;
@@ -30,7 +33,7 @@ struct BusRing : Disposable {
 
 class BusRings {
  public:
-  explicit BusRings(Core& core) : core_(core) {}
+  BusRings(World& world, ReplyQueue& replies, JobQueue& jobs) : world_(world), replies_(replies), jobs_(jobs) {}
 
   // Takes ownership.
   void open(BusRing* ring) noexcept;
@@ -44,7 +47,9 @@ class BusRings {
   void feed(BusRing& ring) noexcept;
   void tap(BusRing& ring) noexcept;
 
-  Core& core_;
+  World& world_;
+  ReplyQueue& replies_;
+  JobQueue& jobs_;
   BusRing* first_ = nullptr;
 };
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/core.h"
+#include "engine/worker/job_queue.h"
 
 namespace nodesc {
 
@@ -18,7 +18,7 @@ void FftPins::retire(SampleMemory* memory) noexcept {
   const auto pointsAtIt = [samples = memory->samples()](const Pin& pin) {
     return pin.input == samples || pin.output == samples;
   };
-  if (std::none_of(pins_.get(), pins_.get() + count_, pointsAtIt)) return core_.jobs.dispose(memory);
+  if (std::none_of(pins_.get(), pins_.get() + count_, pointsAtIt)) return jobs_.dispose(memory);
   memory->nextDisposable = std::exchange(held_, memory);
 }
 

@@ -2,19 +2,19 @@
 
 #include <memory>
 
-#include "engine/jobs/sample_memory.h"
+#include "engine/support/sample_memory.h"
 
 struct scfft;
 
 namespace nodesc {
 
-struct Core;
+class JobQueue;
 
 // FFT and IFFT keep writing to the memory that their buffer had when they started. So the samples of a buffer that
 // is freed or replaced stay allocated until the last transform that points at them has gone.
 class FftPins {
  public:
-  explicit FftPins(Core& core) : core_(core), pins_(new Pin[kCapacity]) {}
+  explicit FftPins(JobQueue& jobs) : jobs_(jobs), pins_(new Pin[kCapacity]) {}
 
   bool full() const noexcept { return count_ == kCapacity; }
   void pin(const scfft* fft, const float* input, const float* output) noexcept {
@@ -34,7 +34,7 @@ class FftPins {
 
   void retryHeld() noexcept;
 
-  Core& core_;
+  JobQueue& jobs_;
   const std::unique_ptr<Pin[]> pins_;
   size_t count_ = 0;
   Disposable* held_ = nullptr;

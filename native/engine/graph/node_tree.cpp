@@ -2,18 +2,23 @@
 
 #include <algorithm>
 
-#include "engine/core.h"
+#include "engine/bridge/bridge.h"
+#include "engine/definitions/library.h"
 #include "engine/support/failure.h"
+#include "engine/support/fault_trap.h"
 
 namespace nodesc {
 namespace {
 
+// The tree that this thread is computing, for the states below, which get only a node.
+NODESC_THREAD_LOCAL NodeTree* tRunning = nullptr;
+
 // The states of an ending node. A synth that never ran must skip its units' destructors.
-void endStarted(Node* node) { Core::current()->tree.free(node); }
+void endStarted(Node* node) { tRunning->free(node); }
 void endUnstarted(Node* node) {
   // Keeps the compiler from merging the two functions, whose addresses are what counts.
   asm volatile("");
-  Core::current()->tree.free(node);
+  tRunning->free(node);
 }
 
 template <typename Change>
@@ -50,17 +55,23 @@ constexpr auto kAtTail = static_cast<int32_t>(AddAction::kTail);
 
 }  // namespace
 
-NodeTree::NodeTree(Core& core) : core_(core), root_(reinterpret_cast<Node*>(core.world->mTopGroup)) {
+NodeTree::NodeTree(int maxNodes, WorldHandle& world, Bridge& bridge, FaultTrap& trap, DefinitionLibrary& definitions)
+    : maxNodes_(maxNodes),
+      world_(world),
+      bridge_(bridge),
+      trap_(trap),
+      definitions_(definitions),
+      root_(reinterpret_cast<Node*>(world->mTopGroup)) {
   runningGroup_ = root_->mCalcFunc;
   paused_ = stateAfter(runningGroup_, pause);
   runningSynth_ = stateAfter(paused_, resume);
   delete_ = stateAfter(paused_, stockInterface().fNodeEnd);
 }
 
-Node* NodeTree::find(int32_t id) const noexcept { return stockInterface().fGetNode(&*core_.world, id); }
+Node* NodeTree::find(int32_t id) const noexcept { return stockInterface().fGetNode(&*world_, id); }
 
 bool NodeTree::full() const noexcept {
-  return core_.world->mNumGraphs + core_.world->mNumGroups >= static_cast<uint32_t>(core_.config.maxNodes);
+  return world_->mNumGraphs + world_->mNumGroups >= static_cast<uint32_t>(maxNodes_);
 }
 
 Node* NodeTree::adoptTail(Node* tailBefore) noexcept {
@@ -69,9 +80,9 @@ Node* NodeTree::adoptTail(Node* tailBefore) noexcept {
 
 Node* NodeTree::makeSynth(Definition& definition, int32_t id) noexcept {
   Node* tailBefore = asGroup(root_)->tail;
-  core_.world.lend(definition.compiled);
-  core_.world.perform("/s_new", std::string_view(definition.name), id, kAtTail, 0);
-  core_.world.takeBack();
+  world_.lend(definition.compiled);
+  world_.perform("/s_new", std::string_view(definition.name), id, kAtTail, 0);
+  world_.takeBack();
   Node* synth = adoptTail(tailBefore);
   if (!synth) return nullptr;
   if (!newSynth_) {
@@ -80,20 +91,20 @@ Node* NodeTree::makeSynth(Definition& definition, int32_t id) noexcept {
   }
   asGraph(synth)->mLocalSndBufs = &noLocalBuffer_;
   std::for_each_n(asGraph(synth)->mUnits, asGraph(synth)->mNumUnits, clear);
-  core_.definitions.synthStarted(definition);
+  definitions_.synthStarted(definition);
   return synth;
 }
 
 Node* NodeTree::makeGroup(int32_t id) noexcept {
   Node* tailBefore = asGroup(root_)->tail;
-  core_.world.perform("/g_new", id, kAtTail, 0);
+  world_.perform("/g_new", id, kAtTail, 0);
   return adoptTail(tailBefore);
 }
 
 void NodeTree::hideId(Node* node) noexcept {
   // /s_noid takes only synths, though it uses nothing that a group lacks.
   const int32_t isGroup = std::exchange(node->mIsGroup, 0);
-  core_.world.perform("/s_noid", node->mID);
+  world_.perform("/s_noid", node->mID);
   node->mIsGroup = isGroup;
 }
 
@@ -115,16 +126,16 @@ void NodeTree::freeOne(Node* node) noexcept {
   notify("/n_end", node);
   if (node->mIsGroup) return delete_(node);
 
-  Definition& definition = core_.definitions.of(*node);
+  Definition& definition = definitions_.of(*node);
   if (node->mCalcFunc == endUnstarted) node->mCalcFunc = newSynth_;
-  if (const Fault fault = core_.trap.run([&] { delete_(node); }); fault != Fault::kNone) {
-    core_.outbox.writeFailure({}, code::kUGenFault,
-                              ShortText("A UGen of synth %d ('%s') %s as it was freed.", node->mID,
-                                        definition.name.c_str(), describe(fault)));
+  if (const Fault fault = trap_.run([&] { delete_(node); }); fault != Fault::kNone) {
+    bridge_.replies.writeFailure({}, code::kUGenFault,
+                                 ShortText("A UGen of synth %d ('%s') %s as it was freed.", node->mID,
+                                           definition.name.c_str(), describe(fault)));
     node->mCalcFunc = newSynth_;
     delete_(node);
   }
-  core_.definitions.synthEnded(definition);
+  definitions_.synthEnded(definition);
 }
 
 void NodeTree::free(Node* node) noexcept {
@@ -177,7 +188,7 @@ void NodeTree::restart(Node* synth) noexcept {
 
 void NodeTree::beginAnew(Node* synth) {
   Graph& graph = *asGraph(synth);
-  NodeTree& tree = Core::current()->tree;
+  NodeTree& tree = *tRunning;
   // First, so that a fault in a destructor does not have them all run again.
   synth->mCalcFunc = tree.newSynth_;
   for (Unit** unit = graph.mUnits; unit != graph.mUnits + graph.mNumUnits; ++unit) {
@@ -192,7 +203,7 @@ void NodeTree::beginAnew(Node* synth) {
 
 void NodeTree::notify(const char* address, Node* node) noexcept {
   if (node->mID < 0 && std::strcmp(address, "/n_info") != 0) return;
-  core_.outbox.write(Record::kNotice, Priority::kNotice, 0, address, [node](auto& out) {
+  bridge_.replies.write(Record::kNotice, Priority::kNotice, 0, address, [node](auto& out) {
     oscArguments(node->mID, idOf(parentOf(node)), idOf(node->mPrev), idOf(node->mNext), node->mIsGroup)(out);
     if (node->mIsGroup) oscArguments(idOf(asGroup(node)->head), idOf(asGroup(node)->tail))(out);
   });
@@ -222,10 +233,11 @@ void NodeTree::walk() noexcept {
 }
 
 void NodeTree::run() noexcept {
+  tRunning = this;
   next_ = root_;
   missingBytes_ = 0;
-  while (next_ && !core_.stopping.load(std::memory_order_relaxed)) {
-    const Fault fault = core_.trap.run([this] { walk(); });
+  while (next_ && !bridge_.stopping.load(std::memory_order_relaxed)) {
+    const Fault fault = trap_.run([this] { walk(); });
     if (fault == Fault::kNone) break;
     Node* synth = computing_.load(std::memory_order_relaxed);
     if (missingBytes_ != 0) {
@@ -240,9 +252,9 @@ void NodeTree::run() noexcept {
 }
 
 void NodeTree::abandon(Node* synth, const char* code, std::string_view what) noexcept {
-  core_.outbox.writeFailure({}, code,
-                            ShortText("Synth %d ('%s') was freed because one of its UGens %s.", synth->mID,
-                                      core_.definitions.of(*synth).name.c_str(), what.data()));
+  bridge_.replies.writeFailure({}, code,
+                               ShortText("Synth %d ('%s') was freed because one of its UGens %s.", synth->mID,
+                                         definitions_.of(*synth).name.c_str(), what.data()));
   missingBytes_ = 0;
   freeOne(synth);
 }

@@ -6,7 +6,9 @@
 
 namespace nodesc {
 
-struct Core;
+struct Bridge;
+class DefinitionLibrary;
+class FaultTrap;
 
 enum class AddAction : int32_t { kHead, kTail, kBefore, kAfter, kReplace };
 
@@ -29,11 +31,11 @@ void forEachSynth(Node* top, const Visit& visit) {
   }
 }
 
-// Runs and edits the engine's nodes. Every node starts and ends here, so each notice goes straight to the outbox,
+// Runs and edits the engine's nodes. Every node starts and ends here, so each notice goes straight to the reply queue,
 // past the engine's queue of 1,023.
 class NodeTree {
  public:
-  explicit NodeTree(Core& core);
+  NodeTree(int maxNodes, WorldHandle& world, Bridge& bridge, FaultTrap& trap, DefinitionLibrary& definitions);
 
   Node* root() const noexcept { return root_; }
   Node* find(int32_t id) const noexcept;
@@ -71,7 +73,11 @@ class NodeTree {
   void abandon(Node* synth, const char* code, std::string_view what) noexcept;
   Node* adoptTail(Node* tailBefore) noexcept;
 
-  Core& core_;
+  const int maxNodes_;
+  WorldHandle& world_;
+  Bridge& bridge_;
+  FaultTrap& trap_;
+  DefinitionLibrary& definitions_;
   Node* const root_;
   Node* next_ = nullptr;
   std::atomic<Node*> computing_{nullptr};

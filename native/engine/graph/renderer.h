@@ -2,16 +2,20 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <vector>
 
-namespace nodesc {
+#include "engine/bridge/bridge.h"
+#include "engine/config.h"
+#include "engine/host/sc.h"
 
-struct Core;
+namespace nodesc {
 
 // Turns the engine's fixed blocks into any number of frames.
 class Renderer {
  public:
-  explicit Renderer(Core& core);
+  // `computeBlock` gets the number of the block, and finds the inputs on their buses.
+  Renderer(const EngineConfig& config, World& world, Bridge& bridge, std::function<void(int64_t)> computeBlock);
 
   // Works on frames `start` to `start + frames` of each channel. Null inputs are silent.
   void render(const float* const* inputs, float* const* outputs, size_t start, int frames) noexcept;
@@ -23,7 +27,11 @@ class Renderer {
   void copyOutputs(float* const* outputs, size_t start, int frames) noexcept;
   void protect(float* samples, int frames) noexcept;
 
-  Core& core_;
+  const EngineConfig& config_;
+  World& world_;
+  Bridge& bridge_;
+  const std::function<void(int64_t)> computeBlock_;
+  const bool offline_;
   const int blockSize_;
   // One block for each input.
   std::vector<float> staged_;

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "engine/core.h"
 #include "engine/guards/inspection.h"
+#include "engine/plugin_api/plugin_context.h"
 
 namespace nodesc {
 namespace {
@@ -12,9 +12,9 @@ namespace {
 using Kind = Rule::Kind;
 
 // A buffer may be missing for this long before that counts as a mistake, and for longer while commands are under way.
-constexpr double kPatienceSeconds = 0.25;
+constexpr double kWaitSeconds = 0.25;
 // Far more than one for each sample of the largest block.
-constexpr uint32_t kMostPullsInBlock = 1 << 18;
+constexpr uint32_t kMaxPullsInBlock = 1 << 18;
 
 struct GuardedUGen {
   Guard guard;
@@ -109,7 +109,7 @@ void report(const Unit& unit, State& state, Breach breach) noexcept {
 
 bool mayStillLoad(const Unit& unit, State& state) noexcept {
   const double seconds = ++state.count * unit.mWorld->mFullRate.mBufDuration;
-  return seconds < kPatienceSeconds || !Core::of(*unit.mWorld)->jobs.idle();
+  return seconds < kWaitSeconds || !PluginContext::of(*unit.mWorld)->jobs.idle();
 }
 
 // Whether the synth has asked for the size or rate of the buffer while there was none, and cannot get over the answer:
@@ -135,7 +135,7 @@ bool recover(Unit* unit, State& state, Breach breach) {
   const bool missing = breach.finding.verdict == Verdict::kUnallocated;
   const bool arrived = !missing && !state.calculate && std::exchange(state.count, 0) > 0;
   if (arrived && misinformed(*unit, state, breach.rule != nullptr)) {
-    Core::of(*unit->mWorld)->tree.restart(&unit->mParent->mNode);
+    PluginContext::of(*unit->mWorld)->tree.restart(&unit->mParent->mNode);
   } else if (!breach.rule) {
     if (std::exchange(state.idle, false)) unit->mDone = state.wasDone;
     if (!state.calculate) startLate(unit, state);
@@ -175,7 +175,7 @@ void calculateOnBus(Unit* unit, int frames) {
 void calculateOnDemand(Unit* unit, int frames) {
   State& state = stateOf(unit);
   if (std::exchange(state.block, unit->mWorld->mBufCounter) != unit->mWorld->mBufCounter) state.count = 0;
-  if (++state.count == kMostPullsInBlock) Core::of(*unit->mWorld)->trap.interrupt();
+  if (++state.count == kMaxPullsInBlock) PluginContext::of(*unit->mWorld)->trap.interrupt();
   runStock(unit, state, frames, calculateOnDemand);
 }
 
@@ -205,7 +205,8 @@ void destroy(Unit* unit) {
   State& state = stateOf(unit);
   if (state.calculate) {
     if (state.ugen->stock.destructor) state.ugen->stock.destructor(unit);
-  } else if (const Core& core = *Core::of(*unit->mWorld); !core.stopping && core.jobs.idle() && state.count > 0) {
+  } else if (const PluginContext& context = *PluginContext::of(*unit->mWorld);
+             !context.stopping && context.jobs.idle() && state.count > 0) {
     // It has waited for its buffer all its life.
     const Breach breach = findBreach(*unit, state, 1);
     if (breach.finding.verdict == Verdict::kUnallocated) report(*unit, state, breach);
@@ -226,22 +227,22 @@ void constructPeak(Unit* unit) {
 }
 
 // A constructor is given no context, so each guarded UGen has one of its own.
-constexpr size_t kMostUGens = 512;
-std::array<const GuardedUGen*, kMostUGens> gUGens;
+constexpr size_t kMaxUGens = 512;
+std::array<const GuardedUGen*, kMaxUGens> gUGens;
 size_t gUGenCount = 0;
 
 template <size_t... kIndexes>
-constexpr std::array<UnitCtorFunc, kMostUGens> constructors(std::index_sequence<kIndexes...>) {
+constexpr std::array<UnitCtorFunc, kMaxUGens> constructors(std::index_sequence<kIndexes...>) {
   return {[](Unit* unit) { construct(unit, *gUGens[kIndexes]); }...};
 }
 
 }  // namespace
 
 void guardUGen(std::string_view name, UGenFunctions& functions) {
-  static constexpr auto kConstructors = constructors(std::make_index_sequence<kMostUGens>());
+  static constexpr auto kConstructors = constructors(std::make_index_sequence<kMaxUGens>());
   if (name == "Peak") gConstructPeak = std::exchange(functions.constructor, constructPeak);
   Guard guard = guardFor(name);
-  if (guard.rules.empty() || gUGenCount == kMostUGens) return;
+  if (guard.rules.empty() || gUGenCount == kMaxUGens) return;
   // InFeedback, for one, is larger than it says.
   constexpr size_t kSlackBytes = 32;
   functions.size = (functions.size + 7) / 8 * 8 + kSlackBytes;

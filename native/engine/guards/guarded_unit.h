@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/graph/disk_ugens.h"
+#include "engine/host/plugins.h"
 
 namespace nodesc {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/core.h"
+#include "engine/plugin_api/plugin_context.h"
 
 namespace nodesc {
 namespace {
@@ -106,14 +106,15 @@ Finding inspect(const Rule& rule, const Unit& unit, int frames, bool started, Bu
 }
 
 void reportFinding(const Rule& rule, const Unit& unit, Finding finding) noexcept {
-  Core& core = *Core::of(*unit.mWorld);
+  PluginContext& context = *PluginContext::of(*unit.mWorld);
   const Node& synth = unit.mParent->mNode;
   const bool aboutBuffer = finding.verdict != Verdict::kNoSuchBuffer && rule.namesBuffer();
   const double value = std::isnan(finding.value) ? NAN : finding.value;
-  core.outbox.writeFailure({}, aboutBuffer ? code::kInvalidState : code::kOutOfRange,
-                           ShortText("In synth %d ('%s'), the %s of %s is %.9g, %s. Meanwhile that UGen is silent.",
-                                     synth.mID, core.definitions.of(synth).name.c_str(), rule.name, recordOf(unit).name,
-                                     value, std::string_view(explain(rule, unit, finding)).data()));
+  context.replies.writeFailure(
+      {}, aboutBuffer ? code::kInvalidState : code::kOutOfRange,
+      ShortText("In synth %d ('%s'), the %s of %s is %.9g, %s. Meanwhile that UGen is silent.", synth.mID,
+                context.definitions.of(synth).name.c_str(), rule.name, recordOf(unit).name, value,
+                std::string_view(explain(rule, unit, finding)).data()));
 }
 
 }  // namespace nodesc

@@ -15,7 +15,7 @@ namespace {
 using Planner = void* (*)(int, float*, float*, unsigned);
 using Executor = void (*)(void*, float*, float*);
 
-constexpr int kLargestSizeLog2 = 30;
+constexpr int kMaxSizeLog2 = 30;
 
 struct Plan {
   int size = 0;
@@ -26,7 +26,7 @@ struct Plan {
   std::atomic<void*> real{nullptr};
 };
 
-Plan gPlans[kLargestSizeLog2 + 1][2][2];
+Plan gPlans[kMaxSizeLog2 + 1][2][2];
 // FFTW's planner is not thread-safe.
 std::mutex gMutex;
 

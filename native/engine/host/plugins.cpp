@@ -12,8 +12,6 @@
 #include <optional>
 #include <set>
 
-#include "engine/graph/disk_ugens.h"
-#include "engine/guards/guarded_unit.h"
 #include "engine/host/core_plugins.h"
 #include "engine/host/lazy_fft.h"
 #include "engine/host/printing.h"
@@ -28,6 +26,7 @@ namespace fs = std::filesystem;
 struct Registry {
   std::shared_mutex mutex;
   InterfaceTable* table = nullptr;
+  PluginHooks hooks{};
   fs::path coreFolder;
   std::set<const CorePlugin*> loadedCorePlugins;
   std::set<fs::path> loadedFiles;
@@ -47,8 +46,7 @@ std::atomic<const PluginCommand*> gCommands{nullptr};
 bool defineUnit(const char* name, size_t size, UnitCtorFunc constructor, UnitDtorFunc destructor, uint32 flags) {
   if (registry().ugenMayUseFft.count(name)) return false;
   UGenFunctions functions{size, constructor, destructor};
-  adaptDiskUGen(name, functions);
-  guardUGen(name, functions);
+  registry().hooks.adaptUGen(name, functions);
   if (!stockInterface().fDefineUnit(name, functions.size, functions.constructor, functions.destructor, flags))
     return false;
   registry().ugenMayUseFft[name] = registry().loadingMayUseFft;
@@ -87,7 +85,7 @@ std::string loadFile(const fs::path& file) {
   }
 
   captureDirectPrinting(reinterpret_cast<void*>(load));
-  if (stem == "DiskIO_UGens") redirectDiskAccess(reinterpret_cast<void*>(load));
+  registry().hooks.adaptLibrary(stem, reinterpret_cast<void*>(load));
   registry().loadingMayUseFft = !core || core->mayUseFft;
   load(registry().table);
   // Its thread must be joined before its static destructors run, or the process aborts at exit.
@@ -164,13 +162,15 @@ void loadFolder(const fs::path& folder) {
 
 }  // namespace
 
-void loadPlugins(InterfaceTable& table, const std::string& coreFolder, const std::vector<std::string>& paths) {
+void loadPlugins(InterfaceTable& table, PluginHooks hooks, const std::string& coreFolder,
+                 const std::vector<std::string>& paths) {
   const std::unique_lock lock(registry().mutex);
   if (!registry().table) {
     table.fDefineUnit = defineUnit;
     table.fDefineBufGen = defineGenerator;
     table.fDefinePlugInCmd = defineCommand;
     registry().table = &table;
+    registry().hooks = hooks;
     registry().coreFolder = coreFolder;
   }
   if (!registry().loadedCorePlugins.count(&kCommandPlugin)) {

@@ -9,6 +9,19 @@
 
 namespace nodesc {
 
+struct UGenFunctions {
+  size_t size;
+  UnitCtorFunc constructor;
+  UnitDtorFunc destructor;
+};
+
+// How higher layers change plugins as they load.
+struct PluginHooks {
+  void (*adaptUGen)(std::string_view name, UGenFunctions& functions);
+  // `inside` is any address in the library.
+  void (*adaptLibrary)(std::string_view stem, const void* inside);
+};
+
 // Plugins belong to the process: each file loads once, whichever engine asks first, and is never unloaded.
 
 struct PluginCommand {
@@ -19,7 +32,8 @@ struct PluginCommand {
 };
 
 // Loads each path (a file, or a folder with its subfolders). Core plugins load when first needed. Throws Failure.
-void loadPlugins(InterfaceTable& table, const std::string& coreFolder, const std::vector<std::string>& paths);
+void loadPlugins(InterfaceTable& table, PluginHooks hooks, const std::string& coreFolder,
+                 const std::vector<std::string>& paths);
 
 // Gets ready whatever the UGen needs. Throws Failure if no plugin defines it.
 void requireUGen(const std::string& name, const std::string& definitionName);

@@ -34,7 +34,8 @@ int putCharacter(int character) { return printToLog("%c", character); }
 
 }  // namespace
 
-PrintScope::PrintScope(Outbox* outbox, Thread thread) noexcept : outbox_(outbox), thread_(thread), outer_(tScope) {
+PrintScope::PrintScope(ReplyQueue* replies, Thread thread) noexcept
+    : replies_(replies), thread_(thread), outer_(tScope) {
   lastText_[0] = '\0';
   tScope = this;
 }
@@ -43,12 +44,12 @@ PrintScope::~PrintScope() { tScope = outer_; }
 
 void PrintScope::print(std::string_view text) noexcept {
   text = text.substr(0, text.find('\0'));
-  if (!outbox_) {
+  if (!replies_) {
     lastText_[text.copy(lastText_, sizeof lastText_ - 1)] = '\0';
   } else if (thread_ == Thread::kAudio) {
-    outbox_->write(Record::kLog, Priority::kLogLine, 0, "/print", oscArguments(text));
+    replies_->write(Record::kLog, Priority::kLogLine, 0, "/print", oscArguments(text));
   } else {
-    outbox_->post(Record::kLog, "/print", oscArguments(text));
+    replies_->post(Record::kLog, "/print", oscArguments(text));
   }
 }
 

@@ -2,26 +2,26 @@
 
 #include <string_view>
 
-#include "engine/bridge/outbox.h"
+#include "engine/bridge/reply_queue.h"
 
 namespace nodesc {
 
-// While it lives, what the engine and its plugins print on this thread goes to one outbox, or nowhere.
+// While it lives, what the engine and its plugins print on this thread goes to one reply queue, or nowhere.
 class PrintScope {
  public:
   enum class Thread { kAudio, kOther };
 
-  PrintScope(Outbox* outbox, Thread thread) noexcept;
+  PrintScope(ReplyQueue* replies, Thread thread) noexcept;
   ~PrintScope();
   PrintScope(const PrintScope&) = delete;
   PrintScope& operator=(const PrintScope&) = delete;
 
   void print(std::string_view text) noexcept;
-  // The start of the last text printed in a scope with no outbox.
+  // The start of the last text printed in a scope with no reply queue.
   const char* lastText() const noexcept { return lastText_; }
 
  private:
-  Outbox* const outbox_;
+  ReplyQueue* const replies_;
   const Thread thread_;
   PrintScope* const outer_;
   char lastText_[200];

@@ -31,13 +31,13 @@ void checkBufferFrame(const Job& job, const SndBuf& target, int32_t frame) {
 
 }  // namespace
 
-void allocateAndReadFile(BufferJob& job, Workshop& workshop, OscReader& arguments) {
-  SndBuf& target = workshop.buffer(job.buffer);
-  const std::string path = workshop.permit(arguments.takeString());
+void allocateAndReadFile(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
+  SndBuf& target = worker.buffer(job.buffer);
+  const std::string path = worker.permit(arguments.takeString());
   const int32_t start = std::max(arguments.takeIntOr(0), 0);
   const int32_t wanted = arguments.takeIntOr(0);
   const std::vector<int32_t> channels = takeChannels(job, arguments);
-  takeCompletion(job, workshop, arguments);
+  takeCompletion(job, worker, arguments);
 
   SoundFile file = SoundFile::openToRead(path);
   const sf_count_t available = file.info().frames - start;
@@ -54,15 +54,15 @@ void allocateAndReadFile(BufferJob& job, Workshop& workshop, OscReader& argument
   job.replaceSamples(target, std::move(memory), static_cast<int>(frames), channelCount, file.info().samplerate);
 }
 
-void readFile(BufferJob& job, Workshop& workshop, OscReader& arguments) {
-  SndBuf& target = workshop.allocatedBuffer(job.buffer);
-  const std::string path = workshop.permit(arguments.takeString());
+void readFile(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
+  SndBuf& target = worker.allocatedBuffer(job.buffer);
+  const std::string path = worker.permit(arguments.takeString());
   const int32_t fileFrame = arguments.takeIntOr(0);
   const int32_t wanted = arguments.takeIntOr(-1);
   const int32_t bufferFrame = arguments.takeIntOr(0);
   const bool leaveOpen = arguments.takeIntOr(0) != 0;
   const std::vector<int32_t> channels = takeChannels(job, arguments);
-  takeCompletion(job, workshop, arguments);
+  takeCompletion(job, worker, arguments);
   checkBufferFrame(job, target, bufferFrame);
 
   SoundFile file = SoundFile::openToRead(path);
@@ -83,15 +83,15 @@ void readFile(BufferJob& job, Workshop& workshop, OscReader& arguments) {
   job.replaceStream(target, leaveOpen ? std::make_unique<DiskStream>(std::move(file), job.buffer, false) : nullptr);
 }
 
-void writeFile(BufferJob& job, Workshop& workshop, OscReader& arguments) {
-  SndBuf& source = workshop.allocatedBuffer(job.buffer);
-  const std::string path = workshop.permit(arguments.takeString());
+void writeFile(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
+  SndBuf& source = worker.allocatedBuffer(job.buffer);
+  const std::string path = worker.permit(arguments.takeString());
   const char* header = arguments.takeStringOr("aiff").data();
   const char* sampleFormat = arguments.takeStringOr("int16").data();
   const int32_t wanted = arguments.takeIntOr(-1);
   const int32_t bufferFrame = arguments.takeIntOr(0);
   const bool leaveOpen = arguments.takeIntOr(0) != 0;
-  takeCompletion(job, workshop, arguments);
+  takeCompletion(job, worker, arguments);
   checkBufferFrame(job, source, bufferFrame);
 
   SF_INFO info{};

@@ -8,12 +8,12 @@ namespace {
 
 [[noreturn]] void refuse(const char* errorCode, const std::string& message) { throw Failure(errorCode, message); }
 
-void checkCopy(int32_t id, Workshop& workshop, OscReader arguments) {
-  const SndBuf& target = workshop.buffer(id);
+void checkCopy(int32_t id, WorkerContext& worker, OscReader arguments) {
+  const SndBuf& target = worker.buffer(id);
   const int32_t targetFrame = arguments.takeIntOr(0);
   const int32_t sourceId = arguments.takeIntOr(0);
   const int32_t sourceFrame = arguments.takeIntOr(0);
-  const SndBuf& source = workshop.allocatedBuffer(sourceId);
+  const SndBuf& source = worker.allocatedBuffer(sourceId);
   if (source.channels != target.channels) {
     refuse(code::kInvalidArgument,
            format("Cannot copy buffer %d of %d channels into buffer %d of %d. They must have as many.", sourceId,
@@ -26,18 +26,18 @@ void checkCopy(int32_t id, Workshop& workshop, OscReader arguments) {
   }
 }
 
-void checkPartitions(int32_t id, Workshop& workshop, OscReader arguments) {
-  const SndBuf& source = workshop.allocatedBuffer(arguments.takeIntOr(0));
+void checkPartitions(int32_t id, WorkerContext& worker, OscReader arguments) {
+  const SndBuf& source = worker.allocatedBuffer(arguments.takeIntOr(0));
   const int32_t size = arguments.takeIntOr(0);
   if (size < SC_FFT_MINSIZE || size > SC_FFT_ABSOLUTE_MAXSIZE || (size & (size - 1)) != 0) {
     refuse(code::kInvalidArgument,
            format("The FFT size of PreparePartConv must be a power of two from 8 to 262144, not %d.", size));
   }
   const int64_t needed = int64_t{(source.frames + size / 2 - 1) / (size / 2)} * size;
-  if (workshop.buffer(id).samples < needed) {
+  if (worker.buffer(id).samples < needed) {
     refuse(code::kOutOfRange,
            format("PreparePartConv needs %lld samples, but buffer %d has %d. Allocate it that large.",
-                  static_cast<long long>(needed), id, workshop.buffer(id).samples));
+                  static_cast<long long>(needed), id, worker.buffer(id).samples));
   }
 }
 
@@ -47,7 +47,7 @@ bool fillsOneChannel(std::string_view name) {
 
 }  // namespace
 
-void generateSamples(BufferJob& job, Workshop& workshop, OscReader& arguments) {
+void generateSamples(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
   const std::string name(arguments.takeString());
   const BufGenFunc generate = findBufferGenerator(name);
   if (!generate)
@@ -60,20 +60,20 @@ void generateSamples(BufferJob& job, Workshop& workshop, OscReader& arguments) {
 
   const bool needsSamples = fillsOneChannel(name) || name == "copy" || name == "normalize" || name == "wnormalize" ||
                             name == "PreparePartConv" || name == "cantorFill";
-  SndBuf& target = needsSamples ? workshop.allocatedBuffer(job.buffer) : workshop.buffer(job.buffer);
+  SndBuf& target = needsSamples ? worker.allocatedBuffer(job.buffer) : worker.buffer(job.buffer);
   if (fillsOneChannel(name) && target.channels != 1) {
     refuse(code::kInvalidArgument, format("The generator '%s' fills one channel, but buffer %d has %d.", name.c_str(),
                                           job.buffer, target.channels));
   }
-  if (name == "copy") checkCopy(job.buffer, workshop, arguments);
-  if (name == "PreparePartConv") checkPartitions(job.buffer, workshop, arguments);
+  if (name == "copy") checkCopy(job.buffer, worker, arguments);
+  if (name == "PreparePartConv") checkPartitions(job.buffer, worker, arguments);
   if (name == "PreparePartConv" || !needsSamples) makeFftPlans();
 
   sc_msg_iter iterator(static_cast<int>(arguments.body().size()), arguments.body().data());
   iterator.geti();
   iterator.gets();
   float* samplesBefore = target.data;
-  workshop.runPlugin(name, [&] { generate(&workshop.generatorView, &target, &iterator); });
+  worker.runPlugin(name, [&] { generate(&worker.generatorView, &target, &iterator); });
   job.adoptChanges(target, samplesBefore);
 }
 

@@ -2,36 +2,36 @@
 
 #include <algorithm>
 
-#include "engine/core.h"
+#include "engine/jobs/job_context.h"
 
 namespace nodesc {
 namespace {
 
-void allocate(BufferJob& job, Workshop& workshop, OscReader& arguments) {
-  SndBuf& target = workshop.buffer(job.buffer);
+void allocate(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
+  SndBuf& target = worker.buffer(job.buffer);
   const int32_t frames = arguments.takeInt();
   const int32_t channels = arguments.takeIntOr(1);
-  takeCompletion(job, workshop, arguments);
+  takeCompletion(job, worker, arguments);
   auto memory = SampleMemory::allocate(frames, channels);
   std::fill_n(memory->samples(), frames * channels, 0.f);
-  job.replaceSamples(target, std::move(memory), frames, channels, workshop.world->mSampleRate);
+  job.replaceSamples(target, std::move(memory), frames, channels, worker.world->mSampleRate);
 }
 
-void release(BufferJob& job, Workshop& workshop, OscReader& arguments) {
-  SndBuf& target = workshop.buffer(job.buffer);
-  takeCompletion(job, workshop, arguments);
+void release(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
+  SndBuf& target = worker.buffer(job.buffer);
+  takeCompletion(job, worker, arguments);
   job.replaceSamples(target, nullptr, 0, 0, target.samplerate);
 }
 
-void zero(BufferJob& job, Workshop& workshop, OscReader& arguments) {
-  const SndBuf& target = workshop.allocatedBuffer(job.buffer);
-  takeCompletion(job, workshop, arguments);
+void zero(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
+  const SndBuf& target = worker.allocatedBuffer(job.buffer);
+  takeCompletion(job, worker, arguments);
   std::fill_n(target.data, target.samples, 0.f);
 }
 
-void closeFile(BufferJob& job, Workshop& workshop, OscReader& arguments) {
-  SndBuf& target = workshop.buffer(job.buffer);
-  takeCompletion(job, workshop, arguments);
+void closeFile(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
+  SndBuf& target = worker.buffer(job.buffer);
+  takeCompletion(job, worker, arguments);
   job.replaceStream(target, nullptr);
 }
 
@@ -39,7 +39,7 @@ class BufferCommand : public BufferJob {
  public:
   explicit BufferCommand(std::string_view message) : message_(message) {}
 
-  void work(Workshop& workshop) override {
+  void work(WorkerContext& worker) override {
     static constexpr std::pair<std::string_view, BufferWork*> kWork[] = {{"/b_alloc", allocate},
                                                                          {"/b_allocRead", allocateAndReadFile},
                                                                          {"/b_allocReadChannel", allocateAndReadFile},
@@ -54,7 +54,7 @@ class BufferCommand : public BufferJob {
     address = arguments.address();
     buffer = arguments.takeInt();
     for (const auto& [name, perform] : kWork) {
-      if (name == address) perform(*this, workshop, arguments);
+      if (name == address) perform(*this, worker, arguments);
     }
   }
 
@@ -66,8 +66,8 @@ class BufferCommand : public BufferJob {
 
 std::unique_ptr<Job> makeBufferCommand(std::string_view message) { return std::make_unique<BufferCommand>(message); }
 
-void takeCompletion(Job& job, Workshop& workshop, OscReader& arguments) {
-  if (arguments.peek() == 'b') job.setCompletion(arguments.takeBlob(), workshop.bridge.clock);
+void takeCompletion(Job& job, WorkerContext& worker, OscReader& arguments) {
+  if (arguments.peek() == 'b') job.setCompletion(arguments.takeBlob(), worker.bridge.clock);
   if (arguments.malformed()) throw Failure(code::kInvalidPacket, "An argument is missing or of the wrong type.");
 }
 
@@ -100,9 +100,9 @@ void BufferJob::replaceStream(SndBuf& target, std::unique_ptr<DiskStream> stream
   stream_ = target.sndfile = stream.release();
 }
 
-void BufferJob::apply(Core& core) noexcept {
-  if (buffer < 0 || buffer >= core.config.buffers) return;
-  SndBuf& live = core.world->mSndBufs[buffer];
+void BufferJob::apply(JobContext& context) noexcept {
+  if (buffer < 0 || buffer >= context.config.buffers) return;
+  SndBuf& live = context.world->mSndBufs[buffer];
   if (replacement_) live = *replacement_;
   if (stream_) live.sndfile = *stream_;
   if (fileSampleRate_ > 0) {
@@ -110,7 +110,7 @@ void BufferJob::apply(Core& core) noexcept {
     // DiskIn keeps the position of the file's end in the masks.
     if (live.sndfile) live.mask = live.mask1 = -1;
   }
-  if (oldSamples_) core.fftPins.retire(oldSamples_.release());
+  if (oldSamples_) context.fftPins.retire(oldSamples_.release());
 }
 
 }  // namespace nodesc

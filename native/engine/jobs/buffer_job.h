@@ -1,10 +1,10 @@
 #pragma once
 
 #include "engine/jobs/disk_stream.h"
-#include "engine/jobs/job.h"
-#include "engine/jobs/sample_memory.h"
-#include "engine/jobs/workshop.h"
 #include "engine/support/osc_reader.h"
+#include "engine/support/sample_memory.h"
+#include "engine/worker/job.h"
+#include "engine/worker/worker_context.h"
 
 namespace nodesc {
 
@@ -12,7 +12,7 @@ namespace nodesc {
 // What the buffer lets go of is freed only after that. Work calls these once nothing more can fail.
 class BufferJob : public Job {
  public:
-  void apply(Core& core) noexcept override;
+  void apply(JobContext& context) noexcept override;
 
   // Null memory frees the buffer.
   void replaceSamples(SndBuf& target, std::unique_ptr<SampleMemory> memory, int frames, int channels,
@@ -35,10 +35,10 @@ class BufferJob : public Job {
 std::unique_ptr<Job> makeBufferCommand(std::string_view message);
 
 // Their work. The buffer's number has been read.
-using BufferWork = void(BufferJob& job, Workshop& workshop, OscReader& arguments);
+using BufferWork = void(BufferJob& job, WorkerContext& worker, OscReader& arguments);
 BufferWork allocateAndReadFile, readFile, writeFile, generateSamples;
 
 // Reads the last, optional argument of an asynchronous command. Throws Failure if the message was malformed.
-void takeCompletion(Job& job, Workshop& workshop, OscReader& arguments);
+void takeCompletion(Job& job, WorkerContext& worker, OscReader& arguments);
 
 }  // namespace nodesc

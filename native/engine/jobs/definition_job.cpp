@@ -6,8 +6,8 @@
 #include <fstream>
 #include <set>
 
-#include "engine/core.h"
 #include "engine/jobs/buffer_job.h"
+#include "engine/jobs/job_context.h"
 
 namespace nodesc {
 namespace {
@@ -66,28 +66,28 @@ class DefinitionCommand : public Job {
  public:
   explicit DefinitionCommand(std::string_view message) : message_(message) {}
 
-  void work(Workshop& workshop) override {
+  void work(WorkerContext& worker) override {
     OscReader arguments(message_);
     address = arguments.address();
     const std::string_view subject = address == "/d_recv" ? arguments.takeBlob() : arguments.takeString();
-    takeCompletion(*this, workshop, arguments);
+    takeCompletion(*this, worker, arguments);
     noRoom_.emplace(code::kExhausted,
                     format("There is no room for more than %d SynthDefs. Free some, or raise the maxSynthDefs option.",
-                           workshop.config.maxSynthDefs));
-    if (address == "/d_recv") return compile(workshop, subject, "The data");
+                           worker.config.maxSynthDefs));
+    if (address == "/d_recv") return compile(worker, subject, "The data");
 
-    const std::string path = workshop.permit(subject);
+    const std::string path = worker.permit(subject);
     const std::set<std::string> files = address == "/d_load" ? filesMatching(path) : filesInside(path);
     if (files.empty())
       throw Failure(code::kFileNotFound, format("There is no .scsyndef file at %s. Check the path.", path.c_str()));
     for (const std::string& file : files)
-      keepFirstFailure([&] { compile(workshop, readFile(workshop.permit(file)), file); });
+      keepFirstFailure([&] { compile(worker, readFile(worker.permit(file)), file); });
   }
 
-  void apply(Core& core) noexcept override {
-    --core.definitions.loading;
+  void apply(JobContext& context) noexcept override {
+    --context.definitions.loading;
     for (auto& definition : definitions_) {
-      if (core.definitions.add(definition.get())) {
+      if (context.definitions.add(definition.get())) {
         static_cast<void>(definition.release());
       } else if (!failure) {
         failure = noRoom_;  // Copying shares the message, so it does not allocate.
@@ -105,11 +105,11 @@ class DefinitionCommand : public Job {
     }
   }
 
-  void compile(Workshop& workshop, std::string_view bytes, const std::string& source) {
+  void compile(WorkerContext& worker, std::string_view bytes, const std::string& source) {
     for (ParsedDefinition& parsed : parseDefinitions(bytes, source)) {
       keepFirstFailure([&] {
         definitions_.push_back(
-            std::make_unique<Definition>(std::move(parsed), workshop.world, workshop.config.wireBuffers));
+            std::make_unique<Definition>(std::move(parsed), worker.world, worker.config.wireBuffers));
       });
     }
   }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/jobs/job.h"
+#include "engine/worker/job.h"
 
 namespace nodesc {
 

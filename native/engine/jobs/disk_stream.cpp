@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/core.h"
+#include "engine/worker/job_queue.h"
 
 namespace nodesc {
 namespace {
@@ -22,8 +22,8 @@ void DiskStream::requestRewind() noexcept {
   rewound_ = true;
 }
 
-sf_count_t DiskStream::requestRead(Core& core, float* destination, sf_count_t frames) noexcept {
-  const SndBuf& samples = core.world->mSndBufs[buffer];
+sf_count_t DiskStream::requestRead(const Host& host, float* destination, sf_count_t frames) noexcept {
+  const SndBuf& samples = host.world.mSndBufs[buffer];
   const sf_count_t count = std::clamp<sf_count_t>(length_ - position_, 0, frames);
   // A looping reader would ask an empty file for ever.
   if (std::exchange(rewound_, false) && count == 0) {
@@ -31,29 +31,29 @@ sf_count_t DiskStream::requestRead(Core& core, float* destination, sf_count_t fr
     return frames;
   }
   const auto bufferFrame = static_cast<int>((destination - samples.data) / samples.channels);
-  if (count > 0) request(core, {buffer, serial_, position_, bufferFrame, static_cast<int>(count)});
+  if (count > 0) request(host, {buffer, serial_, position_, bufferFrame, static_cast<int>(count)});
   position_ += count;
   return count;
 }
 
-void DiskStream::requestWrite(Core& core, int bufferFrame, int frames) noexcept {
-  if (writing_) request(core, {buffer, serial_, 0, bufferFrame, frames});
+void DiskStream::requestWrite(const Host& host, int bufferFrame, int frames) noexcept {
+  if (writing_) request(host, {buffer, serial_, 0, bufferFrame, frames});
 }
 
-void DiskStream::request(Core& core, const Transfer& transfer) noexcept {
-  const bool late = (framesOwed_ += transfer.frames) > core.world->mSndBufs[buffer].frames;
-  const bool queued = core.jobs.submit(perform, bytesOf(transfer));
-  if ((late || !queued) && !core.offline && !std::exchange(reportedLate_, true)) {
-    core.outbox.writeFailure(
+void DiskStream::request(const Host& host, const Transfer& transfer) noexcept {
+  const bool late = (framesOwed_ += transfer.frames) > host.world.mSndBufs[buffer].frames;
+  const bool queued = host.jobs.submit(perform, bytesOf(transfer));
+  if ((late || !queued) && host.world.mRealTime && !std::exchange(reportedLate_, true)) {
+    host.replies.writeFailure(
         {0, "", -1, buffer}, code::kDropped,
         ShortText("The disk fell behind on buffer %d, so some of its sound was lost. Give the buffer more frames.",
                   buffer));
   }
 }
 
-void DiskStream::perform(Workshop& workshop, std::string_view bytes) {
+void DiskStream::perform(WorkerContext& worker, std::string_view bytes) {
   const auto transfer = loadRaw<Transfer>(bytes.data());
-  const SndBuf& samples = workshop.buffer(transfer.buffer);
+  const SndBuf& samples = worker.buffer(transfer.buffer);
   auto* stream = static_cast<DiskStream*>(samples.sndfile);
   if (!stream || stream->serial_ != transfer.serial || transfer.bufferFrame + transfer.frames > samples.frames) return;
   float* first = samples.data + transfer.bufferFrame * samples.channels;
@@ -62,11 +62,18 @@ void DiskStream::perform(Workshop& workshop, std::string_view bytes) {
                      : stream->file.read(transfer.fileFrame, transfer.frames, {}, first);
   } catch (const Failure& failure) {
     if (!std::exchange(stream->reportedFailure_, true)) {
-      workshop.bridge.outbox.post(Record::kFail, "/fail",
-                                  failureArguments({0, "", -1, transfer.buffer}, failure.code, failure.what()));
+      worker.bridge.replies.post(Record::kFail, "/fail",
+                                 failureArguments({0, "", -1, transfer.buffer}, failure.code, failure.what()));
     }
   }
   stream->framesOwed_ -= transfer.frames;
+}
+
+void closeDiskStreams(World& world) {
+  for (uint32_t id = 0; id < world.mNumSndBufs; ++id) {
+    delete static_cast<DiskStream*>(std::exchange(world.mSndBufsNonRealTimeMirror[id].sndfile, nullptr));
+    world.mSndBufs[id].sndfile = nullptr;
+  }
 }
 
 }  // namespace nodesc

@@ -3,22 +3,31 @@
 #include <atomic>
 #include <string_view>
 
-#include "engine/jobs/sound_file.h"
+#include "engine/host/sc.h"
+#include "soundfile/sound_file.h"
 
 namespace nodesc {
 
-struct Core;
-class Workshop;
+class JobQueue;
+class ReplyQueue;
+class WorkerContext;
 
 // A file left open on a buffer, for DiskIn or DiskOut. SndBuf::sndfile points at it.
 class DiskStream {
  public:
+  // What a transfer needs of the engine.
+  struct Host {
+    const World& world;
+    JobQueue& jobs;
+    ReplyQueue& replies;
+  };
+
   DiskStream(SoundFile file, int32_t buffer, bool writing);
 
   // Audio thread. A read returns at once with the count that the worker is going to deliver.
-  sf_count_t requestRead(Core& core, float* destination, sf_count_t frames) noexcept;
+  sf_count_t requestRead(const Host& host, float* destination, sf_count_t frames) noexcept;
   void requestRewind() noexcept;
-  void requestWrite(Core& core, int bufferFrame, int frames) noexcept;
+  void requestWrite(const Host& host, int bufferFrame, int frames) noexcept;
 
   const int32_t buffer;
   SoundFile file;
@@ -31,8 +40,8 @@ class DiskStream {
     int bufferFrame, frames;
   };
 
-  void request(Core& core, const Transfer& transfer) noexcept;
-  static void perform(Workshop& workshop, std::string_view bytes);
+  void request(const Host& host, const Transfer& transfer) noexcept;
+  static void perform(WorkerContext& worker, std::string_view bytes);
 
   // Tells this stream from a later one on the same buffer.
   const uint64_t serial_;
@@ -46,5 +55,8 @@ class DiskStream {
   // The worker's.
   bool reportedFailure_ = false;
 };
+
+// Once the worker has stopped.
+void closeDiskStreams(World& world);
 
 }  // namespace nodesc

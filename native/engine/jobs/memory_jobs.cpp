@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "engine/core.h"
 #include "engine/jobs/buffer_job.h"
+#include "engine/jobs/job_context.h"
 
 namespace nodesc {
 namespace {
@@ -44,8 +44,8 @@ std::unique_ptr<SampleMemory> interleave(const Channels& source) {
 }
 
 // The buffer may have been freed or replaced since JavaScript last looked.
-float* findRange(Workshop& workshop, int32_t id, int32_t startFrame, size_t frames, size_t channels) {
-  const SndBuf& buffer = workshop.allocatedBuffer(id);
+float* findRange(WorkerContext& worker, int32_t id, int32_t startFrame, size_t frames, size_t channels) {
+  const SndBuf& buffer = worker.allocatedBuffer(id);
   if (channels != static_cast<size_t>(buffer.channels) || startFrame < 0 || startFrame > buffer.frames ||
       frames > static_cast<size_t>(buffer.frames - startFrame)) {
     throw Failure(
@@ -60,7 +60,7 @@ template <typename Work>
 std::unique_ptr<Job> onWorker(int32_t buffer, Work work) {
   struct Task : BufferJob {
     explicit Task(Work&& body) : body(std::move(body)) {}
-    void work(Workshop& workshop) override { body(*this, workshop); }
+    void work(WorkerContext& worker) override { body(*this, worker); }
     Work body;
   };
   auto job = std::make_unique<Task>(std::move(work));
@@ -72,21 +72,21 @@ template <typename Apply>
 std::unique_ptr<Job> onAudioThread(Apply apply) {
   struct Task : Job {
     explicit Task(Apply&& body) : body(std::move(body)) { needsWorker = false; }
-    void apply(Core& core) noexcept override { body(core); }
+    void apply(JobContext& context) noexcept override { body(context); }
     Apply body;
   };
   return std::make_unique<Task>(std::move(apply));
 }
 
 // Offline, nothing need be dropped: time can wait for JavaScript.
-void waitForReader(Core& core) noexcept {
+void waitForReader(Bridge& bridge) noexcept {
   constexpr size_t kBacklogBytes = 256 * 1024;
-  WakeEvent& wake = core.bridge.inbox.wake;
-  while (core.outbox.used() > kBacklogBytes) {
+  WakeEvent& wake = bridge.commands.wake;
+  while (bridge.replies.used() > kBacklogBytes) {
     wake.clear();
-    if (core.stopping) return;
-    core.bridge.engineWaiting = true;
-    core.outbox.ring();
+    if (bridge.stopping) return;
+    bridge.engineWaiting = true;
+    bridge.replies.wakeReader();
     wake.wait();
   }
 }
@@ -94,8 +94,8 @@ void waitForReader(Core& core) noexcept {
 }  // namespace
 
 std::unique_ptr<Job> makeBufferRead(int32_t buffer, int32_t startFrame, Channels destination) {
-  return onWorker(buffer, [=](BufferJob&, Workshop& workshop) {
-    float* samples = findRange(workshop, buffer, startFrame, destination.frames, destination.samples.size());
+  return onWorker(buffer, [=](BufferJob&, WorkerContext& worker) {
+    float* samples = findRange(worker, buffer, startFrame, destination.frames, destination.samples.size());
     for (float* channel : destination.samples) expectFilling(channel, destination.frames * sizeof(float));
     if (destination.samples.size() == 1) {
       std::copy_n(samples, destination.frames, destination.samples[0]);
@@ -107,35 +107,35 @@ std::unique_ptr<Job> makeBufferRead(int32_t buffer, int32_t startFrame, Channels
 
 std::unique_ptr<Job> makeBufferWrite(int32_t buffer, int32_t startFrame, const Channels& source) {
   return onWorker(buffer, [=, memory = interleave(source), frames = source.frames, channels = source.samples.size()](
-                              BufferJob&, Workshop& workshop) {
-    std::copy_n(memory->samples(), frames * channels, findRange(workshop, buffer, startFrame, frames, channels));
+                              BufferJob&, WorkerContext& worker) {
+    std::copy_n(memory->samples(), frames * channels, findRange(worker, buffer, startFrame, frames, channels));
   });
 }
 
 std::unique_ptr<Job> makeBufferCreate(int32_t buffer, double sampleRate, const Channels& source) {
   return onWorker(buffer,
                   [=, memory = interleave(source), frames = static_cast<int>(source.frames),
-                   channels = static_cast<int>(source.samples.size())](BufferJob& job, Workshop& workshop) mutable {
-                    job.replaceSamples(workshop.buffer(buffer), std::move(memory), frames, channels, sampleRate);
+                   channels = static_cast<int>(source.samples.size())](BufferJob& job, WorkerContext& worker) mutable {
+                    job.replaceSamples(worker.buffer(buffer), std::move(memory), frames, channels, sampleRate);
                   });
 }
 
 std::unique_ptr<Job> makeRingOpen(std::unique_ptr<BusRing> ring) {
-  return onAudioThread([ring = std::move(ring)](Core& core) mutable { core.rings.open(ring.release()); });
+  return onAudioThread([ring = std::move(ring)](JobContext& context) mutable { context.rings.open(ring.release()); });
 }
 
 std::unique_ptr<Job> makeRingClose(int32_t id) {
-  return onAudioThread([id](Core& core) { core.rings.close(id); });
+  return onAudioThread([id](JobContext& context) { context.rings.close(id); });
 }
 
 std::unique_ptr<Job> makeAdvance(size_t frames, Channels outputs, Channels inputs) {
-  return onAudioThread([=](Core& core) {
-    const auto block = static_cast<size_t>(core.config.blockSize);
-    for (size_t start = 0; start < frames && !core.stopping; start += block) {
+  return onAudioThread([=](JobContext& context) {
+    const auto block = static_cast<size_t>(context.config.blockSize);
+    for (size_t start = 0; start < frames && !context.bridge.stopping; start += block) {
       const auto count = static_cast<int>(std::min(block, frames - start));
-      core.renderer.render(inputs.samples.empty() ? nullptr : inputs.samples.data(), outputs.samples.data(), start,
-                           count);
-      waitForReader(core);
+      context.renderer.render(inputs.samples.empty() ? nullptr : inputs.samples.data(), outputs.samples.data(), start,
+                              count);
+      waitForReader(context.bridge);
     }
   });
 }

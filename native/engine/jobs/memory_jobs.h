@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "engine/graph/bus_rings.h"
-#include "engine/jobs/job.h"
+#include "engine/worker/job.h"
 
 namespace nodesc {
 

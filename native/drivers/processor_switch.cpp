@@ -1,4 +1,4 @@
-#include "gate.h"
+#include "processor_switch.h"
 
 #include <algorithm>
 #include <thread>
@@ -6,9 +6,9 @@
 namespace nodesc {
 
 // libjack ends its threads by asynchronous cancellation, which aborts the process if it meets a destructor or a
-// noexcept function. So the way past a shut gate has neither.
+// noexcept function. So the way past a shut switch has neither.
 template <typename Call>
-bool Gate::visit(Call call) {
+bool ProcessorSwitch::visit(Call call) {
   if (processor_ == nullptr) return false;
   ++visitors_;
   Processor* const processor = processor_;
@@ -17,18 +17,18 @@ bool Gate::visit(Call call) {
   return processor != nullptr;
 }
 
-void Gate::open(Processor& processor) {
+void ProcessorSwitch::open(Processor& processor) {
   processor_ = &processor;
   commandDescriptor_ = processor.commandDescriptor();
 }
 
-void Gate::shut() {
+void ProcessorSwitch::shut() {
   commandDescriptor_ = -1;
   processor_ = nullptr;
   while (occupied()) std::this_thread::sleep_for(std::chrono::microseconds(100));
 }
 
-void Gate::process(const float* const* inputs, float* const* outputs, int frames) {
+void ProcessorSwitch::process(const float* const* inputs, float* const* outputs, int frames) {
   ++periods_;
   const bool rendered = visit([&](Processor& processor) {
     const auto began = Clock::now();
@@ -39,7 +39,7 @@ void Gate::process(const float* const* inputs, float* const* outputs, int frames
   for (int channel = 0; channel < outputs_; ++channel) std::fill_n(outputs[channel], frames, 0.0f);
 }
 
-void Gate::runCommands(Clock::time_point deadline) {
+void ProcessorSwitch::runCommands(Clock::time_point deadline) {
   visit([&](Processor& processor) {
     const auto began = Clock::now();
     processor.runCommands(deadline);
@@ -47,11 +47,11 @@ void Gate::runCommands(Clock::time_point deadline) {
   });
 }
 
-void Gate::noteXrun() {
+void ProcessorSwitch::noteXrun() {
   visit([](Processor& processor) { processor.noteXrun(); });
 }
 
-void Gate::notePeriodSize(int frames) {
+void ProcessorSwitch::notePeriodSize(int frames) {
   visit([frames](Processor& processor) { processor.notePeriodSize(frames); });
 }
 

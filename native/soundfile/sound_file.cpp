@@ -1,4 +1,4 @@
-#include "engine/jobs/sound_file.h"
+#include "soundfile/sound_file.h"
 
 #include <fcntl.h>
 #include <sys/stat.h>

@@ -1,4 +1,4 @@
-#include "engine/jobs/sample_memory.h"
+#include "engine/support/sample_memory.h"
 
 #include <sys/mman.h>
 

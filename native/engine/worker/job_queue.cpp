@@ -1,16 +1,20 @@
-#include "engine/jobs/job_queue.h"
+#include "engine/worker/job_queue.h"
 
-#include "engine/commands/dispatch.h"
-#include "engine/core.h"
-#include "engine/jobs/disk_stream.h"
+#include "engine/host/printing.h"
 #include "engine/support/denormals.h"
 
 namespace nodesc {
 
-JobQueue::JobQueue(Core& core) : core_(core), workshop_(core.config, core.bridge, *core.world) {}
+JobQueue::JobQueue(const EngineConfig& config, Bridge& bridge, World& world, JobContext& context, Completer completer)
+    : bridge_(bridge),
+      world_(world),
+      context_(context),
+      completer_(std::move(completer)),
+      offline_(config.offline()),
+      workerContext_(config, bridge, world) {}
 
 void JobQueue::start() {
-  if (core_.offline) return;
+  if (offline_) return;
   worker_ = std::async(std::launch::async, [this] { runWorker(); });
   inline_ = false;
 }
@@ -31,17 +35,15 @@ bool JobQueue::submit(Maker make, Origin origin, std::string_view bytes, std::st
   return true;
 }
 
-bool JobQueue::submit(Errand errand, std::string_view bytes) noexcept {
-  return enqueue({nullptr, errand, {}}, bytes, {});
-}
+bool JobQueue::submit(Task task, std::string_view bytes) noexcept { return enqueue({nullptr, task, {}}, bytes, {}); }
 
 void JobQueue::submit(Job* job) noexcept {
   if (job->needsWorker) {
     submit([](std::string_view bytes) { return std::unique_ptr<Job>(loadRaw<Job*>(bytes.data())); }, job->origin,
            bytesOf(job));
   } else {
-    job->apply(core_);
-    core_.outbox.writeMark(Record::kDone, job->origin.tag);
+    job->apply(context_);
+    bridge_.replies.writeMark(Record::kDone, job->origin.tag);
     dispose(job);
   }
   settleIfOffline();
@@ -54,7 +56,7 @@ void JobQueue::dispose(Disposable* object) noexcept {
 
 void JobQueue::countUnderWay(int change) noexcept {
   underWay_ += change;
-  core_.bridge.metrics.pendingJobs.store(underWay_, std::memory_order_relaxed);
+  bridge_.metrics.pendingJobs.store(underWay_, std::memory_order_relaxed);
 }
 
 void JobQueue::wakeWorker() noexcept {
@@ -63,7 +65,7 @@ void JobQueue::wakeWorker() noexcept {
 
 void JobQueue::post(std::unique_ptr<Job> job) {
   posted_.push(job.release());
-  core_.bridge.inbox.wake.signal();
+  bridge_.commands.wake.signal();
 }
 
 void JobQueue::settle() noexcept {
@@ -75,7 +77,7 @@ void JobQueue::settle() noexcept {
 
 void JobQueue::collect() noexcept {
   while (Job* job = posted_.pop()) {
-    job->apply(core_);
+    job->apply(context_);
     dispose(job);
   }
   while (Job* job = worked_.pop()) complete(job);
@@ -88,11 +90,8 @@ void JobQueue::complete(Job* job) noexcept {
     newest_ = job;
   }
   ++job->unfinished;
-  job->apply(core_);
-  if (!job->failure && !core_.stopping) {
-    if (job->timedCompletion) core_.scheduler.add(job->timedCompletion.release());
-    runCompletion(core_, job->completionEntries, {job->origin.tag, job});
-  }
+  job->apply(context_);
+  if (!job->failure && !bridge_.stopping) completer_(*job);
   while (--job->unfinished == 0 && job->origin.parent) conclude(std::exchange(job, job->origin.parent));
   while (oldest_ && oldest_->unfinished == 0) conclude(std::exchange(oldest_, oldest_->next));
 }
@@ -100,12 +99,12 @@ void JobQueue::complete(Job* job) noexcept {
 void JobQueue::conclude(Job* job) noexcept {
   const Origin& origin = job->origin;
   if (job->failure) {
-    core_.outbox.writeFailure({origin.tag, job->address, -1, job->buffer, origin.muted}, job->failure->code,
-                              job->failure->what());
-  } else if (!core_.stopping) {
-    job->answer(core_);
+    bridge_.replies.writeFailure({origin.tag, job->address, -1, job->buffer, origin.muted}, job->failure->code,
+                                 job->failure->what());
+  } else if (!bridge_.stopping) {
+    job->answer(bridge_.replies);
   }
-  if (!origin.parent && !core_.stopping) core_.outbox.writeMark(Record::kDone, origin.tag);
+  if (!origin.parent && !bridge_.stopping) bridge_.replies.writeMark(Record::kDone, origin.tag);
   countUnderWay(-1);
   dispose(job);
 }
@@ -113,10 +112,10 @@ void JobQueue::conclude(Job* job) noexcept {
 void JobQueue::runWorker() {
   pthread_setname_np(pthread_self(), "scsynth-worker");
   flushDenormalsToZero();
-  const PrintScope printing(&core_.outbox, PrintScope::Thread::kOther);
+  const PrintScope printing(&bridge_.replies, PrintScope::Thread::kOther);
   for (;;) {
     wake_.clear();
-    if (core_.stopping) return;
+    if (bridge_.stopping) return;
     workOff();
     wake_.wait();
   }
@@ -129,25 +128,25 @@ void JobQueue::workOff() {
     if (!record.data()) return;
     const auto request = loadRaw<Request>(record.data());
     const std::string_view bytes = record.substr(sizeof request);
-    if (request.errand) {
-      request.errand(workshop_, bytes);
+    if (request.task) {
+      request.task(workerContext_, bytes);
       requests_.pop(record);
       continue;
     }
     std::unique_ptr<Job> job = request.make(bytes);
     requests_.pop(record);
     job->origin = request.origin;
-    if (!core_.stopping) work(*job);
+    if (!bridge_.stopping) work(*job);
     worked_.push(job.release());
-    if (!core_.offline) core_.bridge.inbox.wake.signal();
+    if (!offline_) bridge_.commands.wake.signal();
   }
 }
 
 void JobQueue::work(Job& job) {
   // Plugins with threads of their own take this lock to keep buffers still.
-  stockInterface().fNRTLock(&*core_.world);
+  stockInterface().fNRTLock(&world_);
   try {
-    job.work(workshop_);
+    job.work(workerContext_);
   } catch (const Failure& failure) {
     job.failure = failure;
   } catch (const std::bad_alloc&) {
@@ -155,26 +154,17 @@ void JobQueue::work(Job& job) {
   } catch (const std::exception& error) {
     job.failure.emplace(code::kCommandFailed, error.what());
   }
-  stockInterface().fNRTUnlock(&*core_.world);
+  stockInterface().fNRTUnlock(&world_);
 }
 
 void JobQueue::stopWorker() {
   if (worker_.valid()) {
     wake_.signal();
-    while (worker_.wait_for(std::chrono::seconds(1)) != std::future_status::ready) workshop_.trap.interrupt();
+    while (worker_.wait_for(std::chrono::seconds(1)) != std::future_status::ready) workerContext_.trap.interrupt();
     worker_.get();
   }
   inline_ = workerHasWork_ = true;
   settle();
-}
-
-void JobQueue::finish() {
-  settle();
-  World& world = *core_.world;
-  for (uint32_t id = 0; id < world.mNumSndBufs; ++id) {
-    delete static_cast<DiskStream*>(std::exchange(world.mSndBufsNonRealTimeMirror[id].sndfile, nullptr));
-    world.mSndBufs[id].sndfile = nullptr;
-  }
 }
 
 }  // namespace nodesc

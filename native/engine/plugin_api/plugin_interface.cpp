@@ -1,10 +1,10 @@
-#include "engine/graph/plugin_interface.h"
+#include "engine/plugin_api/plugin_interface.h"
 
 #include <mutex>
 
-#include "engine/core.h"
-#include "engine/graph/done_actions.h"
-#include "engine/jobs/plugin_jobs.h"
+#include "engine/plugin_api/done_actions.h"
+#include "engine/plugin_api/plugin_context.h"
+#include "engine/plugin_api/plugin_jobs.h"
 
 namespace nodesc {
 namespace {
@@ -14,16 +14,16 @@ namespace {
 constexpr size_t kClearedBytes = 64 * 1024;
 // Makes the element just past a synth's local buffers an empty one.
 constexpr size_t kSpareBytes = sizeof(SndBuf);
-constexpr size_t kLargestAllocation = INT32_MAX / 2;
+constexpr size_t kMaxAllocation = INT32_MAX / 2;
 
 void* noteIfMissing(void* memory, World* world, size_t size) {
-  Core* core = Core::current();
-  if (!memory && core && Core::of(*world) == core) core->tree.noteOutOfMemory(size);
+  PluginContext* context = PluginContext::current();
+  if (!memory && context && PluginContext::of(*world) == context) context->tree.noteOutOfMemory(size);
   return memory;
 }
 
 void* allocate(World* world, size_t size) {
-  void* memory = size <= kLargestAllocation ? stockInterface().fRTAlloc(world, size + kSpareBytes) : nullptr;
+  void* memory = size <= kMaxAllocation ? stockInterface().fRTAlloc(world, size + kSpareBytes) : nullptr;
   if (memory && size <= kClearedBytes) std::memset(memory, 0, size + kSpareBytes);
   return noteIfMissing(memory, world, size);
 }
@@ -31,21 +31,22 @@ void* allocate(World* world, size_t size) {
 void* reallocate(World* world, void* memory, size_t size) {
   if (!memory) return allocate(world, size);
   return noteIfMissing(
-      size <= kLargestAllocation ? stockInterface().fRTRealloc(world, memory, size + kSpareBytes) : nullptr, world,
-      size);
+      size <= kMaxAllocation ? stockInterface().fRTRealloc(world, memory, size + kSpareBytes) : nullptr, world, size);
 }
 
-int32 randomSeed() { return Core::current() ? Core::current()->nextSeed() : stockInterface().fRanSeed(); }
+int32 randomSeed() {
+  return PluginContext::current() ? PluginContext::current()->nextSeed() : stockInterface().fRanSeed();
+}
 
 void sendTrigger(Node* node, int id, float value) {
-  if (Core* core = Core::current())
-    core->outbox.write(Record::kNotice, Priority::kTrigger, 0, "/tr", oscArguments(node->mID, id, value));
+  if (PluginContext* context = PluginContext::current())
+    context->replies.write(Record::kNotice, Priority::kTrigger, 0, "/tr", oscArguments(node->mID, id, value));
 }
 
 void sendReply(Node* node, int id, const char* address, int count, const float* values) {
-  Core* core = Core::current();
-  if (!core) return;
-  core->outbox.write(Record::kNotice, Priority::kTrigger, 0, address, [&](auto& out) {
+  PluginContext* context = PluginContext::current();
+  if (!context) return;
+  context->replies.write(Record::kNotice, Priority::kTrigger, 0, address, [&](auto& out) {
     oscArguments(node->mID, id)(out);
     for (int i = 0; i < count; ++i) out.add(values[i]);
   });
@@ -53,15 +54,15 @@ void sendReply(Node* node, int id, const char* address, int count, const float* 
 
 scfft* createFft(size_t size, size_t windowSize, SCFFT_WindowFunction window, float* input, float* output,
                  SCFFT_Direction direction, SCFFT_Allocator& allocator) {
-  Core* core = Core::current();
-  if (core && core->fftPins.full()) return nullptr;
+  PluginContext* context = PluginContext::current();
+  if (context && context->fftPins.full()) return nullptr;
   scfft* fft = stockInterface().fSCfftCreate(size, windowSize, window, input, output, direction, allocator);
-  if (core && fft) core->fftPins.pin(fft, input, output);
+  if (context && fft) context->fftPins.pin(fft, input, output);
   return fft;
 }
 
 void destroyFft(scfft* fft, SCFFT_Allocator& allocator) {
-  if (Core* core = Core::current()) core->fftPins.unpin(fft);
+  if (PluginContext* context = PluginContext::current()) context->fftPins.unpin(fft);
   stockInterface().fSCfftDestroy(fft, allocator);
 }
 
@@ -85,9 +86,11 @@ void replacePluginInterface(InterfaceTable& table) {
     table.fSCfftDestroy = destroyFft;
     table.fGetScopeBuffer = refuseScope;
     table.fDoneAction = performDoneAction;
-    table.fNodeEnd = [](Node* node) { Core::of(*node->mWorld)->tree.end(node); };
-    table.fNodeRun = [](Node* node, int run) { Core::of(*node->mWorld)->tree.setRunning(node, run != 0); };
-    table.fGroup_DeleteAll = [](Group* group) { Core::current()->tree.freeChildren(reinterpret_cast<Node*>(group)); };
+    table.fNodeEnd = [](Node* node) { PluginContext::of(*node->mWorld)->tree.end(node); };
+    table.fNodeRun = [](Node* node, int run) { PluginContext::of(*node->mWorld)->tree.setRunning(node, run != 0); };
+    table.fGroup_DeleteAll = [](Group* group) {
+      PluginContext::current()->tree.freeChildren(reinterpret_cast<Node*>(group));
+    };
     table.fDoAsynchronousCommand = startPluginCommand;
     table.fSendMsgFromRT = sendToWorker;
     table.fSendMsgToRT = sendToAudioThread;

@@ -1,14 +1,12 @@
-#include "engine/jobs/workshop.h"
+#include "engine/worker/worker_context.h"
 
 #include <algorithm>
 #include <filesystem>
 
-#include "engine/definitions/parsed_definition.h"
-
 namespace nodesc {
 namespace {
 
-WorldOptions workshopOptions(const EngineConfig& config) {
+WorldOptions workerOptions(const EngineConfig& config) {
   WorldOptions options;
   options.mNumBuffers = options.mNumAudioBusChannels = options.mNumControlBusChannels = options.mNumRGens = 1;
   options.mNumInputBusChannels = options.mNumOutputBusChannels = 0;
@@ -22,17 +20,17 @@ WorldOptions workshopOptions(const EngineConfig& config) {
 
 }  // namespace
 
-Workshop::Workshop(const EngineConfig& config, Bridge& bridge, World& engineWorld)
+WorkerContext::WorkerContext(const EngineConfig& config, Bridge& bridge, World& engineWorld)
     : config(config),
       bridge(bridge),
       engineWorld(engineWorld),
-      world(workshopOptions(config), engineWorld.mSampleRate),
+      world(workerOptions(config), engineWorld.mSampleRate),
       generatorView(*world) {
   generatorView.mNumSndBufs = engineWorld.mNumSndBufs;
   generatorView.mSndBufs = generatorView.mSndBufsNonRealTimeMirror = engineWorld.mSndBufsNonRealTimeMirror;
 }
 
-SndBuf& Workshop::buffer(int32_t id) {
+SndBuf& WorkerContext::buffer(int32_t id) {
   if (id < 0 || id >= config.buffers) {
     throw Failure(code::kOutOfRange, format("There is no buffer %d: numbers go from 0 to %d. Raise the buffers option.",
                                             id, config.buffers - 1));
@@ -40,13 +38,13 @@ SndBuf& Workshop::buffer(int32_t id) {
   return engineWorld.mSndBufsNonRealTimeMirror[id];
 }
 
-SndBuf& Workshop::allocatedBuffer(int32_t id) {
+SndBuf& WorkerContext::allocatedBuffer(int32_t id) {
   if (!buffer(id).data)
     throw Failure(code::kInvalidState, format("Buffer %d is not allocated. Allocate it first.", id));
   return buffer(id);
 }
 
-std::string Workshop::permit(std::string_view path) const {
+std::string WorkerContext::permit(std::string_view path) const {
   namespace fs = std::filesystem;
   if (config.restrictedPath.empty()) return std::string(path);
   const fs::path folder = fs::canonical(config.restrictedPath);

@@ -1,9 +1,9 @@
-#include "engine/session.h"
+#include "engine/supervisor.h"
 
 #include <cstdlib>
 #include <set>
 
-#include "engine/engine.h"
+#include "engine/engine_processor.h"
 #include "engine/watchdog.h"
 
 namespace nodesc {
@@ -39,32 +39,32 @@ class OfflineDriver : public Driver {
 };
 
 // An engine must not play on while exit() destroys what its plugins and drivers use.
-class OpenSessions {
+class OpenSupervisors {
  public:
-  static void add(Session* session) {
+  static void add(Supervisor* supervisor) {
     const std::lock_guard lock(instance().mutex_);
-    instance().sessions_.insert(session);
+    instance().supervisors_.insert(supervisor);
   }
-  static void remove(Session* session) {
+  static void remove(Supervisor* supervisor) {
     const std::lock_guard lock(instance().mutex_);
-    instance().sessions_.erase(session);
+    instance().supervisors_.erase(supervisor);
   }
 
  private:
-  static OpenSessions& instance() {
-    static auto* sessions = [] {
+  static OpenSupervisors& instance() {
+    static auto* supervisors = [] {
       std::atexit(stopAll);
-      return new OpenSessions;
+      return new OpenSupervisors;
     }();
-    return *sessions;
+    return *supervisors;
   }
   static void stopAll() {
     const std::lock_guard lock(instance().mutex_);
-    for (Session* session : instance().sessions_) session->stopAndWait();
+    for (Supervisor* supervisor : instance().supervisors_) supervisor->stopAndWait();
   }
 
   std::mutex mutex_;
-  std::set<Session*> sessions_;
+  std::set<Supervisor*> supervisors_;
 };
 
 template <typename Step>
@@ -78,33 +78,33 @@ auto withDevice(const Step& step) {
 
 }  // namespace
 
-Session::Session(EngineConfig config, std::function<void()> doorbell)
-    : config(std::move(config)), bridge(std::move(doorbell)), thread_([this] { run(); }) {
-  OpenSessions::add(this);
+Supervisor::Supervisor(EngineConfig config, std::function<void()> onReadable)
+    : config(std::move(config)), bridge(std::move(onReadable)), thread_([this] { run(); }) {
+  OpenSupervisors::add(this);
 }
 
-Session::~Session() {
-  OpenSessions::remove(this);
+Supervisor::~Supervisor() {
+  OpenSupervisors::remove(this);
   stopAndWait();
 }
 
-void Session::requestStop() {
+void Supervisor::requestStop() {
   const std::lock_guard lock(mutex_);
   stopRequested_ = true;
   stopChanged_.notify_one();
 }
 
-void Session::stopAndWait() {
+void Supervisor::stopAndWait() {
   requestStop();
   const std::lock_guard lock(joinMutex_);
   if (thread_.joinable()) thread_.join();
 }
 
-void Session::run() {
-  pthread_setname_np(pthread_self(), "scsynth-session");
-  const PrintScope printing(&bridge.outbox, PrintScope::Thread::kOther);
+void Supervisor::run() {
+  pthread_setname_np(pthread_self(), "scsynth-watch");
+  const PrintScope printing(&bridge.replies, PrintScope::Thread::kOther);
   const auto refuse = [this](std::string_view errorCode, std::string_view message) {
-    bridge.outbox.post(Record::kEvent, "/bootFailed", oscArguments(errorCode, message));
+    bridge.replies.post(Record::kEvent, "/bootFailed", oscArguments(errorCode, message));
   };
   try {
     play();
@@ -113,29 +113,30 @@ void Session::run() {
   } catch (const std::exception& error) {
     refuse(code::kBootFailed, format("The engine could not start: %s", error.what()));
   }
-  bridge.outbox.post(Record::kEvent, "/closed", oscArguments());
+  bridge.replies.post(Record::kEvent, "/closed", oscArguments());
 }
 
-void Session::play() {
+void Supervisor::play() {
   // Declared first, so that the driver stops before it goes.
-  std::unique_ptr<Engine> engine;
-  const std::unique_ptr<Driver> driver = config.offline() ? std::make_unique<OfflineDriver>(config, bridge.inbox.wake)
-                                                          : withDevice([this] { return openDriver(config.device); });
-  engine = std::make_unique<Engine>(config, driver->info().sampleRate, bridge);
-  withDevice([&] { driver->start(*engine); });
+  std::unique_ptr<EngineProcessor> processor;
+  const std::unique_ptr<Driver> driver = config.offline()
+                                             ? std::make_unique<OfflineDriver>(config, bridge.commands.wake)
+                                             : withDevice([this] { return openDriver(config.device); });
+  processor = std::make_unique<EngineProcessor>(config, driver->info().sampleRate, bridge);
+  withDevice([&] { driver->start(*processor); });
   const DriverInfo info = driver->info();
-  bridge.outbox.post(
+  bridge.replies.post(
       Record::kEvent, "/booted",
       oscArguments(info.driver, info.device, info.sampleRate, info.periodSize, int32_t{info.realtimePriority}));
-  watch(*engine);
+  watch(*processor);
 }
 
-void Session::watch(Engine& engine) {
-  Watchdog watchdog(engine.core);
+void Supervisor::watch(EngineProcessor& processor) {
+  Watchdog watchdog(bridge, processor.engine.trap, processor.engine.tree);
   std::unique_lock lock(mutex_);
   while (!stopChanged_.wait_for(lock, Watchdog::kInterval, [this] { return stopRequested_; })) watchdog.check();
   lock.unlock();
-  engine.core.stopping = true;
+  bridge.stopping = true;
   watchdog.waitForPlugins();
 }
 

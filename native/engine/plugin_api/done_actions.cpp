@@ -1,6 +1,6 @@
-#include "engine/graph/done_actions.h"
+#include "engine/plugin_api/done_actions.h"
 
-#include "engine/core.h"
+#include "engine/plugin_api/plugin_context.h"
 #include "engine/support/failure.h"
 
 namespace nodesc {
@@ -54,8 +54,8 @@ void actOnNeighbour(NodeTree& tree, int action, Node* neighbour) {
 
 void performDoneAction(int action, Unit* unit) {
   if (action < kPauseSelf || action > kFreeSelfResumeNext) return;
-  Core& core = *Core::of(*unit->mWorld);
-  NodeTree& tree = core.tree;
+  PluginContext& context = *PluginContext::of(*unit->mWorld);
+  NodeTree& tree = context.tree;
   Node* self = &unit->mParent->mNode;
   Node* group = parentOf(self);
 
@@ -63,10 +63,11 @@ void performDoneAction(int action, Unit* unit) {
   if (action == kFreeAllInGroup) return endFrom(tree, asGroup(group)->head, &Node::mNext);
   if (action == kFreeGroup && group != tree.root()) return tree.end(group);
   if (action == kFreeGroup && !tree.isEnding(self)) {
-    core.outbox.writeFailure({}, code::kInvalidState,
-                             ShortText("Synth %d asked to free its group, which is the root group, so only the synth "
-                                       "was freed. Put it in a group of its own.",
-                                       self->mID));
+    context.replies.writeFailure(
+        {}, code::kInvalidState,
+        ShortText("Synth %d asked to free its group, which is the root group, so only the synth "
+                  "was freed. Put it in a group of its own.",
+                  self->mID));
   }
   tree.end(self);
   if (action == kFreeSelf || action == kFreeGroup) return;

@@ -11,9 +11,9 @@
 namespace nodesc {
 
 // What jobs may use on the worker.
-class Workshop {
+class WorkerContext {
  public:
-  Workshop(const EngineConfig& config, Bridge& bridge, World& engineWorld);
+  WorkerContext(const EngineConfig& config, Bridge& bridge, World& engineWorld);
 
   // The buffer as it is after all work so far, which the audio thread's copy catches up with. Throws Failure.
   SndBuf& buffer(int32_t id);

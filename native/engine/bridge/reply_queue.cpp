@@ -1,4 +1,4 @@
-#include "engine/bridge/outbox.h"
+#include "engine/bridge/reply_queue.h"
 
 namespace nodesc {
 namespace {
@@ -6,14 +6,14 @@ constexpr size_t kMaxPostedLogLines = 10000;
 constexpr int32_t kFirstJobTag = -(1 << 30);
 }  // namespace
 
-char* Outbox::writeHeader(char* record, Record kind, int32_t tag, size_t size) noexcept {
+char* ReplyQueue::writeHeader(char* record, Record kind, int32_t tag, size_t size) noexcept {
   storeInt32(record, static_cast<int32_t>(size));
   storeInt32(record + 4, static_cast<int32_t>(kind));
   storeInt32(record + 8, tag);
   return record + kHeaderBytes;
 }
 
-char* Outbox::reserve(Record kind, Priority priority, int32_t tag, size_t size) noexcept {
+char* ReplyQueue::reserve(Record kind, Priority priority, int32_t tag, size_t size) noexcept {
   if (size > kMaxReplyBytes) return nullptr;
   // Sixteenths of the ring. Floods stop short of congestion, so they cannot hold commands up.
   // The last one is kept for marks, which are empty and which promises wait for.
@@ -26,21 +26,21 @@ char* Outbox::reserve(Record kind, Priority priority, int32_t tag, size_t size) 
   return nullptr;
 }
 
-void Outbox::commit() noexcept {
+void ReplyQueue::commit() noexcept {
   ring_.commit();
   written_ = true;
 }
 
-void Outbox::writeMark(Record kind, int32_t tag) noexcept {
+void ReplyQueue::writeMark(Record kind, int32_t tag) noexcept {
   // Negative tags want no mark, but for those of the transport's own jobs.
   if ((tag > 0 || tag <= kFirstJobTag) && reserve(kind, Priority::kOutcome, tag, 0)) commit();
 }
 
-void Outbox::ringIfWritten() noexcept {
-  if (std::exchange(written_, false)) ring();
+void ReplyQueue::wakeReaderIfWritten() noexcept {
+  if (std::exchange(written_, false)) wakeReader();
 }
 
-void Outbox::post(Record kind, std::string record) {
+void ReplyQueue::post(Record kind, std::string record) {
   {
     const std::lock_guard lock(postedMutex_);
     if (kind == Record::kLog && posted_.size() >= kMaxPostedLogLines) {
@@ -49,10 +49,10 @@ void Outbox::post(Record kind, std::string record) {
     }
     posted_.push_back(std::move(record));
   }
-  ring();
+  wakeReader();
 }
 
-ptrdiff_t Outbox::read(char* destination, size_t capacity) {
+ptrdiff_t ReplyQueue::read(char* destination, size_t capacity) {
   size_t size = 0;
   const auto result = [&size](size_t unfit) {
     return size ? static_cast<ptrdiff_t>(size) : -static_cast<ptrdiff_t>(unfit);

@@ -9,15 +9,15 @@
 
 namespace nodesc {
 
-class Engine;
+class EngineProcessor;
 
 // One run of an engine. A thread of its own boots it, watches it and ends it, so the event loop never waits, and never
 // gets the floating-point mode that the engine sets. It posts the events /booted or /bootFailed, and last /closed.
-class Session {
+class Supervisor {
  public:
-  Session(EngineConfig config, std::function<void()> doorbell);
+  Supervisor(EngineConfig config, std::function<void()> onReadable);
   // Waits for the engine to end.
-  ~Session();
+  ~Supervisor();
 
   void requestStop();
   void stopAndWait();
@@ -28,7 +28,7 @@ class Session {
  private:
   void run();
   void play();
-  void watch(Engine& engine);
+  void watch(EngineProcessor& processor);
 
   std::mutex mutex_;
   std::condition_variable stopChanged_;

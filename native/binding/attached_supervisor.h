@@ -5,20 +5,20 @@
 
 #include <memory>
 
-#include "engine/session.h"
+#include "engine/supervisor.h"
 
 namespace nodesc {
 
-// A Session tied to a Node environment: it calls `onWake` there when the outbox has records, and ends with the
+// A Supervisor tied to a Node environment: it calls `onWake` there when the reply queue has records, and ends with the
 // environment at the latest. A uv_async handle does the waking, because unlike a thread-safe function it neither locks
 // nor allocates on the audio thread.
-class AttachedSession {
+class AttachedSupervisor {
  public:
   // It keeps itself alive until it is detached.
-  static std::shared_ptr<AttachedSession> start(EngineConfig config, Napi::Function onWake);
+  static std::shared_ptr<AttachedSupervisor> start(EngineConfig config, Napi::Function onWake);
 
   // Null once detached.
-  Session* session() const noexcept { return session_.get(); }
+  Supervisor* supervisor() const noexcept { return supervisor_.get(); }
   void keepLoopAlive(bool keep) noexcept;
   // Waits for the engine to end. Calling it again does nothing.
   void detach() noexcept;
@@ -32,8 +32,8 @@ class AttachedSession {
   napi_async_context context_ = nullptr;
   napi_async_cleanup_hook_handle cleanupHook_ = nullptr;
   uv_async_t async_{};
-  std::unique_ptr<Session> session_;
-  std::shared_ptr<AttachedSession> self_;
+  std::unique_ptr<Supervisor> supervisor_;
+  std::shared_ptr<AttachedSupervisor> self_;
 };
 
 }  // namespace nodesc

@@ -1,13 +1,13 @@
 // The DiskIO plugin has one thread and one single-producer queue for the whole process, and that thread may touch a
 // World that has quit. So it is never used: DiskIn and VDiskIn are shown a World that is not real-time, which makes
 // them read inline, and those reads go to the engine's own worker. DiskOut has no inline path, and is replaced.
-#include "engine/graph/disk_ugens.h"
+#include "engine/plugin_api/disk_ugens.h"
 
 #include <algorithm>
 
-#include "engine/core.h"
 #include "engine/host/rebind.h"
 #include "engine/jobs/disk_stream.h"
+#include "engine/plugin_api/plugin_context.h"
 
 namespace nodesc {
 namespace {
@@ -19,13 +19,18 @@ struct Refill {
 };
 NODESC_THREAD_LOCAL Refill tRefill;
 
+DiskStream::Host currentHost() {
+  PluginContext& context = *PluginContext::current();
+  return {*context.world, context.jobs, context.replies};
+}
+
 sf_count_t readFrames(DiskStream* stream, float* destination, sf_count_t frames) {
   // Only a looping reader asks without a file. It has cleared the memory, and repeats until it gets enough.
   if (!stream) return frames;
-  Core& core = *Core::current();
-  const SndBuf& buffer = core.world->mSndBufs[stream->buffer];
+  const DiskStream::Host host = currentHost();
+  const SndBuf& buffer = host.world.mSndBufs[stream->buffer];
   tRefill = {&buffer, destination - buffer.data < buffer.samples / 2};
-  return stream->requestRead(core, destination, frames);
+  return stream->requestRead(host, destination, frames);
 }
 
 sf_count_t rewind(DiskStream* stream, sf_count_t, int) {
@@ -36,7 +41,7 @@ sf_count_t rewind(DiskStream* stream, sf_count_t, int) {
 UGenFunctions gDiskIn, gVariableDiskIn;
 
 void constructDiskIn(Unit* unit) {
-  unit->mWorld = &Core::current()->diskView;
+  unit->mWorld = &PluginContext::current()->diskView;
   gDiskIn.constructor(unit);
 }
 
@@ -64,7 +69,7 @@ void calculateVariableDiskIn(Unit* unit, int frames) {
 }
 
 void constructVariableDiskIn(Unit* unit) {
-  unit->mWorld = &Core::current()->diskView;
+  unit->mWorld = &PluginContext::current()->diskView;
   gVariableDiskIn.constructor(unit);
   if (unit->mNumInputs > 3) reporterOf(unit) = {std::exchange(unit->mCalcFunc, calculateVariableDiskIn), 0};
 }
@@ -86,7 +91,7 @@ SndBuf* bufferOf(DiskOut* unit) {
 }
 
 void writeOut(SndBuf& buffer, int start, int frames) {
-  if (auto* stream = static_cast<DiskStream*>(buffer.sndfile)) stream->requestWrite(*Core::current(), start, frames);
+  if (auto* stream = static_cast<DiskStream*>(buffer.sndfile)) stream->requestWrite(currentHost(), start, frames);
 }
 
 void calculateDiskOut(Unit* base, int frames) {

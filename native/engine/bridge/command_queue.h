@@ -9,10 +9,8 @@
 
 namespace nodesc {
 
-class Job;
-
 // Commands on their way to the audio thread. Whatever they need allocated is allocated here, on the JavaScript thread.
-class Inbox {
+class CommandQueue {
  public:
   static constexpr size_t kMaxScheduledBytes = 512 << 20;
 
@@ -20,16 +18,16 @@ class Inbox {
   struct Header {
     enum class Kind : int32_t { kMessage, kBundle, kTimedBundle, kJob } kind;
     int32_t tag;
-    void* object;
+    Disposable* object;
   };
 
-  explicit Inbox(const SampleClock& clock);
-  ~Inbox();
+  explicit CommandQueue(const SampleClock& clock);
+  ~CommandQueue();
 
   // JavaScript thread. Takes as many whole entries as fit, and returns their size.
   size_t write(std::string_view batch);
   // Holds a job until a "#native" entry with its tag comes by, which keeps it in order with the commands.
-  void prepare(std::unique_ptr<Job> job);
+  void prepare(int32_t tag, std::unique_ptr<Disposable> job);
   bool cancel(int32_t tag);
   void freeFinishedBundles();
 
@@ -39,7 +37,7 @@ class Inbox {
   Disposal finishedBundles;
 
   WakeEvent wake;
-  // Set when write() found no room, so that the audio thread rings once there is some.
+  // Set when write() found no room, so that the audio thread wakes JavaScript once there is some.
   std::atomic<bool> writerWaiting{false};
 
  private:
@@ -50,7 +48,7 @@ class Inbox {
   std::list<std::unique_ptr<TimedBundle>> bundles_;
   std::unordered_map<int32_t, TimedBundle*> bundlesByTag_;
   size_t scheduledBytes_ = 0;
-  std::unordered_map<int32_t, std::unique_ptr<Job>> prepared_;
+  std::unordered_map<int32_t, std::unique_ptr<Disposable>> prepared_;
 };
 
 }  // namespace nodesc

@@ -3,8 +3,8 @@
 #include <future>
 #include <thread>
 
-#include "engine/jobs/job.h"
-#include "engine/jobs/workshop.h"
+#include "engine/worker/job.h"
+#include "engine/worker/worker_context.h"
 
 namespace nodesc {
 
@@ -15,14 +15,17 @@ class JobQueue {
   // Runs on the worker, and makes a job from the bytes that were submitted.
   using Maker = std::unique_ptr<Job> (*)(std::string_view bytes);
   // Runs on the worker, and nothing comes back.
-  using Errand = void (*)(Workshop& workshop, std::string_view bytes);
+  using Task = void (*)(WorkerContext& worker, std::string_view bytes);
 
-  explicit JobQueue(Core& core);
+  // Audio thread: runs the completion message of a job that has succeeded.
+  using Completer = std::function<void(Job& job)>;
+
+  JobQueue(const EngineConfig& config, Bridge& bridge, World& world, JobContext& context, Completer completer);
   void start();
 
   // Audio thread. Each copies the bytes, and returns false if the queue is full.
   bool submit(Maker make, Origin origin, std::string_view bytes, std::string_view moreBytes = {}) noexcept;
-  bool submit(Errand errand, std::string_view bytes) noexcept;
+  bool submit(Task task, std::string_view bytes) noexcept;
   // Takes ownership. Only when not congested.
   void submit(Job* job) noexcept;
   void dispose(Disposable* object) noexcept;
@@ -41,13 +44,13 @@ class JobQueue {
 
   // Drops the work that has not started.
   void stopWorker();
-  // Last of all: frees what is left and closes the buffers' files.
-  void finish();
+  // Last of all: frees what is left.
+  void finish() noexcept { settle(); }
 
  private:
   struct Request {
     Maker make;
-    Errand errand;
+    Task task;
     Origin origin;
   };
 
@@ -60,8 +63,12 @@ class JobQueue {
   void workOff();
   void work(Job& job);
 
-  Core& core_;
-  Workshop workshop_;
+  Bridge& bridge_;
+  World& world_;
+  JobContext& context_;
+  const Completer completer_;
+  const bool offline_;
+  WorkerContext workerContext_;
   ByteRing requests_{32 << 20};
   Handoff<Job, &Job::next> worked_, posted_;
   Disposal disposal_;

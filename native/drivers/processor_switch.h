@@ -9,10 +9,10 @@
 namespace nodesc {
 
 // One stream's way to the engine. A sound library can block for as long as its server does, so an engine is never
-// handed over by stopping a stream: its gate is shut instead, and the stream plays silence until it can be closed.
-class Gate {
+// handed over by stopping a stream: its switch is shut instead, and the stream plays silence until it can be closed.
+class ProcessorSwitch {
  public:
-  explicit Gate(int outputs) : outputs_(outputs) {}
+  explicit ProcessorSwitch(int outputs) : outputs_(outputs) {}
 
   void open(Processor& processor);
   // Once this returns, no call is inside the Processor and none will reach it.
@@ -21,14 +21,14 @@ class Gate {
   // For the stream's audio thread.
   void process(const float* const* inputs, float* const* outputs, int frames);
   void runCommands(Clock::time_point deadline);
-  // Negative while the gate is shut, which poll() ignores.
+  // Negative while the switch is shut, which poll() ignores.
   int commandDescriptor() const { return commandDescriptor_; }
 
   // For any of the stream's threads.
   void noteXrun();
   void notePeriodSize(int frames);
 
-  // How many periods the stream has asked for, whether the gate was open or shut.
+  // How many periods the stream has asked for, whether the switch was open or shut.
   uint32_t periods() const { return periods_; }
   bool occupied() const { return visitors_ != 0; }
 

@@ -1,12 +1,13 @@
-#include "engine/jobs/job.h"
+#include "engine/worker/job.h"
 
-#include "engine/core.h"
+#include "engine/bridge/entries.h"
+#include "engine/bridge/reply_queue.h"
 
 namespace nodesc {
 
-void Job::answer(Core& core) noexcept {
+void Job::answer(ReplyQueue& replies) noexcept {
   if (address.empty()) return;
-  core.outbox.write(Record::kReply, Priority::kOutcome, origin.tag, "/done", [this](auto& out) {
+  replies.write(Record::kReply, Priority::kOutcome, origin.tag, "/done", [this](auto& out) {
     out.add(std::string_view(address));
     if (buffer >= 0) out.add(buffer);
   });
@@ -22,7 +23,7 @@ void Job::setCompletion(std::string_view packet, const SampleClock& clock) {
   if (!startsWithMark(packet, "#bundle")) return append(packet);
 
   for (std::string_view rest = packet.substr(Entry::kBundleHeaderBytes); !rest.empty();) {
-    const size_t size = rest.size() < 4 ? SIZE_MAX : static_cast<uint32_t>(loadInt32(rest.data()));
+    const size_t size = rest.size() < 4 ? 0 : static_cast<uint32_t>(loadInt32(rest.data()));
     if (rest.size() < 4 || size > rest.size() - 4)
       throw Failure(code::kInvalidPacket, "The completion bundle ends too soon.");
     append(rest.substr(4, size));

@@ -15,7 +15,7 @@ namespace nodesc {
 // lib/boot/records.ts reads these.
 enum class Record : int32_t { kReply, kNotice, kDone, kCleared, kFail, kLog, kEvent };
 
-// How full the outbox may be for a record to get in. Floods give way first, and a promise's outcome last.
+// How full the reply queue may be for a record to get in. Floods give way first, and a promise's outcome last.
 enum class Priority { kTrigger, kLogLine, kNotice, kOutcome };
 
 // Where a failure belongs.
@@ -33,13 +33,13 @@ inline auto failureArguments(const FailureContext& context, std::string_view cod
 
 // Everything on its way to JavaScript. A record is its payload size, kind and tag as big-endian int32, then an OSC
 // message or nothing.
-class Outbox {
+class ReplyQueue {
  public:
   static constexpr size_t kHeaderBytes = 12;
   static constexpr size_t kMaxReplyBytes = 8 << 20;
 
-  // `doorbell` must be safe on the audio thread.
-  explicit Outbox(std::function<void()> doorbell) : doorbell_(std::move(doorbell)) {}
+  // `callback` must be safe on the audio thread.
+  explicit ReplyQueue(std::function<void()> onReadable) : onReadable_(std::move(onReadable)) {}
 
   // Audio thread.
   template <typename Describe>
@@ -53,8 +53,8 @@ class Outbox {
     write(Record::kFail, Priority::kOutcome, context.tag, "/fail", failureArguments(context, code, message));
   }
   // Once for a batch of records.
-  void ringIfWritten() noexcept;
-  void ring() const noexcept { doorbell_(); }
+  void wakeReaderIfWritten() noexcept;
+  void wakeReader() const noexcept { onReadable_(); }
   // While this holds, no more commands are taken, so replies never outgrow the ring.
   bool congested() const noexcept { return ring_.used() > ring_.capacity() / 4; }
 
@@ -82,7 +82,7 @@ class Outbox {
   void commit() noexcept;
   void post(Record kind, std::string record);
 
-  const std::function<void()> doorbell_;
+  const std::function<void()> onReadable_;
   ByteRing ring_{32 << 20};
   bool written_ = false;
   std::mutex postedMutex_;

@@ -2,15 +2,9 @@
 
 #include <string_view>
 
-#include "engine/host/sc.h"
+#include "engine/host/plugins.h"
 
 namespace nodesc {
-
-struct UGenFunctions {
-  size_t size;
-  UnitCtorFunc constructor;
-  UnitDtorFunc destructor;
-};
 
 // Call it as each UGen is defined. It changes DiskIn, VDiskIn and DiskOut, and leaves the others alone.
 void adaptDiskUGen(std::string_view name, UGenFunctions& functions);

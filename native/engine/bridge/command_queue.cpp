@@ -1,16 +1,14 @@
-#include "engine/bridge/inbox.h"
+#include "engine/bridge/command_queue.h"
 
 #include <stdexcept>
-
-#include "engine/jobs/job.h"
 
 namespace nodesc {
 namespace {
 
 // A deeper queue would only hide back-pressure. The rest of the ring is room for one large entry.
-constexpr size_t kMostQueuedBytes = 4 << 20;
+constexpr size_t kMaxQueuedBytes = 4 << 20;
 // About 300 changes, which the start of a period runs in some microseconds.
-constexpr size_t kMostBytesLeftForPeriod = 16 * 1024;
+constexpr size_t kMaxBytesLeftForPeriod = 16 * 1024;
 
 size_t costOf(const TimedBundle& bundle) { return sizeof bundle + bundle.entries.size(); }
 
@@ -23,16 +21,16 @@ bool canWaitForPeriod(const Entry& entry) {
 
 }  // namespace
 
-Inbox::Inbox(const SampleClock& clock) : clock_(clock) {}
+CommandQueue::CommandQueue(const SampleClock& clock) : clock_(clock) {}
 
-Inbox::~Inbox() {
+CommandQueue::~CommandQueue() {
   for (std::string_view record; (record = ring.front()).data(); ring.pop(record)) {
     const auto header = loadRaw<Header>(record.data());
-    if (header.kind == Header::Kind::kJob) delete static_cast<Job*>(header.object);
+    if (header.kind == Header::Kind::kJob) delete header.object;
   }
 }
 
-size_t Inbox::write(std::string_view batch) {
+size_t CommandQueue::write(std::string_view batch) {
   freeFinishedBundles();
   size_t taken = 0;
   bool urgent = clock_.offline();
@@ -45,11 +43,11 @@ size_t Inbox::write(std::string_view batch) {
     }
     urgent = urgent || !canWaitForPeriod(entry);
   }
-  if (urgent || ring.used() > kMostBytesLeftForPeriod) wake.signal();
+  if (urgent || ring.used() > kMaxBytesLeftForPeriod) wake.signal();
   return taken;
 }
 
-bool Inbox::writeEntry(const Entry& entry) {
+bool CommandQueue::writeEntry(const Entry& entry) {
   using Kind = Header::Kind;
   const std::string_view payload = entry.payload;
   const bool tagged = startsWithMark(payload, "#bundle");
@@ -59,7 +57,7 @@ bool Inbox::writeEntry(const Entry& entry) {
                     : startsWithMark(payload, "#native") ? Kind::kJob
                                                          : Kind::kMessage;
   const size_t inlineBytes = kind == Kind::kMessage || kind == Kind::kBundle ? payload.size() : 0;
-  if (ring.used() > kMostQueuedBytes) return false;
+  if (ring.used() > kMaxQueuedBytes) return false;
   char* record = ring.reserve(sizeof(Header) + inlineBytes);
   if (!record) return false;
 
@@ -78,23 +76,20 @@ bool Inbox::writeEntry(const Entry& entry) {
   return true;
 }
 
-TimedBundle* Inbox::adoptBundle(int32_t tag, Moment moment, std::string_view entries) {
+TimedBundle* CommandQueue::adoptBundle(int32_t tag, Moment moment, std::string_view entries) {
   const bool overLimit = scheduledBytes_ + entries.size() > kMaxScheduledBytes;
   TimedBundle& bundle = *bundles_.emplace_front(std::make_unique<TimedBundle>(tag, moment, overLimit ? "" : entries));
   bundle.overLimit = overLimit;
-  bundle.ownedByInbox = true;
+  bundle.ownedByQueue = true;
   bundle.ownership = bundles_.begin();
   scheduledBytes_ += costOf(bundle);
   if (tag != 0) bundlesByTag_[tag] = &bundle;
   return &bundle;
 }
 
-void Inbox::prepare(std::unique_ptr<Job> job) {
-  const int32_t tag = job->origin.tag;
-  prepared_[tag] = std::move(job);
-}
+void CommandQueue::prepare(int32_t tag, std::unique_ptr<Disposable> job) { prepared_[tag] = std::move(job); }
 
-bool Inbox::cancel(int32_t tag) {
+bool CommandQueue::cancel(int32_t tag) {
   const auto found = bundlesByTag_.find(tag);
   if (found == bundlesByTag_.end() || !found->second->claim(TimedBundle::State::kCancelled)) return false;
   cancelled.push(found->second);
@@ -102,7 +97,7 @@ bool Inbox::cancel(int32_t tag) {
   return true;
 }
 
-void Inbox::freeFinishedBundles() {
+void CommandQueue::freeFinishedBundles() {
   while (auto* bundle = static_cast<TimedBundle*>(finishedBundles.pop())) {
     const auto found = bundlesByTag_.find(bundle->tag);
     if (found != bundlesByTag_.end() && found->second == bundle) bundlesByTag_.erase(found);

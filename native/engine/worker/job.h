@@ -9,9 +9,10 @@
 
 namespace nodesc {
 
-struct Core;
 class Job;
-class Workshop;
+struct JobContext;
+class ReplyQueue;
+class WorkerContext;
 
 // Who asked for a command.
 struct Origin {
@@ -25,11 +26,11 @@ struct Origin {
 class Job : public Disposable {
  public:
   // On the worker, in the order of submission. Throws Failure.
-  virtual void work(Workshop&) {}
+  virtual void work(WorkerContext&) {}
   // On the audio thread, also after a failure.
-  virtual void apply(Core&) noexcept {}
+  virtual void apply(JobContext&) noexcept {}
   // On the audio thread, once it has succeeded and all that its completion message started has finished too.
-  virtual void answer(Core& core) noexcept;
+  virtual void answer(ReplyQueue& replies) noexcept;
 
   // Keeps a completion message, which is a message or a bundle of messages.
   void setCompletion(std::string_view packet, const SampleClock& clock);

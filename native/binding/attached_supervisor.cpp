@@ -1,13 +1,13 @@
-#include "binding/attached_session.h"
+#include "binding/attached_supervisor.h"
 
 namespace nodesc {
 
-std::shared_ptr<AttachedSession> AttachedSession::start(EngineConfig config, Napi::Function onWake) {
+std::shared_ptr<AttachedSupervisor> AttachedSupervisor::start(EngineConfig config, Napi::Function onWake) {
   const Napi::Env env = onWake.Env();
-  auto attached = std::make_shared<AttachedSession>();
+  auto attached = std::make_shared<AttachedSupervisor>();
   uv_loop_t* loop = nullptr;
   napi_get_uv_event_loop(env, &loop);
-  const auto wake = [](uv_async_t* async) { static_cast<AttachedSession*>(async->data)->wake(); };
+  const auto wake = [](uv_async_t* async) { static_cast<AttachedSupervisor*>(async->data)->wake(); };
   if (uv_async_init(loop, &attached->async_, wake) != 0)
     throw Napi::Error::New(env, "Cannot add a handle to the event loop");
   attached->async_.data = attached.get();
@@ -16,12 +16,12 @@ std::shared_ptr<AttachedSession> AttachedSession::start(EngineConfig config, Nap
   napi_create_reference(env, onWake, 1, &attached->onWake_);
   napi_async_init(env, onWake, Napi::String::New(env, "scsynth"), &attached->context_);
   const auto cleanUp = [](napi_async_cleanup_hook_handle, void* data) {
-    static_cast<AttachedSession*>(data)->detach();
+    static_cast<AttachedSupervisor*>(data)->detach();
   };
   napi_add_async_cleanup_hook(env, cleanUp, attached.get(), &attached->cleanupHook_);
   try {
-    attached->session_ =
-        std::make_unique<Session>(std::move(config), [async = &attached->async_] { uv_async_send(async); });
+    attached->supervisor_ =
+        std::make_unique<Supervisor>(std::move(config), [async = &attached->async_] { uv_async_send(async); });
   } catch (...) {
     attached->detach();
     throw;
@@ -30,9 +30,9 @@ std::shared_ptr<AttachedSession> AttachedSession::start(EngineConfig config, Nap
 }
 
 // The C calls, since a worker that is being terminated refuses them, and that is no reason to throw.
-void AttachedSession::wake() noexcept {
+void AttachedSupervisor::wake() noexcept {
   napi_handle_scope scope;
-  if (!session_ || napi_open_handle_scope(env_, &scope) != napi_ok) return;
+  if (!supervisor_ || napi_open_handle_scope(env_, &scope) != napi_ok) return;
   napi_value callback, error;
   bool threw = false;
   if (napi_get_reference_value(env_, onWake_, &callback) == napi_ok)
@@ -42,15 +42,15 @@ void AttachedSession::wake() noexcept {
   napi_close_handle_scope(env_, scope);
 }
 
-void AttachedSession::keepLoopAlive(bool keep) noexcept {
-  if (session_) keep ? uv_ref(handle()) : uv_unref(handle());
+void AttachedSupervisor::keepLoopAlive(bool keep) noexcept {
+  if (supervisor_) keep ? uv_ref(handle()) : uv_unref(handle());
 }
 
-void AttachedSession::detach() noexcept {
+void AttachedSupervisor::detach() noexcept {
   if (uv_is_closing(handle())) return;
-  session_.reset();
+  supervisor_.reset();
   uv_close(handle(), [](uv_handle_t* closed) {
-    const auto attached = std::move(static_cast<AttachedSession*>(closed->data)->self_);
+    const auto attached = std::move(static_cast<AttachedSupervisor*>(closed->data)->self_);
     napi_async_destroy(attached->env_, attached->context_);
     napi_delete_reference(attached->env_, attached->onWake_);
     napi_remove_async_cleanup_hook(attached->cleanupHook_);
