@@ -69,6 +69,8 @@ export interface BootOptions {
   readonly seed?: number;
   /** How much UGens write to the log, from -2 (not even `Poll`) to 1: 0. */
   readonly verbosity?: number;
+  /** @internal Moves the control buses to where sclang looks for those of this port, out of `ControlBus.values`' reach. */
+  readonly sharedMemoryPort?: number;
   /** Gives up booting. */
   readonly signal?: AbortSignal;
 }
@@ -93,6 +95,7 @@ const INTEGERS = {
   randomGenerators: [64, 1, 65536],
   realtimeMemory: [128 * MiB, 64 * 1024, 2047 * MiB],
   verbosity: [0, -2, 1],
+  sharedMemoryPort: [0, 0, 65535],
 } as const;
 
 const TEXTS = { device: '', inputDevice: '', clientName: 'node-scsynth' } as const;

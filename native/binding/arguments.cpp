@@ -29,6 +29,7 @@ EngineConfig readConfig(Napi::Object options, Napi::Value controlBuses) {
   config.buffers = integer("buffers");
   config.randomGenerators = integer("randomGenerators");
   config.verbosity = integer("verbosity");
+  config.sharedMemoryPort = integer("sharedMemoryPort");
   config.realtimeMemory = options.Get("realtimeMemory").As<Napi::Number>().Uint32Value();
   config.lockMemory = flag("lockMemory");
   config.clip = flag("clip");

@@ -30,6 +30,8 @@ struct EngineConfig {
   std::string restrictedPath;
   std::string corePluginFolder;
   std::vector<std::string> pluginPaths;
+  // If not 0, the control buses and the scopes lie in the shared memory that sclang looks for under this port.
+  int sharedMemoryPort = 0;
   // Owned by JavaScript, which keeps it until the engine has stopped.
   float* controlBusMemory = nullptr;
 

@@ -40,6 +40,7 @@ WorldOptions worldOptions(const EngineConfig& config) {
   options.mRealTimeMemorySize =
       static_cast<uint32_t>((config.realtimeMemory + 2 * sizeof(void*) * options.mMaxNodes) / 1024 + 1);
   options.mNumRGens = config.randomGenerators;
+  options.mSharedMemoryID = config.sharedMemoryPort;
   options.mVerbosity = config.verbosity;
   return options;
 }
@@ -70,7 +71,8 @@ Engine::Engine(const EngineConfig& config, int sampleRate, Bridge& bridge)
   bridge.clock.start(sampleRate, config.blockSize, config.offline());
   jobs.start();
 
-  ownControlBuses_ = std::exchange(world->mControlBus, config.controlBusMemory);
+  ownControlBuses_ = world->mControlBus;
+  if (!world.hasSharedMemory()) world->mControlBus = config.controlBusMemory;
   world->mRealTime = !config.offline();
   pluginContext.attach();
 }

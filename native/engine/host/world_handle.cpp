@@ -159,6 +159,11 @@ WorldHandle::WorldHandle(WorldOptions options, double sampleRate) {
   const bool first = gStockInterface.fPrint == nullptr;
   if (first) prepareLibrary();
   world_ = World_New(&options);
+  if (!world_ && std::exchange(options.mSharedMemoryID, 0) != 0) {
+    printToLog("There is no shared memory for clients, so their scopes and synchronous bus access will not work.\n");
+    world_ = World_New(&options);
+  }
+  hasSharedMemory_ = options.mSharedMemoryID != 0;
   if (!world_) throw Failure(code::kBootFailed, "The engine could not start. Lower realtimeMemory or maxNodes.");
   if (first) identify();
 

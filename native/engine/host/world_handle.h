@@ -38,7 +38,11 @@ class WorldHandle {
   void lend(Compiled compiled) noexcept;
   Compiled takeBack() noexcept;
 
+  // Whether clients can reach the control buses and the scopes through shared memory.
+  bool hasSharedMemory() const noexcept { return hasSharedMemory_; }
+
  private:
+  bool hasSharedMemory_ = false;
   PrivateWorld& hidden() const noexcept { return *reinterpret_cast<PrivateWorld*>(world_->hw); }
   void identify();
   void start(double sampleRate);

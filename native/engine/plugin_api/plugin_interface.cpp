@@ -66,10 +66,14 @@ void destroyFft(scfft* fft, SCFFT_Allocator& allocator) {
   stockInterface().fSCfftDestroy(fft, allocator);
 }
 
-// Scopes need the shared memory that an IDE attaches to, and there is none.
-bool refuseScope(World*, int, int, int, ScopeBufferHnd& handle) {
+// The engine's own function assumes that there is shared memory, and ScopeOut2 that a whole block fits.
+bool openScope(World* world, int index, int channels, int frames, ScopeBufferHnd& handle) {
+  constexpr int64_t kMaxSamples = 1 << 20;
+  const PluginContext* context = PluginContext::of(*world);
   handle.internalData = nullptr;
-  return false;
+  return context && context->world.hasSharedMemory() && frames >= world->mBufLength &&
+         int64_t{channels} * frames <= kMaxSamples &&
+         stockInterface().fGetScopeBuffer(world, index, channels, frames, handle);
 }
 
 }  // namespace
@@ -84,7 +88,7 @@ void replacePluginInterface(InterfaceTable& table) {
     table.fSendNodeReply = sendReply;
     table.fSCfftCreate = createFft;
     table.fSCfftDestroy = destroyFft;
-    table.fGetScopeBuffer = refuseScope;
+    table.fGetScopeBuffer = openScope;
     table.fDoneAction = performDoneAction;
     table.fNodeEnd = [](Node* node) { PluginContext::of(*node->mWorld)->tree.end(node); };
     table.fNodeRun = [](Node* node, int run) { PluginContext::of(*node->mWorld)->tree.setRunning(node, run != 0); };
