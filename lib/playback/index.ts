@@ -1,0 +1,1 @@
+export { masterOf, type Master, type MasterEvents, type MasterSettings } from './master.js';
