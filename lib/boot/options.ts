@@ -25,11 +25,20 @@ export interface BootOptions {
   readonly clientName?: string;
   /** Whether to connect to JACK's physical ports: true. */
   readonly autoConnect?: boolean;
+  /** @internal A second client name by which the JACK ports can be found. */
+  readonly clientAlias?: string;
+  /**
+   * @internal What the JACK inputs connect to, whatever `autoConnect` says, in the form of `SC_JACK_DEFAULT_INPUTS`:
+   * port names between commas, or one pattern with no colon. Empty connects nothing.
+   */
+  readonly connectInputs?: string;
+  /** @internal The same for the outputs. */
+  readonly connectOutputs?: string;
   /** 48000. A device may insist on another: see `server.info`. */
   readonly sampleRate?: number;
-  /** Frames that the device takes at a time: 256. */
+  /** Frames that the device takes at a time: 256. Giving this or `periods` fixes the length of the queue. */
   readonly periodSize?: number;
-  /** Periods in an ALSA device's buffer: 3. */
+  /** Periods in an ALSA device's queue: 3, or more if the device turns out to need them. */
   readonly periods?: number;
   /** Frames in a control period, a power of two: 64. */
   readonly blockSize?: number;
@@ -98,10 +107,12 @@ const INTEGERS = {
   sharedMemoryPort: [0, 0, 65535],
 } as const;
 
-const TEXTS = { device: '', inputDevice: '', clientName: 'node-scsynth' } as const;
+const TEXTS = { device: '', inputDevice: '', clientName: 'node-scsynth', clientAlias: '' } as const;
 const OTHERS = [
   'driver',
   'autoConnect',
+  'connectInputs',
+  'connectOutputs',
   'waitForDevice',
   'clip',
   'lockMemory',
@@ -119,12 +130,18 @@ export const BOOT_OPTION_NAMES: readonly string[] = [...Object.keys(INTEGERS), .
 
 /** @internal Checked, with every default filled in. */
 export type EngineSettings = Required<
-  Omit<BootOptions, 'pluginPaths' | 'restrictedPath' | 'seed' | 'signal' | 'waitForDevice'>
+  Omit<
+    BootOptions,
+    'pluginPaths' | 'restrictedPath' | 'seed' | 'signal' | 'waitForDevice' | 'connectInputs' | 'connectOutputs'
+  >
 > & {
   pluginPaths: string[];
   restrictedPath: string;
   seed: number | undefined;
   waitSeconds: number;
+  connectInputs: string | undefined;
+  connectOutputs: string | undefined;
+  fixedSizes: boolean;
 };
 
 function checkText(name: string, value: unknown): string {
@@ -160,7 +177,15 @@ function chooseDriver(asked: unknown = 'auto'): EngineSettings['driver'] {
 /** @internal */
 export function resolveSettings(options: BootOptions): EngineSettings {
   checkOptions('boot', options, BOOT_OPTION_NAMES);
-  const { waitForDevice = false, pluginPaths = [], restrictedPath, seed, signal } = options;
+  const {
+    waitForDevice = false,
+    pluginPaths = [],
+    restrictedPath,
+    seed,
+    signal,
+    connectInputs,
+    connectOutputs,
+  } = options;
   if (!Array.isArray(pluginPaths)) throw invalidArgument('pluginPaths', 'an array of paths', pluginPaths);
   checkSignal('boot', signal);
   const given = options as Record<string, unknown>;
@@ -175,6 +200,9 @@ export function resolveSettings(options: BootOptions): EngineSettings {
     ...Object.fromEntries(Object.entries(TEXTS).map(([name, usual]) => [name, checkText(name, given[name] ?? usual)])),
     driver,
     autoConnect: checkBoolean('autoConnect', options.autoConnect ?? true),
+    connectInputs: connectInputs === undefined ? undefined : checkText('connectInputs', connectInputs),
+    connectOutputs: connectOutputs === undefined ? undefined : checkText('connectOutputs', connectOutputs),
+    fixedSizes: (options.periodSize ?? options.periods) != null,
     clip: checkBoolean('clip', options.clip ?? driver !== 'offline'),
     lockMemory: checkBoolean('lockMemory', options.lockMemory ?? false),
     pluginPaths: pluginPaths.map((path) => existingPath('pluginPaths', path)),

@@ -13,10 +13,14 @@ EngineConfig readConfig(Napi::Object options, Napi::Value controlBuses) {
   device.device = text("device");
   device.inputDevice = text("inputDevice");
   device.clientName = text("clientName");
+  device.clientAlias = text("clientAlias");
+  if (options.Get("connectInputs").IsString()) device.connectInputs = text("connectInputs");
+  if (options.Get("connectOutputs").IsString()) device.connectOutputs = text("connectOutputs");
   device.autoConnect = flag("autoConnect");
   device.sampleRate = integer("sampleRate");
   device.periodSize = integer("periodSize");
   device.periods = integer("periods");
+  device.fixedSizes = flag("fixedSizes");
   device.inputs = integer("inputs");
   device.outputs = integer("outputs");
   device.priority = integer("priority");

@@ -3,12 +3,19 @@
 
 #include <chrono>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 namespace nodesc {
 
 using Clock = std::chrono::steady_clock;
+
+// Frames between the converters and the engine, for the first frame of a period at the moment that it is computed.
+struct Latency {
+  int input = 0;
+  int output = 0;
+};
 
 // The engine as a driver sees it. One thread at a time, the audio thread, may call process() and runCommands(); when
 // another thread takes over, the hand-over must synchronise (a join, or a lock taken outside the audio callback).
@@ -31,6 +38,10 @@ class Processor {
   // These lock and allocate: for any thread, but not while it renders for a device.
   virtual void noteDeviceLost(const std::string& reason) = 0;
   virtual void noteDeviceRestored() = 0;
+  // The reason is empty for a small correction, which is not worth an event.
+  virtual void noteLatency(Latency, const std::string& /* reason */) {}
+  // The device stays open, but cannot play as it should.
+  virtual void noteDeviceFault(const std::string& /* message */) {}
   virtual void log(const std::string& line) = 0;
 
  protected:
@@ -43,9 +54,12 @@ struct DriverConfig {
   std::string inputDevice;  // ALSA capture PCM; empty for the same as `device`
   std::string clientName;   // JACK
   bool autoConnect = true;  // JACK: connect to the physical ports
-  int sampleRate = 48000;   // a wish: the device has the last word
-  int periodSize = 256;     // a wish too
-  int periods = 3;          // ALSA: periods in the device's buffer
+  std::string clientAlias;  // JACK: a second client name by which the ports can be found
+  std::optional<std::string> connectInputs, connectOutputs;  // JACK: what to connect to instead
+  int sampleRate = 48000;                                    // a wish: the device has the last word
+  int periodSize = 256;                                      // a wish too
+  int periods = 3;                                           // ALSA: periods in the device's buffer
+  bool fixedSizes = false;  // ALSA: the user chose one of those two, so the queue must not be lengthened
   int inputs = 0;
   int outputs = 2;
   int priority = 70;  // SCHED_FIFO priority to ask for; 0 asks for none
@@ -57,6 +71,7 @@ struct DriverInfo {
   int sampleRate = 0;
   int periodSize = 0;
   bool realtimePriority = false;  // known once start() has returned
+  Latency latency{};
 };
 
 // An open device. Destroying it stops the audio, and no call reaches the Processor afterwards.

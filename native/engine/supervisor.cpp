@@ -125,9 +125,9 @@ void Supervisor::play() {
   processor = std::make_unique<EngineProcessor>(config, driver->info().sampleRate, bridge);
   withDevice([&] { driver->start(*processor); });
   const DriverInfo info = driver->info();
-  bridge.replies.post(
-      Record::kEvent, "/booted",
-      oscArguments(info.driver, info.device, info.sampleRate, info.periodSize, int32_t{info.realtimePriority}));
+  bridge.replies.post(Record::kEvent, "/booted",
+                      oscArguments(info.driver, info.device, info.sampleRate, info.periodSize,
+                                   int32_t{info.realtimePriority}, info.latency.input, info.latency.output));
   watch(*processor);
 }
 

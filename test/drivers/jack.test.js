@@ -43,6 +43,24 @@ t.test('autoConnect: false leaves the ports alone', async (t) => {
   t.strictSame(await connectionsOf(jack, 'loose'), { in_1: [], out_1: [], out_2: [] });
 });
 
+t.test("connects as scsynth's SC_JACK_DEFAULT variables say, and answers to an alias", async (t) => {
+  const patch = { connectInputs: 'system', connectOutputs: 'system:playback_2,,absent:port,system:playback_1' };
+  await bootFor(t, { ...onJack, ...patch, clientName: 'new', clientAlias: 'old', inputs: 3, outputs: 5 });
+  await jack.run('jack_connect', 'old:out_5', 'system:playback_2');
+  t.strictSame(await connectionsOf(jack, 'new'), {
+    in_1: ['system:capture_1'],
+    in_2: ['system:capture_2'],
+    in_3: [],
+    out_1: ['system:playback_2'],
+    out_2: [],
+    out_3: [],
+    out_4: ['system:playback_1'],
+    out_5: ['system:playback_2'],
+  });
+  await bootFor(t, { ...onJack, clientName: 'bare', connectOutputs: '', inputs: 1 });
+  t.strictSame(await connectionsOf(jack, 'bare'), { in_1: ['system:capture_1'], out_1: [], out_2: [] });
+});
+
 t.test('a connection that the user removed stays removed', async (t) => {
   const server = await bootFor(t, { ...onJack, clientName: 'patched' });
   await jack.run('jack_disconnect', 'patched:out_2', 'system:playback_2');

@@ -35,10 +35,9 @@ JackClient::JackClient(const std::string& server, const std::string& name, const
   permit_.finishOpening();
 }
 
-std::vector<std::string> JackClient::physicalPorts(JackPortFlags direction) const {
+std::vector<std::string> JackClient::ports(const char* pattern, unsigned long flags) const {
   const std::unique_ptr<const char*, void (*)(void*)> names(
-      jack().jack_get_ports(client_, nullptr, JACK_DEFAULT_AUDIO_TYPE, JackPortIsPhysical | direction),
-      jack().jack_free);
+      jack().jack_get_ports(client_, pattern, JACK_DEFAULT_AUDIO_TYPE, flags), jack().jack_free);
   std::vector<std::string> ports;
   for (const char** name = names.get(); name != nullptr && *name != nullptr; ++name) ports.emplace_back(*name);
   return ports;

@@ -16,8 +16,12 @@ class JackClient {
   ~JackClient() { jack().jack_client_close(client_); }
 
   jack_client_t* get() const { return client_; }
+  // The audio ports that have these flags, and whose names match the regular expression if there is one.
+  std::vector<std::string> ports(const char* pattern, unsigned long flags) const;
   // JackPortIsOutput gives the capture ports, and JackPortIsInput the playback ports.
-  std::vector<std::string> physicalPorts(JackPortFlags direction) const;
+  std::vector<std::string> physicalPorts(JackPortFlags direction) const {
+    return ports(nullptr, JackPortIsPhysical | direction);
+  }
   // At most so many of them, and usually much sooner.
   std::vector<std::string> firstPhysicalPorts(JackPortFlags direction, size_t count) const;
 

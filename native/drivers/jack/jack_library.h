@@ -30,8 +30,10 @@ struct JackLibrary : SharedLibrary {
   NODESC_IMPORT(jack_port_connected);
   NODESC_IMPORT(jack_port_flags);
   NODESC_IMPORT(jack_port_get_buffer);
+  NODESC_IMPORT(jack_port_get_latency_range);
   NODESC_IMPORT(jack_port_name);
   NODESC_IMPORT(jack_port_register);
+  NODESC_IMPORT(jack_port_set_alias);
   NODESC_IMPORT(jack_set_buffer_size_callback);
   NODESC_IMPORT(jack_set_error_function);
   NODESC_IMPORT(jack_set_info_function);

@@ -1,22 +1,26 @@
 #include "jack_stream.h"
 
+#include <algorithm>
 #include <atomic>
 #include <stdexcept>
 
 #include "../threads.h"
 #include "jack_client.h"
+#include "jack_patch.h"
 
 namespace nodesc {
 namespace {
 
 // Our ports of one direction.
 struct Ports {
-  Ports(int count, JackPortFlags direction) : direction(direction), handles(count), buffers(count) {}
+  Ports(int count, JackPortFlags direction, std::optional<std::string> wish)
+      : direction(direction), wish(std::move(wish)), handles(count), buffers(count) {}
 
   const JackPortFlags direction;
+  const std::optional<std::string> wish;  // see portsToPatch()
   std::vector<jack_port_t*> handles;
   std::vector<float*> buffers;
-  std::vector<std::string> physical;  // the other ends, as last seen
+  std::vector<std::string> otherEnds;  // as last seen
 };
 
 struct Connection {
@@ -28,15 +32,16 @@ class JackStream final : public Stream {
   explicit JackStream(const DriverConfig& config)
       : Stream(config),
         server_(config.device.empty() ? JackPermit::defaultServer() : config.device),
+        clientAlias_(config.clientAlias),
         autoConnect_(config.autoConnect),
-        inputs_(config.inputs, JackPortIsInput),
-        outputs_(config.outputs, JackPortIsOutput),
+        inputs_(config.inputs, JackPortIsInput, config.connectInputs),
+        outputs_(config.outputs, JackPortIsOutput, config.connectOutputs),
         client_(server_, config.clientName.empty() ? "node-scsynth" : config.clientName, &processorSwitch_) {
     currentRate_ = sampleRate_ = static_cast<int>(jack_.jack_get_sample_rate(client_.get()));
     periodSize_ = static_cast<int>(jack_.jack_get_buffer_size(client_.get()));
   }
 
-  DriverInfo info() const override { return {"jack", server_, sampleRate_, periodSize_, realtime_}; }
+  DriverInfo info() const override { return {"jack", server_, sampleRate_, periodSize_, realtime_, latency_}; }
 
   void start() override {
     const LibraryMessages messages;
@@ -49,6 +54,7 @@ class JackStream final : public Stream {
     const pthread_t thread = jack_.jack_client_thread_id(client_.get());
     realtime_ = thread != pthread_t{} && hasRealtimePolicy(thread);
     connectPorts();
+    readLatency();
   }
 
   std::optional<std::string> check() override {
@@ -57,6 +63,7 @@ class JackStream final : public Stream {
       return nameOfDevice(info()) + " changed its sample rate to " + std::to_string(rate) + " Hz.";
     }
     if (portsChanged_.exchange(false)) connectPorts();
+    readLatency();
     return std::nullopt;
   }
 
@@ -68,9 +75,11 @@ class JackStream final : public Stream {
       const std::string name = prefix + std::to_string(index + 1);
       ports.handles[index] =
           jack_.jack_port_register(client_.get(), name.c_str(), JACK_DEFAULT_AUDIO_TYPE, ports.direction, 0);
-      if (ports.handles[index] != nullptr) continue;
-      throw std::runtime_error(nameOfDevice(info()) + " has no room for the port " + name +
-                               ". Ask for fewer inputs and outputs, or raise jackd's --port-max.");
+      if (ports.handles[index] == nullptr) {
+        throw std::runtime_error(nameOfDevice(info()) + " has no room for the port " + name +
+                                 ". Ask for fewer inputs and outputs, or raise jackd's --port-max.");
+      }
+      if (!clientAlias_.empty()) jack_.jack_port_set_alias(ports.handles[index], (clientAlias_ + ':' + name).c_str());
     }
   }
 
@@ -120,7 +129,6 @@ class JackStream final : public Stream {
 
   // All are planned before any is made: after a change, JACK 2 sleeps for a period before it answers a question.
   void connectPorts() {
-    if (!autoConnect_) return;
     std::vector<Connection> connections;
     planConnections(inputs_, JackPortIsOutput, connections);
     planConnections(outputs_, JackPortIsInput, connections);
@@ -131,22 +139,40 @@ class JackStream final : public Stream {
   // Under PipeWire, physical ports come and go while the server runs. Only a change among them makes new connections,
   // and only for ports that have none, so the user's own patching stands.
   void planConnections(Ports& ports, JackPortFlags otherEnds, std::vector<Connection>& connections) {
-    std::vector<std::string> physical = client_.firstPhysicalPorts(otherEnds, ports.handles.size());
-    if (physical == ports.physical) return;
-    ports.physical = std::move(physical);
-    for (size_t index = 0; index < ports.physical.size(); ++index) {
-      if (jack_.jack_port_connected(ports.handles[index]) > 0) continue;
-      Connection connection{jack_.jack_port_name(ports.handles[index]), ports.physical[index]};
+    if (!autoConnect_ && !ports.wish) return;
+    std::vector<std::string> found = portsToPatch(client_, ports.wish, otherEnds, ports.handles.size());
+    if (found == ports.otherEnds) return;
+    ports.otherEnds = std::move(found);
+    for (size_t index = 0; index < ports.otherEnds.size(); ++index) {
+      if (ports.otherEnds[index].empty() || jack_.jack_port_connected(ports.handles[index]) > 0) continue;
+      Connection connection{jack_.jack_port_name(ports.handles[index]), ports.otherEnds[index]};
       if (ports.direction == JackPortIsInput) std::swap(connection.source, connection.destination);
       connections.push_back(std::move(connection));
     }
   }
 
+  void readLatency() { latency_ = {latencyOf(inputs_, JackCaptureLatency), latencyOf(outputs_, JackPlaybackLatency)}; }
+
+  // The server passes latencies along a connection some time after it is made. Until then the other end tells.
+  int latencyOf(const Ports& ports, jack_latency_callback_mode_t mode) const {
+    const auto read = [&](jack_port_t* port) {
+      jack_latency_range_t range{};
+      if (port != nullptr) jack_.jack_port_get_latency_range(port, mode, &range);
+      return static_cast<int>(range.max);
+    };
+    int frames = 0;
+    for (jack_port_t* port : ports.handles) frames = std::max(frames, read(port));
+    if (frames > 0 || ports.otherEnds.empty() || ports.otherEnds[0].empty()) return frames;
+    return read(jack_.jack_port_by_name(client_.get(), ports.otherEnds[0].c_str()));
+  }
+
   const JackLibrary& jack_ = jack();
   const std::string server_;
+  const std::string clientAlias_;
   const bool autoConnect_;
   int sampleRate_ = 0;
   bool realtime_ = false;
+  Latency latency_;
   std::atomic<int> currentRate_{0};
   std::atomic<int> periodSize_{0};
   std::atomic<bool> portsChanged_{false};
