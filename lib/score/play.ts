@@ -78,8 +78,7 @@ function start(entries: readonly ScoreEntry[], server: Server, time: number, sig
   const finish = (): void => {
     isPlaying = false;
     timer?.cancel();
-    server.off('reset', finish);
-    stopListening();
+    stopListening.forEach((each) => each());
     signal?.removeEventListener('abort', stop);
     resolve();
   };
@@ -115,8 +114,7 @@ function start(entries: readonly ScoreEntry[], server: Server, time: number, sig
     }
   };
 
-  server.on('reset', finish);
-  const stopListening = access.onEnd(finish);
+  const stopListening = [access.onReset(finish), access.onEnd(finish)];
   signal?.addEventListener('abort', stop);
   sendMore();
   return {

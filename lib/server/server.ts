@@ -192,9 +192,9 @@ export class Server extends DisposableEmitter {
   at(time: number, send: () => unknown): Scheduled {
     checkNumber('the time of at(), in seconds as server.now counts them', time, -Infinity, LATEST_TIME);
     checkFunction('the second argument of at()', send);
-    const { scheduler } = this.session;
-    const bundle = scheduler.collect(Math.max(0, time), send);
-    return { cancel: () => scheduler.cancel(bundle) };
+    const { session } = this;
+    const bundle = session.schedule(Math.max(0, time), send);
+    return { cancel: () => session.cancel(bundle) };
   }
 
   /** Resolves when every command sent before it is done, but for those that wait for their time. */

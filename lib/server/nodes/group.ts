@@ -64,8 +64,18 @@ export class PermanentGroup extends Group {
   }
 
   override freeAll(): void {
-    super.freeAll();
-    if (this.id === 0 && this.session.commandQueue.isOpen) this.session.makeDefaultGroup();
+    if (!this.#isLiveRoot()) return super.freeAll();
+    this.session.keptGroups.keepThrough(() => super.freeAll());
+    this.session.makeDefaultGroup();
+  }
+
+  override deepFree(): void {
+    if (this.#isLiveRoot()) this.session.keptGroups.keepThrough(() => super.deepFree());
+    else super.deepFree();
+  }
+
+  #isLiveRoot(): boolean {
+    return this.id === 0 && this.session.isOpen;
   }
 }
 
@@ -77,6 +87,7 @@ export function startGroup(session: Session, options: GroupOptions): Group {
   const group = new Group(session, session.nodes.nextId());
   session.post([options.parallel ? '/p_new' : '/g_new', group.id, action, target]);
   group.track();
+  if (target === 0) session.keptGroups.moveLast();
   return group;
 }
 
@@ -89,4 +100,5 @@ export function orderNodes(session: Session, nodes: readonly ServerNode[], place
   const target = targetId(session, placement.target, action);
   const ids = nodes.filter((node) => node.state !== 'ended').map((node) => node.idIn(session));
   if (ids.length > 0) session.post(['/n_order', action, target, ...ids]);
+  if (target === 0) session.keptGroups.moveLast();
 }

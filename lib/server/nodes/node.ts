@@ -14,6 +14,7 @@ import type { ControlShape } from '../../synthdef/format/index.js';
 import { Bus } from '../resources/buses.js';
 import type { ControlTable } from '../definitions/control-table.js';
 import { checkControlsObject, checkFits, type ControlValues, writeControls } from './controls.js';
+import { GateTiming } from './gate-timing.js';
 import { NodePromises } from './node-promises.js';
 import { NO_TAG, RACE_TAG } from '../protocol/outcomes.js';
 import type { RequestOptions } from '../protocol/deadlines.js';
@@ -65,6 +66,7 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
   readonly #controls: ControlTable;
   #state: 'pending' | 'running' | 'paused' | 'ended' = 'pending';
   #startsAt = -Infinity;
+  #gateTiming: GateTiming | undefined = undefined;
   #promises: NodePromises | undefined = undefined;
   #unborn: { error: ScsynthError; isFailure: boolean } | undefined = undefined;
 
@@ -97,7 +99,7 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
 
   /** Sets controls. On a group, sets them on every synth in it that has them. */
   set(controls: ControlValues<Controls>): void {
-    if (this.#isOver() || this.#startsAt !== -Infinity) return this.#setWithCare(controls);
+    if (this.#isOver() || this.#startsAt !== -Infinity || this.#gateTiming) return this.#setWithCare(controls);
     this.#set(controls);
   }
 
@@ -121,9 +123,11 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
 
   /** Closes the gate, so that the envelope ends: in its own release time, or in `seconds`. */
   release(seconds?: number): void {
-    const { def } = this.#controls;
-    if (def !== undefined && def.control('gate') === undefined) {
-      throw new ScsynthError('UNKNOWN_CONTROL', `'${def.name}' has no control 'gate' to release it by. Use free().`);
+    if (!this.#mayHaveGate()) {
+      throw new ScsynthError(
+        'UNKNOWN_CONTROL',
+        `'${this.#controls.def?.name}' has no control 'gate' to release it by. Use free().`,
+      );
     }
     // EnvGen reads a gate of -1 or less as a release that takes -1 - gate seconds.
     const gate = seconds === undefined ? 0 : -1 - checkNumber('the seconds of release', seconds, 0);
@@ -159,6 +163,7 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
     const target = targetId(this.#session, placement.target, action);
     // Not a race: the target may be what is missing.
     this.command([MOVES[action], ...(action < FIRST_SIBLING_ACTION ? [target, this.id] : [this.id, target])], NO_TAG);
+    if (target === 0) this.#whenAlive(() => this.#session.keptGroups.moveLast());
   }
 
   /** Its place in the tree. */
@@ -204,6 +209,7 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
   track(): void {
     const { nodes, scheduler } = this.#session;
     nodes.add(this);
+    if (!this.isGroup && this.#mayHaveGate()) this.#gateTiming = new GateTiming(this.#session, this);
     if (scheduler.current === undefined) return;
     scheduler.current.add(this);
     this.#startsAt = scheduler.time ?? -Infinity;
@@ -213,6 +219,7 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
   noticeRunning(isRunning: boolean): void {
     this.#state = isRunning ? 'running' : 'paused';
     this.#startsAt = -Infinity;
+    this.#gateTiming?.noticeStart();
     this.#promises?.started.resolve();
   }
 
@@ -250,6 +257,11 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
     return this.#session.ask(message, pick, options);
   }
 
+  #mayHaveGate(): boolean {
+    const { def } = this.#controls;
+    return def === undefined || def.control('gate') !== undefined;
+  }
+
   /** A node is as good as ended once its server has begun to quit. */
   #isOver(): boolean {
     return this.#state === 'ended' || !this.#session.commandQueue.isOpen;
@@ -271,10 +283,20 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
   }
 
   #setWithCare(controls: object): void {
-    if (!this.#isOver()) return this.#whenAlive(() => this.#set(controls));
+    if (!this.#isOver()) return this.#whenAlive(() => this.#setMindingGate(controls));
     // Whether a typo is found should not depend on how long the synth happened to last.
     checkControlsObject(controls);
     for (const name in controls) this.#controls.find(name);
+  }
+
+  #setMindingGate(controls: object): void {
+    const timing = this.#gateTiming;
+    const gate = (controls as { gate?: unknown } | undefined)?.gate;
+    if (timing === undefined || gate === undefined || !timing.isTooSoon) return this.#set(controls);
+    const closes = gate === false || (typeof gate === 'number' && gate <= 0);
+    this.#set(closes ? { ...controls, gate: undefined } : controls);
+    if (closes) timing.holdBack(() => this.#set({ gate }));
+    else timing.overrule();
   }
 
   #set(controls: object): void {

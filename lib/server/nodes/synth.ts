@@ -86,5 +86,6 @@ export function startSynth<Controls extends ControlShape>(
   commandQueue.end();
   const synth = new Synth<Controls>(session, id, loadedDefinition);
   synth.track();
+  if (target === 0) session.keptGroups.moveLast();
   return synth;
 }

@@ -1,3 +1,4 @@
+import { throwLater } from '../../async/promises.js';
 import type { ScsynthError } from '../../errors/index.js';
 import type { TimeTag } from '../../osc/time-tag.js';
 import type { OscWriter } from '../../osc/writer.js';
@@ -5,7 +6,7 @@ import { failureError, type Reporter } from './events.js';
 import { NO_TAG, type Outcome } from './outcomes.js';
 import type { Failure } from './transport.js';
 
-/** Something that waits for a bundle to run. */
+/** Something that waits for a bundle's outcome. Exactly one of the two is called, and outside any bundle. */
 export interface BundleMember {
   bundleRan?(): void;
   bundleDropped?(error: ScsynthError): void;
@@ -30,6 +31,11 @@ export class Bundle implements Outcome {
     this.#events = events;
   }
 
+  /** False if it runs as soon as it arrives, and so cannot be withdrawn. */
+  get isTimed(): boolean {
+    return typeof this.time === 'number' || !this.time.isImmediate;
+  }
+
   add(member: BundleMember): void {
     if (this.#members) this.#members.push(member);
     else this.#members = [member];
@@ -42,14 +48,27 @@ export class Bundle implements Outcome {
   }
 
   done(): void {
-    for (const member of this.#settle()) member.bundleRan?.();
+    for (const member of this.#settle()) {
+      try {
+        member.bundleRan?.();
+      } catch (error) {
+        throwLater(error);
+      }
+    }
   }
 
-  abandon(error: ScsynthError): void {
-    for (const member of this.#settle()) member.bundleDropped?.(error);
+  /** Last first, so that each member finds things as it left them. */
+  abandon(reason: ScsynthError): void {
+    for (const member of this.#settle().reverse()) {
+      try {
+        member.bundleDropped?.(reason);
+      } catch (error) {
+        throwLater(error);
+      }
+    }
   }
 
-  #settle(): readonly BundleMember[] {
+  #settle(): BundleMember[] {
     const members = this.#members ?? [];
     this.#members = undefined;
     this.isSettled = true;

@@ -78,15 +78,15 @@ export class Scheduler {
       if (!this.#commandQueue.isOpen || bundle.tag <= 0 || !this.#transport.cancel(bundle.tag)) return false;
       this.#outcomes.take(bundle.tag);
     }
-    bundle.abandon(this.#droppedError());
-    for (const inner of bundle.inner ?? []) this.cancel(inner);
+    if (bundle.inner) for (const inner of bundle.inner.toReversed()) this.cancel(inner);
+    this.outside(() => bundle.abandon(this.#droppedError()));
     return true;
   }
 
   /** Withdraws this client's bundles, and leaves those of others. */
   cancelAll(): void {
     this.#commandQueue.flush();
-    for (const outcome of this.#outcomes.all()) if (outcome instanceof Bundle) this.cancel(outcome);
+    for (const outcome of [...this.#outcomes.all()].reverse()) if (outcome instanceof Bundle) this.cancel(outcome);
   }
 
   cleared(tag: number): void {
@@ -114,7 +114,7 @@ export class Scheduler {
   #send(bundle: Bundle): void {
     if (bundle.isSettled) return;
     const writer = bundle.writer!;
-    const isTimed = typeof bundle.time === 'number' || !bundle.time.isImmediate;
+    const { isTimed } = bundle;
     if (isTimed) this.#outcomes.set((bundle.tag = this.#outcomes.nextTag()), bundle);
     writer.view.setInt32(0, writer.length - ENTRY_HEADER_BYTES);
     writer.view.setInt32(4, bundle.tag);
@@ -123,6 +123,7 @@ export class Scheduler {
     if (this.#spare.length < SPARE_WRITERS && writer.length < SPARE_WRITER_BYTES) this.#spare.push(writer);
     // The caller may keep this thread busy past the bundle's time.
     if (isTimed) this.#commandQueue.flush();
+    else bundle.done();
     if (bundle.inner) for (const inner of bundle.inner) this.#send(inner);
   }
 }

@@ -1,15 +1,18 @@
 import { type CheckedMessage, forEachMessage } from '../../commands/index.js';
+import type { KeptGroups } from '../nodes/kept-groups.js';
 import { IGNORED, type Outcome } from '../protocol/outcomes.js';
-import type { Scheduler } from '../protocol/scheduler.js';
 import type { NodeTable } from './node-table.js';
 import type { RangeAllocator } from './range-allocator.js';
 
 const ALLOCATING = new Set(['/b_alloc', '/b_allocRead', '/b_allocReadChannel']);
+const EMPTYING = new Set(['/g_freeAll', '/g_deepFree']);
+const PLACING = new Set(['/s_new', '/s_newargs', '/g_new', '/p_new', '/g_tail', '/n_order']);
 
 interface AffectedState {
   readonly nodes: NodeTable;
   readonly buffers: RangeAllocator;
-  readonly scheduler: Scheduler;
+  readonly keptGroups: KeptGroups;
+  ifDropped(rollBack: () => unknown): void;
   whenRun(run: () => unknown): void;
   post(message: readonly unknown[], outcome: Outcome): void;
 }
@@ -24,8 +27,14 @@ export class RawEffects {
     this.#session = session;
   }
 
-  /** Call just after the message is written, while its bundle is still the current one. */
-  note(message: CheckedMessage): void {
+  /** Calls `write`, which sends the message. */
+  around(message: CheckedMessage, write: () => void): void {
+    const { keptGroups } = this.#session;
+    const { address, args, kinds } = message;
+    const namesRoot = !keptGroups.isEmpty && args.some((arg, i) => arg === 0 && kinds[i] === 'node');
+    if (namesRoot && EMPTYING.has(address)) keptGroups.keepThrough(write);
+    else write();
+    if (namesRoot && PLACING.has(address)) keptGroups.moveLast();
     this.#noteOne(message);
     if (message.completion) forEachMessage([message.completion], (inner) => this.#noteOne(inner));
   }
@@ -38,9 +47,9 @@ export class RawEffects {
   }
 
   #claim(id: number): void {
-    const { nodes, scheduler } = this.#session;
+    const { nodes } = this.#session;
     nodes.claim(id);
-    scheduler.current?.add({ bundleDropped: () => nodes.unclaim(id) });
+    this.#session.ifDropped(() => nodes.unclaim(id));
   }
 
   #noteBuffer(address: string, id: number): void {

@@ -10,6 +10,7 @@ import { throwLater } from '../../async/promises.js';
 import type { CommandQueue } from '../protocol/command-queue.js';
 import type { NodeInfos } from '../protocol/request.js';
 import type { Scheduler } from '../protocol/scheduler.js';
+import type { KeptGroups } from '../nodes/kept-groups.js';
 import type { NodeTable } from './node-table.js';
 import type { DeviceEvent, Failure, TransportListener } from '../protocol/transport.js';
 
@@ -38,6 +39,7 @@ interface ReplyTargets {
   readonly events: Reporter;
   readonly outcomes: Outcomes;
   readonly nodes: NodeTable;
+  readonly keptGroups: KeptGroups;
   readonly nodeInfos: NodeInfos;
   readonly scheduler: Scheduler;
   readonly commandQueue: CommandQueue;
@@ -128,6 +130,7 @@ export class ReplyRouter implements TransportListener {
     if (id === session.defaultGroupId) session.hasDefaultGroup = isStart;
     else if (isStart) session.nodes.started(id);
     else session.nodes.ended(id);
+    if (!isStart) session.keptGroups.noticeEnd(id);
     return true;
   }
 

@@ -1,3 +1,4 @@
+import { guarded } from '../../async/promises.js';
 import { ScsynthError } from '../../errors/index.js';
 import { RACE_TAG } from '../protocol/outcomes.js';
 import type { Session } from './session.js';
@@ -7,18 +8,24 @@ const OWNERS_GROUP = 1;
 
 /** Frees every node and drops every scheduled bundle. A client that shares its engine touches only its own. */
 export function reset(session: Session): Promise<void> {
-  const { defaultGroupId, nodes, scheduler } = session;
+  const { defaultGroupId, keptGroups, nodes, scheduler } = session;
   session.commandQueue.assertOpen();
   if (scheduler.current) throw new ScsynthError('INVALID_STATE', 'reset() cannot be scheduled with at()');
+  for (const listener of [...session.resetListeners]) guarded(listener);
   session.events.emit('reset');
   if (session.info.driver !== 'remote' || defaultGroupId === OWNERS_GROUP) {
     session.post(['/clearSched']);
-    session.post(['/g_freeAll', 0]);
+    keptGroups.keepThrough(() => session.post(['/g_freeAll', 0]));
     session.post(['/n_run', 0, 1]);
   } else {
     scheduler.cancelAll();
     session.post(['/n_free', defaultGroupId], RACE_TAG);
-    for (const { id } of nodes.all()) session.post(['/n_free', id], RACE_TAG);
+    const all = nodes.all();
+    keptGroups.keepThrough(() => all.forEach(({ id }) => session.post(['/n_free', id], RACE_TAG)));
+    // A bundle that has left for the server cannot be withdrawn, so its nodes are freed as soon as they are made.
+    for (const { id, startsAt } of all) {
+      if (startsAt > -Infinity) scheduler.collect(startsAt, () => session.post(['/n_free', id], RACE_TAG));
+    }
   }
   session.makeDefaultGroup();
   return session.ask(['/sync'], () => {});

@@ -2,6 +2,7 @@ import type { Timer } from '../../async/timers.js';
 import type { CheckContext, CheckedPart } from '../../commands/index.js';
 import type { ScsynthError } from '../../errors/index.js';
 import type { SynthDef } from '../../synthdef/format/index.js';
+import type { KeptGroup } from '../nodes/kept-groups.js';
 import type { Bundle } from '../protocol/bundle.js';
 import type { Deadlines } from '../protocol/deadlines.js';
 import type { EmbeddedEngine } from '../protocol/embedded-engine.js';
@@ -35,6 +36,8 @@ export interface ServerAccess {
   readonly hasEnded: boolean;
   /** Calls back once, when the engine has gone. A quit waits for what it gives. Gives the function that stops that. */
   onEnd(listener: (error: ScsynthError) => unknown): () => void;
+  /** Calls back as `reset()` begins, before its public event and its commands. Gives the function that stops that. */
+  onReset(listener: () => void): () => void;
   /** Passes on every notice. Gives the function that stops that. */
   onNotice(listener: NoticeListener): () => void;
   /** Tells the application of something that has no caller to throw to. */
@@ -63,8 +66,15 @@ export interface ServerAccess {
   cancel(bundle: ScheduledBundle): boolean;
   /** Runs a function whose commands go out at once, even from inside a bundle. */
   outsideBundle<T>(run: () => T): T;
-  /** Calls a function at once or, inside a timed bundle, when that has run. */
-  whenRun(run: () => unknown): void;
+  /**
+   * Ties a change on this side to the commands sent just now. Outside a bundle it commits at once. Inside one, exactly
+   * one of the two is called, later and outside any bundle: `commit` when the bundle has run, or `rollBack` when it
+   * never will, because it was cancelled or cleared, its function threw, or the engine has gone. A bundle's changes are
+   * rolled back last first.
+   */
+  whenRun(commit: () => unknown, rollBack?: (reason: ScsynthError) => unknown): void;
+  /** As `whenRun`, for a change that has been made already, and needs only to be undone. */
+  ifDropped(rollBack: (reason: ScsynthError) => unknown): void;
   /** Calls back when the sample clock reaches `time`. Offline, time stops at the first block boundary from there. */
   setTimer(time: number, callback: () => void): Timer;
   /** The time of the first timer, or Infinity. */
@@ -87,6 +97,11 @@ export interface ServerAccess {
   hasNode(id: number): boolean;
   /** Keeps the application's nodes out of a range, until the function that it gives is called. */
   reserveNodeIds(range: IdRange): () => void;
+  /**
+   * Makes a group at once, and keeps it after all other nodes. `fill` starts the synths in it: now, and again whenever
+   * it is made anew, which is before the next block when `reset()` or a command of this client empties the root group.
+   */
+  keepLast(fill: (groupId: number) => void): KeptGroup;
   readonly audioBuses: RangeAllocator;
   readonly controlBuses: RangeAllocator;
   readonly buffers: RangeAllocator;

@@ -14,6 +14,7 @@ import { Definitions } from '../definitions/definitions.js';
 import type { EmbeddedEngine } from '../protocol/embedded-engine.js';
 import type { Reporter } from '../protocol/events.js';
 import { type NoticeListener, ReplyRouter } from './reply-router.js';
+import { type KeptGroup, KeptGroups } from '../nodes/kept-groups.js';
 import { NodeTable } from './node-table.js';
 import { OfflineRunner } from './offline.js';
 import { CommandQueue } from '../protocol/command-queue.js';
@@ -26,6 +27,14 @@ import { NodeInfos, Request } from '../protocol/request.js';
 import { Scheduler } from '../protocol/scheduler.js';
 import { type Timer, Timers } from '../../async/timers.js';
 import type { IdRange, IdSpace, ServerInfo, Transport } from '../protocol/transport.js';
+
+/** The session whose bundle was opened last, while its function runs. */
+let filling: Session | undefined;
+
+/** Whose bundle commands go into just now, for code that is called inside `at()` and has no server of its own. */
+export function accessInBundle(): ServerAccess | undefined {
+  return filling?.bundle && filling;
+}
 
 const same = (reply: unknown): unknown => reply;
 
@@ -51,6 +60,8 @@ export class Session implements ServerAccess {
   readonly definitions = new Definitions();
   readonly noticeListeners = new Set<NoticeListener>();
   readonly endListeners = new Set<(error: ScsynthError) => unknown>();
+  readonly resetListeners = new Set<() => void>();
+  readonly keptGroups = new KeptGroups(this);
   readonly defaultGroupId: number;
   /** False once something has freed it. It is made again when it is next needed. */
   hasDefaultGroup = true;
@@ -142,8 +153,7 @@ export class Session implements ServerAccess {
       const write = (): void => {
         if (outcome && count === 0) this.post(['/none'], outcome);
         for (const message of messages) {
-          this.#write(message, shared);
-          this.#rawEffects.note(message);
+          this.#rawEffects.around(message, () => this.#write(message, shared));
         }
       };
       if (time === undefined || (time.isImmediate && this.scheduler.current)) write();
@@ -178,10 +188,18 @@ export class Session implements ServerAccess {
     }
   }
 
-  whenRun(run: () => unknown): void {
+  whenRun(commit: () => unknown, rollBack?: (reason: ScsynthError) => unknown): void {
     const bundle = this.scheduler.current;
-    if (bundle && (typeof bundle.time === 'number' || !bundle.time.isImmediate)) bundle.add({ bundleRan: run });
-    else run();
+    if (bundle) bundle.add({ bundleRan: commit, bundleDropped: rollBack });
+    else commit();
+  }
+
+  ifDropped(rollBack: (reason: ScsynthError) => unknown): void {
+    this.scheduler.current?.add({ bundleDropped: rollBack });
+  }
+
+  keepLast(fill: (groupId: number) => void): KeptGroup {
+    return this.keptGroups.add(fill);
   }
 
   /** It may be there already, which is no failure. */
@@ -193,6 +211,11 @@ export class Session implements ServerAccess {
   onEnd(listener: (error: ScsynthError) => unknown): () => void {
     this.endListeners.add(listener);
     return () => void this.endListeners.delete(listener);
+  }
+
+  onReset(listener: () => void): () => void {
+    this.resetListeners.add(listener);
+    return () => void this.resetListeners.delete(listener);
   }
 
   onNotice(listener: NoticeListener): () => void {
@@ -209,7 +232,14 @@ export class Session implements ServerAccess {
   }
 
   schedule(time: Bundle['time'], fill: () => unknown): Bundle {
-    return this.scheduler.collect(time, fill);
+    const outer = filling;
+    // eslint-disable-next-line @typescript-eslint/no-this-alias
+    filling = this;
+    try {
+      return this.scheduler.collect(time, fill);
+    } finally {
+      filling = outer;
+    }
   }
 
   cancel(bundle: Bundle): boolean {
@@ -273,6 +303,6 @@ export class Session implements ServerAccess {
     commandQueue.end();
     if (typeof outcome === 'number') return;
     outcomes.set(tag, outcome);
-    this.scheduler.current?.add({ bundleDropped: (error) => outcomes.take(tag)?.abandon(error) });
+    this.ifDropped((reason) => outcomes.take(tag)?.abandon(reason));
   }
 }

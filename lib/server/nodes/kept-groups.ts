@@ -1,0 +1,82 @@
+import { guarded } from '../../async/promises.js';
+import { TimeTag } from '../../osc/time-tag.js';
+import { IGNORED, RACE_TAG } from '../protocol/outcomes.js';
+import type { Session } from '../session/session.js';
+
+/** A group that stays last in the root group, and comes back whenever something frees it. */
+export interface KeptGroup {
+  /** The same each time that it is made. */
+  readonly id: number;
+  /** Frees it for good. */
+  free(): void;
+}
+
+interface Kept {
+  readonly fill: (id: number) => void;
+  /** How many commands that make it anew are on their way, so that an end which they follow needs no answer. */
+  underWay: number;
+}
+
+/** The groups that are kept after everything else, in the order that they run in. */
+export class KeptGroups {
+  readonly #session: Session;
+  readonly #groups = new Map<number, Kept>();
+
+  constructor(session: Session) {
+    this.#session = session;
+  }
+
+  add(fill: Kept['fill']): KeptGroup {
+    const session = this.#session;
+    const id = session.nodes.nextId();
+    const kept = { fill, underWay: 0 };
+    session.outsideBundle(() => this.#atOnce(() => this.#make(id, kept)));
+    const unreserve = session.nodes.reserve({ start: id, end: id + 1 });
+    this.#groups.set(id, kept);
+    const free = (): void => {
+      if (!this.#groups.delete(id)) return;
+      unreserve();
+      if (session.isOpen) session.outsideBundle(() => session.post(['/n_free', id], RACE_TAG));
+    };
+    return { id, free };
+  }
+
+  /** Sends commands that empty the root group, and makes the groups anew before the next block. */
+  keepThrough(clear: () => void): void {
+    if (this.#groups.size === 0) return clear();
+    this.#atOnce(() => {
+      clear();
+      for (const [id, kept] of this.#groups) guarded(() => this.#make(id, kept));
+    });
+  }
+
+  /** Call after a command that may have put a node at the tail of the root group. */
+  moveLast(): void {
+    for (const id of this.#groups.keys()) this.#session.post(['/g_tail', 0, id], RACE_TAG);
+  }
+
+  get isEmpty(): boolean {
+    return this.#groups.size === 0;
+  }
+
+  /** Another client, or a command that names the group, can free it too. */
+  noticeEnd(id: number): void {
+    const kept = this.#groups.get(id);
+    if (kept?.underWay === 0 && this.#session.isOpen) guarded(() => this.#atOnce(() => this.#make(id, kept)));
+  }
+
+  #make(id: number, kept: Kept): void {
+    const session = this.#session;
+    const isPrompt = !session.bundle?.isTimed;
+    const arrived = (): void => void (isPrompt && kept.underWay--);
+    session.post(['/g_new', id, 1, 0], { ...IGNORED, done: arrived, abandon: arrived });
+    if (isPrompt) kept.underWay++;
+    session.post(['/g_freeAll', id], RACE_TAG);
+    kept.fill(id);
+  }
+
+  #atOnce(send: () => void): void {
+    if (this.#session.bundle) send();
+    else this.#session.schedule(TimeTag.immediately, send);
+  }
+}
