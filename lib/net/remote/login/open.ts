@@ -1,5 +1,6 @@
 import { abortedError, checkInteger, checkNumber, ScsynthError } from '../../../errors/index.js';
 import { encode } from '../../../osc/encode.js';
+import { NO_LATENCY } from '../../../server/protocol/latency.js';
 import type { ServerInfo } from '../../../server/protocol/transport.js';
 import { passwordPacket } from '../../password.js';
 import { STOCK_SIZES } from '../../shares.js';
@@ -115,6 +116,7 @@ export function describeConnection(link: Link, told: Welcome, settings: RemoteSe
     ...ASSUMED,
     periodSize: known.blockSize ?? ASSUMED.periodSize,
     ...known,
+    ...NO_LATENCY,
     realtimePriority: false,
   });
   const firstPrivateBus = known.inputs === undefined || known.outputs === undefined ? MAX_LIKELY_CHANNELS : 0;
