@@ -188,6 +188,12 @@ void loadPlugins(InterfaceTable& table, PluginHooks hooks, const std::string& co
   }
 }
 
+void defineOwnUGen(const char* name, const UGenFunctions& functions) {
+  const std::unique_lock lock(registry().mutex);
+  registry().loadingMayUseFft = false;
+  defineUnit(name, functions.size, functions.constructor, functions.destructor, 0);
+}
+
 void requireUGen(const std::string& name, const std::string& definitionName) {
   if (std::count(std::begin(kDesktopUGens), std::end(kDesktopUGens), name)) {
     const std::unique_lock lock(registry().mutex);

@@ -35,6 +35,9 @@ struct PluginCommand {
 void loadPlugins(InterfaceTable& table, PluginHooks hooks, const std::string& coreFolder,
                  const std::vector<std::string>& paths);
 
+// Defines a UGen that is written in the addon, once an engine has booted. A name that is taken stays as it is.
+void defineOwnUGen(const char* name, const UGenFunctions& functions);
+
 // Gets ready whatever the UGen needs. Throws Failure if no plugin defines it.
 void requireUGen(const std::string& name, const std::string& definitionName);
 // Loads every core plugin, once an engine has booted. Throws Failure.
