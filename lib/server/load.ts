@@ -30,7 +30,13 @@ async function findFiles(folder: string): Promise<string[]> {
   return files;
 }
 
-async function readPath(path: string): Promise<SynthDef[]> {
+/** What could be read, and why each of the other files could not. */
+interface Found {
+  readonly defs: SynthDef[];
+  readonly errors: ScsynthError[];
+}
+
+async function readPath(path: string): Promise<Found> {
   let files;
   try {
     files = (await stat(path)).isDirectory() ? (await findFiles(path)).sort() : [path];
@@ -38,13 +44,14 @@ async function readPath(path: string): Promise<SynthDef[]> {
     throw fileError('read', path, error);
   }
   if (files.length === 0) throw new ScsynthError('FILE_NOT_FOUND', `The folder '${path}' holds no .scsyndef file`);
+  const errors: ScsynthError[] = [];
   const defs = [];
-  for (const file of files) defs.push(await readDefinitions(file));
-  return defs.flat();
+  for (const file of files) defs.push(await readDefinitions(file).catch((error) => (errors.push(error), [])));
+  return { defs: defs.flat(), errors };
 }
 
 /** One command for each, so that one that the engine refuses does not take the others with it. */
-async function sendDefinitions(session: Session, defs: SynthDef[]): Promise<SynthDef[]> {
+async function sendDefinitions(session: Session, { defs, errors }: Found): Promise<SynthDef[]> {
   const { definitions } = session;
   const send = async (def: SynthDef): Promise<void> => {
     definitions.add(def);
@@ -56,10 +63,11 @@ async function sendDefinitions(session: Session, defs: SynthDef[]): Promise<Synt
     }
   };
   const results = await Promise.allSettled(defs.map(send));
-  const errors: ScsynthError[] = results.flatMap((result) => (result.status === 'rejected' ? [result.reason] : []));
+  const total = defs.length + errors.length;
+  for (const result of results) if (result.status === 'rejected') errors.push(result.reason);
   if (errors.length === 0) return defs;
   if (errors.length === 1) throw errors[0];
-  const message = `${errors.length} of ${defs.length} definitions did not load. The first: ${errors[0].message}`;
+  const message = `${errors.length} of ${total} definitions did not load. The first: ${errors[0].message}`;
   throw new ScsynthError(errors[0].code, message, { cause: new AggregateError(errors) });
 }
 
@@ -80,8 +88,8 @@ export function loadDefinitions(
     session.commandQueue.assertOpen();
     const work =
       typeof source === 'string' || source instanceof URL
-        ? readPath(checkPath('the path of load', source)).then((defs) => sendDefinitions(session, defs))
-        : sendDefinitions(session, inMemory(source));
+        ? readPath(checkPath('the path of load', source)).then((found) => sendDefinitions(session, found))
+        : sendDefinitions(session, { defs: inMemory(source), errors: [] });
     return session.deadlines.limit('load', options, work);
   });
 }

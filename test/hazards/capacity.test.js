@@ -3,7 +3,9 @@ import assert from 'node:assert/strict';
 import { CombN, DC, FFT, IFFT, Impulse, LocalBuf, Out, SendReply, synthDef } from 'node-scsynth/synthdef';
 import { hazards } from './harness.js';
 
-const echo = synthDef('echo', { seconds: 1 }, ({ seconds }) => Out.ar(1, CombN.ar(DC.ar(0), seconds)));
+const echo = synthDef('echo', { seconds: 1, dry: 0 }, ({ seconds, dry }) =>
+  Out.ar(0, CombN.ar(DC.ar(0), seconds).add(dry)),
+);
 const local = synthDef('local', { frames: 1024 }, ({ frames }) =>
   Out.ar(1, IFFT.ar(FFT.new(LocalBuf.new(frames), DC.ar(0)))),
 );
@@ -24,13 +26,14 @@ await hazards(import.meta.url, {
     },
   },
 
-  'a synth that finds no real-time memory ends, and names the option': {
+  'a UGen that finds no real-time memory is silent alone, and names the option': {
     realtimeMemory: 1 << 20,
     async run(bench) {
       await bench.server.load([echo, local]);
-      const synths = [bench.server.synth(echo, { seconds: 100 }), bench.server.synth(local, { frames: 2 ** 20 })];
-      await bench.play();
-      await Promise.all(synths.map((synth) => synth.ended));
+      bench.server.synth(echo, { seconds: 100, dry: 0.25 });
+      bench.server.synth(local, { frames: 2 ** 20 });
+      assert.equal(await bench.listen(), 0.25);
+      assert.equal((await bench.server.status()).synths, 2);
       assert.equal(
         bench.failures.filter(({ code, message }) => code === 'EXHAUSTED' && /realtimeMemory/.test(message)).length,
         2,
@@ -50,7 +53,10 @@ await hazards(import.meta.url, {
           await bench.play();
         }
         const { synths } = await bench.server.status();
-        assert.equal(synths + bench.failures.filter(({ code }) => code === 'EXHAUSTED').length, 810);
+        const refused = bench.failures.filter(
+          ({ code, message }) => code === 'EXHAUSTED' && !/is silent/.test(message),
+        );
+        assert.equal(synths + refused.length, 810);
         assert.ok(synths < 810);
         bench.failures.length = 0;
         bench.send(['/g_freeAll', 1]);

@@ -6,6 +6,8 @@ import { definitionBytes } from './hand-made.js';
 import { hazards, level } from './harness.js';
 
 const SINE = ['SinOsc.ar', [440, 0]];
+const QUARTER = ['DC.ar', [0.25]];
+const out = (ugen) => ['Out.ar', [0, [ugen]], 0];
 
 /** From memory and from a file, which only the addon reads. */
 async function refusesBytes(bench, bytes, pattern) {
@@ -46,27 +48,63 @@ await hazards(import.meta.url, {
     await refuses(bench, [['Theremin.ar', []]], /^UNKNOWN_UGEN: .*'Theremin'.*pluginPaths/);
   },
 
-  async 'too few inputs or outputs are refused'(bench) {
-    await refuses(bench, [['SinOsc.ar', []]], /^INVALID_SYNTHDEF: .*SinOsc.*0 inputs but needs 2/);
-    await refuses(bench, [['Out.kr', [], 0]], /Out.*needs 1/);
-    await refuses(bench, [['Dseq.dr', [1]]], /Dseq.*needs 2/);
-    await refuses(bench, [['RecordBuf.ar', [0, 0]]], /RecordBuf.*needs 8/);
-    await refuses(bench, [SINE, ['Pan2.ar', [[0], 0, 1], 1]], /Pan2.*1 outputs but writes 2/);
-    await refuses(bench, [['Demand.kr', [0, 0, 1, 2], 1]], /Demand.*writes 2/);
+  async 'missing inputs are 0, and missing outputs are added'(bench) {
+    const lines = [];
+    bench.server.on('log', (line) => lines.push(line));
+    assert.equal(await peakOf(bench, [['LFPulse.ar', [1, 0, 1]], ['MulAdd.ar', [[0], 0.25]], out(1)]), 0.25);
+    assert.match(lines.join(), /'made', UGen 1 \(MulAdd\) has 2 of its 3 inputs/);
+    assert.equal(await peakOf(bench, [QUARTER, ['Pan2.ar', [[0], -1, 1], 1], out(1)]), 0.25);
+    assert.equal(await peakOf(bench, [['Dseq.dr', [1]], ['Duty.ar', [1, 0, 0, [0]]], out(1)]), 0);
+    for (const ugen of [
+      ['SinOsc.ar', []],
+      ['Out.kr', [], 0],
+      ['Demand.kr', [1, 0, 1, 2], 1],
+    ]) {
+      assert.equal(await peakOf(bench, [ugen, QUARTER, out(1)]), 0.25, ugen[0]);
+    }
+  },
+
+  async 'more channels than Warp1 has room for are refused'(bench) {
     await refuses(bench, [['Warp1.ar', [0, 0, 1, 0.2, -1, 8, 0, 1], 17]], /Warp1.*16 channels/);
   },
 
-  async 'wrong rates are refused'(bench) {
-    await refuses(bench, [['Out.ar', [0, 1], 0]], /^INVALID_SYNTHDEF: .*Out.*K2A/);
-    await refuses(bench, [['LPF.ar', [1, 440]]], /LPF.*K2A/);
-    await refuses(bench, [['SinOsc.dr', [440, 0]]], /SinOsc.*demand rate/);
-    await refuses(bench, [SINE, ['Convolution.kr', [[0], [0], 512]]], /Convolution.*audio rate/);
+  async 'a slow input that is read as a block holds its value'(bench) {
+    assert.equal(await peakOf(bench, [['Out.ar', [0, 0.25], 0]]), 0.25);
+    assert.equal(await peakOf(bench, [['Control.kr', []], out(0)], { x: 0.25 }), 0.25);
+    // More of them than there are wire buffers.
+    const items = Array.from({ length: 200 }, (_, i) => i / 256);
+    assert.equal(await peakOf(bench, [['DC.ar', [64]], ['Select.ar', [[0], ...items]], out(1)]), 0.25);
   },
 
-  async 'local buffers need their room'(bench) {
+  async 'a UGen that has no code for demand rate gives one sample for each pull'(bench) {
+    const ugens = [
+      ['LFSaw.ar', [7000, 0]],
+      ['Line.dr', [0.25, 0.25, 1, 0]],
+      ['Dseq.dr', [Infinity, [1]]],
+      ['Demand.ar', [[0], [0], [2]]],
+    ];
+    assert.equal(await peakOf(bench, [...ugens, out(3)]), 0.25);
+    const unpulled = [
+      ['Impulse.dr', [10, 0]],
+      ['Poll.dr', [[0], 1, -1, 1, 120]],
+    ];
+    assert.equal(await peakOf(bench, [...unpulled, QUARTER, out(2)]), 0.25);
+  },
+
+  async 'UGens that write whole blocks do no harm at control rate'(bench) {
+    assert.equal(await peakOf(bench, [SINE, ['Convolution.kr', [[0], [0], 64]], QUARTER, out(2)]), 0.25);
+    const echo = [
+      ['OffsetOut.kr', [7, 0.25], 0],
+      ['InFeedback.kr', [7]],
+    ];
+    assert.equal(await peakOf(bench, [...echo, out(1)]), 0.25);
+  },
+
+  async 'a local buffer that was not counted is -1, and is named'(bench) {
     const local = ['LocalBuf.ir', [1, 64]];
     for (const ugens of [[local], [['MaxLocalBufs.ir', [0]], local], [['MaxLocalBufs.ir', [1]], local, local]]) {
-      await refuses(bench, ugens, /^INVALID_SYNTHDEF: .*MaxLocalBufs/);
+      assert.equal(await peakOf(bench, [...ugens, out(ugens.length - 1)]), 1);
+      await bench.failed(/^OUT_OF_RANGE: .*MaxLocalBufs/);
     }
   },
 
@@ -78,7 +116,6 @@ await hazards(import.meta.url, {
   },
 
   async 'what older and other compilers write plays'(bench) {
-    const out = (ugen) => ['Out.ar', [0, [ugen]], 0];
     assert.equal(await peakOf(bench, [['LocalIn.ar', []], ['DC.ar', [0.25]], ['LocalOut.ar', [[1]], 0], out(0)]), 0.25);
     assert.equal(
       await peakOf(bench, [

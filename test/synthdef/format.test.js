@@ -1,8 +1,11 @@
 import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { decodeSynthDefs, encodeSynthDefs, Out, Pan2, SinOsc, SynthDef, synthDef } from 'node-scsynth/synthdef';
 import t from 'tap';
-import { bootFor, lastSamples } from '../support/engine.js';
+import { bootFor, lastSamples, temporaryFolder } from '../support/engine.js';
 import { runSclang } from '../support/sclang.js';
 
 const { files } = await runSclang(
@@ -45,6 +48,60 @@ t.test('formats 0 and 1 are read as the same definitions', async (t) => {
   t.equal((await lastSamples(server))[0], 0.125);
 });
 
+/** Format 3 has a size before each definition, and its block size and resampling factor after it. */
+function inFormat3(defs, { blockSize = 0, later = 0 } = {}) {
+  const head = Buffer.from(encodeSynthDefs(defs).subarray(0, 10)).fill(3, 7, 8);
+  const sized = defs.map((def) => {
+    const bytes = Buffer.concat([def.toBytes().subarray(6), Buffer.alloc(16 + later)]);
+    bytes.writeInt32BE(bytes.length);
+    bytes.writeInt32BE(blockSize, bytes.length - later - 16);
+    bytes.writeFloatBE(1, bytes.length - later - 8);
+    return bytes;
+  });
+  return Buffer.concat([head, ...sized]);
+}
+
+t.test('format 3 is read, here and by the engine, also with fields that come later', async (t) => {
+  const defs = decodeSynthDefs(files[2]);
+  const path = join(temporaryFolder(t), 'three.scsyndef');
+  for (const bytes of [inFormat3(defs), inFormat3(defs, { later: 6 })]) {
+    t.equal(Buffer.compare(encodeSynthDefs(decodeSynthDefs(bytes)), files[2]), 0);
+    const server = await bootFor(t);
+    writeFileSync(path, bytes);
+    await server.request(['/d_load', path]);
+    server.send(['/s_new', 'töne.soft', -1, 0, 0]);
+    t.equal((await lastSamples(server))[0], 0.125);
+    t.throws(() => decodeSynthDefs(bytes.subarray(0, -1)), /cut short/);
+    t.throws(() => decodeSynthDefs(Buffer.from(bytes).fill(0, 10, 14)), /longer than its size says/);
+  }
+
+  const server = await bootFor(t);
+  const reblocked = inFormat3([defs[0]], { blockSize: 1 });
+  const told = [once(process, 'warning'), once(server, 'log')];
+  writeFileSync(path, reblocked);
+  await server.request(['/d_load', path]);
+  decodeSynthDefs(reblocked);
+  for (const [said] of await Promise.all(told)) t.match(String(said), /'töne' uses Reblock or Resample/);
+});
+
+t.test('what does no harm in a file is taken: NaN, a name with no value, a stray newline', async (t) => {
+  const bytes = Buffer.concat([files[2], Buffer.from('\r\n')]);
+  bytes.writeFloatBE(NaN, 20);
+  bytes.writeInt32BE(99, bytes.indexOf('amp') + 3);
+  const [def] = await (await bootFor(t)).load(bytes);
+  t.same([def.graph.constants[0], def.controls.map(({ name }) => name)], [NaN, ['out', 'freqs']]);
+  t.throws(() => decodeSynthDefs(Buffer.concat([files[2], files[2]])), /data follows/);
+});
+
+t.test('a damaged file in a folder is named, and the others load', async (t) => {
+  const [folder, server] = [temporaryFolder(t), await bootFor(t)];
+  writeFileSync(join(folder, 'a.scsyndef'), files[2].subarray(0, 50));
+  writeFileSync(join(folder, 'b.scsyndef'), files[2]);
+  await t.rejects(server.load(folder), { code: 'INVALID_SYNTHDEF', message: /a\.scsyndef/ });
+  server.synth('töne');
+  t.equal((await lastSamples(server))[0], 0.25);
+});
+
 t.test('a name in an old 8-bit encoding is read as Latin-1, and padding is ignored', async (t) => {
   const bytes = Buffer.concat([files.single, Buffer.alloc(3)]);
   bytes[bytes.indexOf('plain') + 2] = 0xe4;
@@ -77,7 +134,7 @@ t.test('damage is refused', async (t) => {
         Buffer.concat([files[2].subarray(0, offset), Buffer.from(bytes), files[2].subarray(offset + bytes.length)]),
       );
   t.throws(changed(0, 0x52), /does not begin with 'SCgf'/);
-  t.throws(changed(7, 3), /format 3; 0, 1 and 2 are known/);
+  t.throws(changed(7, 4), /format 4; 0 to 3 are known/);
   t.throws(changed(9, 1), /data follows the last definition/);
   t.throws(changed(16, 0x7f, 0xff, 0xff, 0xff), /2147483647 constants/);
   t.throws(changed(16, 0xff), /-\d+ constants/);

@@ -13,6 +13,14 @@ export function nameFault(name: unknown, maxBytes: number = LIMITS.nameBytes): s
 const isIndex = (value: unknown, length: number): boolean =>
   Number.isInteger(value) && (value as number) >= 0 && (value as number) < length;
 
+const graphsWithNaN = new WeakSet<SynthDefGraph>();
+
+/** NaN in a graph written in JavaScript is a mistake. In a file it is what sclang makes of `0/0`, and it plays. */
+export function allowingNaN(graph: SynthDefGraph): SynthDefGraph {
+  graphsWithNaN.add(graph);
+  return graph;
+}
+
 /** Copies a graph while checking all that the engine takes on trust. The copy is frozen, and in single precision. */
 class GraphChecker {
   readonly #source: SynthDefGraph;
@@ -92,7 +100,7 @@ class GraphChecker {
 
   #numbers(what: string, values: readonly number[], most = Infinity): readonly number[] {
     return this.#list(what, values, most, (value) =>
-      typeof value === 'number' && !Number.isNaN(value)
+      typeof value === 'number' && (!Number.isNaN(value) || graphsWithNaN.has(this.#source))
         ? Math.fround(value)
         : this.#fail(`its ${what} include ${describe(value)}`),
     );

@@ -1,6 +1,15 @@
 import { isUtf8 } from 'node:buffer';
 import { ScsynthError } from '../../errors/index.js';
+import { rationedWarnings } from '../../errors/warnings.js';
+import { allowingNaN } from './check.js';
 import { LIMITS, RATES, type GraphInput, type GraphUGen, type SynthDefGraph } from './graph.js';
+
+const warn = rationedWarnings('Further definitions that use Reblock or Resample are not listed');
+
+function warnOfOwnRates(name: string): void {
+  const message = `SynthDef '${name}' uses Reblock or Resample, which engine 3.13 lacks. It runs at the server's rates`;
+  warn(new ScsynthError('UNSUPPORTED', message));
+}
 
 /** Follows the layout of a file. What the fields say is judged by `checkGraph`. */
 class FileReader {
@@ -18,12 +27,33 @@ class FileReader {
     if (this.#bytes.toString('latin1', 0, 4) !== 'SCgf') this.#fail("it does not begin with 'SCgf'");
     this.#offset = 4;
     this.#version = this.#integer(4);
-    if (this.#version < 0 || this.#version > 2) this.#fail(`it has format ${this.#version}; 0, 1 and 2 are known`);
-    this.#width = this.#version === 2 ? 4 : 2;
-    const graphs = this.#list('definitions', this.#integer(2), 9, () => this.#graph());
-    // Zeros are padding. Anything else means a wrong count or two files run together.
-    if (this.#bytes.subarray(this.#offset).some((byte) => byte !== 0)) this.#fail('data follows the last definition');
+    if (this.#version < 0 || this.#version > 3) this.#fail(`it has format ${this.#version}; 0 to 3 are known`);
+    this.#width = this.#version >= 2 ? 4 : 2;
+    const graphs = this.#list('definitions', this.#integer(2), 9, () => this.#definition());
+    if (this.#hasMoreDefinitions()) this.#fail('data follows the last definition');
     return graphs;
+  }
+
+  /** Padding and a stray newline do no harm. A wrong count, or two files run together, would lose definitions. */
+  #hasMoreDefinitions(): boolean {
+    if (this.#offset === this.#bytes.length) return false;
+    if (this.#bytes.toString('latin1', this.#offset, this.#offset + 4) === 'SCgf') return true;
+    try {
+      return this.#definition().ugens.length > 0;
+    } catch {
+      return false;
+    }
+  }
+
+  /** Format 3 puts each definition's size before it, so that a reader can pass over the fields that it does not know. */
+  #definition(): SynthDefGraph {
+    if (this.#version < 3) return this.#graph();
+    const end = this.#offset + this.#integer();
+    const graph = this.#graph();
+    if (end < this.#offset) this.#fail(`'${graph.name}' is longer than its size says`);
+    const added = this.#bytes.subarray(this.#take(end - this.#offset), end);
+    if (added.length >= 16 && (added.readInt32BE(0) !== 0 || added.readFloatBE(8) !== 1)) warnOfOwnRates(graph.name);
+    return graph;
   }
 
   #graph(): SynthDefGraph {
@@ -39,7 +69,9 @@ class FileReader {
       name: this.#name(),
       controlValues: this.#floats('variant values', controlValues.length),
     }));
-    return { name, constants, controlValues, controlNames, ugens, variants };
+    // The engine ignores what is set under a name that has no value.
+    const usable = controlNames.filter(({ name, index }) => name !== '' && index >= 0 && index < controlValues.length);
+    return allowingNaN({ name, constants, controlValues, controlNames: usable, ugens, variants });
   }
 
   #ugen(): GraphUGen {

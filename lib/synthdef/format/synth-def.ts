@@ -52,7 +52,7 @@ export class SynthDef<Controls extends ControlShape = ControlShape> {
   }
 }
 
-/** Reads every definition of a `.scsyndef` file of format 0, 1 or 2. Throws `INVALID_SYNTHDEF` if it is damaged. */
+/** Reads every definition of a `.scsyndef` file of format 0 to 3. Throws `INVALID_SYNTHDEF` if it is damaged. */
 export function decodeSynthDefs(bytes: Uint8Array): SynthDef[] {
   if (!(bytes instanceof Uint8Array)) throw invalidArgument('decodeSynthDefs', 'a Uint8Array', bytes);
   return readGraphs(bytes).map((graph) => new SynthDef(graph));

@@ -9,9 +9,7 @@
 namespace nodesc {
 namespace {
 
-WorldHandle::Compiled compile(ParsedDefinition& parsed, WorldHandle& worker, int wireBuffers) {
-  for (const ParsedUnit& unit : parsed.units) requireUGen(unit.name, parsed.name);
-  checkDefinition(parsed);
+WorldHandle::Compiled compile(const ParsedDefinition& parsed, WorldHandle& worker, int wireBuffers) {
   const std::string bytes = encodeForEngine(parsed);
   std::string message;
   writeOsc(
@@ -50,7 +48,11 @@ Definition::Definition(ParsedDefinition parsed, WorldHandle& worker, int wireBuf
                    [](auto* a, auto* b) { return nameBefore(a->name, b->name); });
   names_.emplace(name, NamedDefinition{this, nullptr});
   for (const Variant& variant : variants_) names_.emplace(variant.name, NamedDefinition{this, &variant});
+  for (const ParsedUnit& unit : parsed.units) requireUGen(unit.name, parsed.name);
+  mendDefinition(parsed);
+  confinement = Confinement(parsed, worker->mBufLength);
   compiled = compile(parsed, worker, wireBuffers);
+  confinement.reserveIn(*compiled.definition);
   address_.emplace(compiled.definition, this);
 }
 

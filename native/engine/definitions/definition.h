@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "engine/definitions/parsed_definition.h"
+#include "engine/definitions/confinement.h"
 #include "engine/host/world_handle.h"
 #include "engine/support/handoff.h"
 
@@ -33,6 +33,7 @@ class Definition : public Disposable {
   // In the order of their indexes.
   const std::vector<NamedControl> controls;
   WorldHandle::Compiled compiled;
+  Confinement confinement;
 
  private:
   friend class DefinitionLibrary;

@@ -1,14 +1,16 @@
 #include <algorithm>
+#include <utility>
 
 #include "engine/definitions/parsed_definition.h"
 #include "engine/definitions/ugen_shape.h"
+#include "engine/host/printing.h"
 #include "engine/support/failure.h"
 
 namespace nodesc {
 namespace {
 
 // Pulling a value recurses through the UGens that it comes from, on a stack that may be as small as JACK's.
-constexpr int kDeepestDemand = 1024;
+constexpr int kMaxDemandDepth = 1024;
 
 bool isOneOf(std::string_view name, std::initializer_list<std::string_view> names) {
   return std::find(names.begin(), names.end(), name) != names.end();
@@ -24,14 +26,8 @@ bool hasGrown(std::string_view name) {
 }
 
 // These write a whole block, whatever their rate.
-bool needsAudioRate(std::string_view name) {
-  return isOneOf(name, {"Convolution", "Convolution2", "Convolution2L", "StereoConvolution2L", "PartConv", "InFeedback",
-                        "OffsetOut"});
-}
-
-// sclang wants their first input at audio rate, but the engine has code for a slower one.
-bool takesSlowInput(std::string_view name) {
-  return isOneOf(name, {"Demand", "Peak", "Poll", "RunningMax", "RunningMin", "SendReply"});
+bool isConvolution(std::string_view name) {
+  return isOneOf(name, {"Convolution", "Convolution2", "Convolution2L", "StereoConvolution2L", "PartConv"});
 }
 
 // These pick from the list that follows their other inputs.
@@ -39,19 +35,19 @@ bool needsItems(std::string_view name) {
   return isOneOf(name, {"Dseq", "Dser", "Drand", "Dxrand", "Dshuf", "Dswitch", "Dswitch1", "Select"});
 }
 
-class Checker {
+class Mender {
  public:
-  explicit Checker(ParsedDefinition& definition) : definition_(definition) {}
+  explicit Mender(ParsedDefinition& definition) : definition_(definition) {}
 
-  void check(ParsedUnit& unit) {
+  void mend(ParsedUnit& unit) {
     unit_ = &unit;
     if (const UGenShape* shape = findShape(unit.name)) {
-      complete(*shape);
-      checkCounts(*shape);
-      checkRates(*shape);
+      addInputs(*shape);
+      addOutputs(*shape);
+      mendRate();
     }
+    if (unit.name == "Warp1" && unit.outputs.size() > 16) refuse("has more than 16 channels. Use several");
     checkControls();
-    checkLocalBuffers();
     checkDepth();
   }
 
@@ -61,48 +57,36 @@ class Checker {
                                     unit_ - definition_.units.data(), unit_->name.c_str(), reason.c_str()));
   }
 
-  // Adds what other compilers leave out and the engine uses all the same.
-  void complete(const UGenShape& shape) {
-    if (unit_->outputs.empty() && shape.outputs == 1 && !readsControls(unit_->name))
-      unit_->outputs.push_back(unit_->rate);
+  // The UGen reads them all the same, from whatever lies behind its list of inputs.
+  void addInputs(const UGenShape& shape) {
+    const std::string& name = unit_->name;
+    const bool oneForEachOutput = name == "LocalIn" || name == "LagControl";
     const size_t given = unit_->inputs.size();
-    const size_t wanted = unit_->name == "LocalIn"                             ? unit_->outputs.size()
-                          : hasGrown(unit_->name) && given + 1 == shape.inputs ? shape.inputs
-                                                                               : 0;
+    const size_t wanted = oneForEachOutput ? unit_->outputs.size() : shape.inputs + needsItems(name);
     if (given >= wanted) return;
     unit_->inputs.resize(wanted, {ParsedInput::kConstant, static_cast<int32_t>(definition_.constants.size())});
     definition_.constants.push_back(0);
+    if (name == "LocalIn" || (hasGrown(name) && given + 1 == wanted) || std::exchange(warned_, true)) return;
+    printToLog("In SynthDef '%s', UGen %td (%s) has %zu of its %zu inputs. The others are taken as 0.\n",
+               definition_.name.c_str(), unit_ - definition_.units.data(), name.c_str(), given, wanted);
   }
 
-  void checkCounts(const UGenShape& shape) const {
-    const std::string& name = unit_->name;
-    const size_t inputs = unit_->inputs.size(), outputs = unit_->outputs.size();
-    const size_t leastInputs = name == "LagControl" ? outputs : shape.inputs + needsItems(name);
-    const size_t leastOutputs = name == "LagControl"  ? inputs
-                                : readsControls(name) ? 0
-                                : name == "Demand"    ? inputs - 2
-                                                      : shape.outputs;
-    if (inputs < leastInputs)
-      refuse(format("has %zu inputs but needs %zu. Give it all of its arguments", inputs, leastInputs));
-    if (outputs < leastOutputs)
-      refuse(format("has %zu outputs but writes %zu. Give it all of its outputs", outputs, leastOutputs));
-    if (name == "Warp1" && outputs > 16) refuse("has more than 16 channels. Use several");
+  // The UGen writes them all the same.
+  void addOutputs(const UGenShape& shape) {
+    const size_t wanted = unit_->name == "LagControl"  ? unit_->inputs.size()
+                          : readsControls(unit_->name) ? 0
+                          : unit_->name == "Demand"    ? unit_->inputs.size() - 2
+                                                       : shape.outputs;
+    if (unit_->outputs.size() < wanted) unit_->outputs.resize(wanted, unit_->rate);
   }
 
-  void checkRates(const UGenShape& shape) const {
-    if (unit_->rate == UnitRate::kDemand && !shape.onDemand)
-      refuse("cannot run at demand rate. Give it audio or control rate");
-    if (unit_->rate != UnitRate::kAudio) {
-      const bool audioIn = unit_->name == "Convolution3" && definition_.rateOf(unit_->inputs[0]) == UnitRate::kAudio;
-      if (needsAudioRate(unit_->name) || audioIn) refuse("must run at audio rate. Use its ar method");
-      return;
-    }
-    for (size_t i = takesSlowInput(unit_->name); i < unit_->inputs.size(); ++i) {
-      const bool wholeBlock =
-          (i < 32 && shape.audioInputs >> i & 1) || (shape.audioFrom >= 0 && i >= static_cast<size_t>(shape.audioFrom));
-      if (wholeBlock && definition_.rateOf(unit_->inputs[i]) != UnitRate::kAudio)
-        refuse(format("runs at audio rate but its input %zu does not. Pass it through K2A", i));
-    }
+  // Some UGens have code for audio rate alone. A slower reader of their output takes its first sample.
+  void mendRate() {
+    if (unit_->rate == UnitRate::kAudio) return;
+    const bool audioIn = unit_->name == "Convolution3" && definition_.rateOf(unit_->inputs[0]) == UnitRate::kAudio;
+    if (isConvolution(unit_->name) || audioIn) unit_->rate = UnitRate::kAudio;
+    if (unit_->name == "InFeedback") unit_->name = "In";
+    if (unit_->name == "OffsetOut") unit_->name = "Out";
   }
 
   void checkControls() const {
@@ -111,39 +95,28 @@ class Checker {
       refuse("reads more controls than there are. Compile the definition again");
   }
 
-  // The engine heeds the first MaxLocalBufs that asks for any.
-  void checkLocalBuffers() {
-    if (unit_->name == "MaxLocalBufs" && !(roomForLocalBuffers_ >= 1)) {
-      const ParsedInput count = unit_->inputs[0];
-      roomForLocalBuffers_ = count.unit == ParsedInput::kConstant ? definition_.constants[count.index] + 0.5f : 1e9f;
-    }
-    if (unit_->name == "LocalBuf" && !(static_cast<float>(++localBuffers_) <= roomForLocalBuffers_))
-      refuse("has no room reserved for it. Put a MaxLocalBufs with the number of local buffers before it");
-  }
-
   void checkDepth() {
     int depth = 0;
     for (ParsedInput input : unit_->inputs) {
       if (definition_.rateOf(input) == UnitRate::kDemand) depth = std::max(depth, depths_[input.unit] + 1);
     }
-    if (depth > kDeepestDemand)
-      refuse(format("is fed by demand-rate UGens nested more than %d deep. Flatten them", kDeepestDemand),
+    if (depth > kMaxDemandDepth)
+      refuse(format("is fed by demand-rate UGens nested more than %d deep. Flatten them", kMaxDemandDepth),
              code::kLimitExceeded);
     depths_.push_back(depth);
   }
 
   ParsedDefinition& definition_;
   ParsedUnit* unit_ = nullptr;
-  float roomForLocalBuffers_ = 0;
-  int localBuffers_ = 0;
+  bool warned_ = false;
   std::vector<int> depths_;
 };
 
 }  // namespace
 
-void checkDefinition(ParsedDefinition& definition) {
-  Checker checker(definition);
-  for (ParsedUnit& unit : definition.units) checker.check(unit);
+void mendDefinition(ParsedDefinition& definition) {
+  Mender mender(definition);
+  for (ParsedUnit& unit : definition.units) mender.mend(unit);
 }
 
 }  // namespace nodesc

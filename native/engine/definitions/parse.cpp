@@ -1,6 +1,8 @@
 #include <algorithm>
+#include <utility>
 
 #include "engine/definitions/parsed_definition.h"
+#include "engine/host/printing.h"
 #include "engine/support/big_endian.h"
 #include "engine/support/failure.h"
 
@@ -15,9 +17,10 @@ class Parser {
     if (rest_.substr(0, 4) != "SCgf") refuse("it does not start with 'SCgf'");
     take(4);
     version_ = loadInt32(take(4).data());
-    if (version_ < 0 || version_ > 2) refuse(format("it has format %d, and only 0, 1 and 2 are known", version_));
+    if (version_ < 0 || version_ > 3) refuse(format("it has format %d, and only 0 to 3 are known", version_));
     std::vector<ParsedDefinition> definitions;
-    for (auto count = static_cast<uint16_t>(takeInt16()); count > 0; --count) definitions.push_back(takeDefinition());
+    for (auto count = static_cast<uint16_t>(takeInt16()); count > 0; --count)
+      definitions.push_back(version_ == 3 ? takeSizedDefinition() : takeDefinition());
     return definitions;
   }
 
@@ -35,7 +38,7 @@ class Parser {
   }
 
   int16_t takeInt16() { return static_cast<int16_t>(be16toh(loadRaw<uint16_t>(take(2).data()))); }
-  int32_t takeIndex() { return version_ == 2 ? loadInt32(take(4).data()) : takeInt16(); }
+  int32_t takeIndex() { return version_ >= 2 ? loadInt32(take(4).data()) : takeInt16(); }
 
   // Checked against the bytes left, so that a damaged count allocates nothing.
   size_t takeCount(size_t leastBytesEach) {
@@ -60,6 +63,21 @@ class Parser {
     const auto rate = static_cast<UnitRate>(take(1)[0]);
     if (rate > UnitRate::kDemand) refuse(format("it has the unknown rate %d", static_cast<int>(rate)));
     return rate;
+  }
+
+  // Format 3 puts each definition's size before it, so that a reader can pass over the fields that it does not know.
+  ParsedDefinition takeSizedDefinition() {
+    const int32_t size = takeIndex();
+    if (size < 4) refuse(format("a definition claims to have %d bytes", size));
+    const std::string_view body = take(static_cast<size_t>(size) - 4);
+    const std::string_view after = std::exchange(rest_, body);
+    ParsedDefinition definition = takeDefinition();
+    if (rest_.size() >= 16 && (loadInt32(rest_.data()) != 0 || loadFloat(rest_.data() + 8) != 1)) {
+      printToLog("SynthDef '%s' uses Reblock or Resample, which engine 3.13 lacks. It runs at the server's rates.\n",
+                 definition.name.c_str());
+    }
+    rest_ = after;
+    return definition;
   }
 
   ParsedDefinition takeDefinition() {
@@ -89,7 +107,8 @@ class Parser {
     auto end = static_cast<uint32_t>(definition.controlDefaults.size());
     for (size_t count = takeCount(3); count > 0; --count) {
       controls.push_back({takeName(), static_cast<uint32_t>(takeIndex()), 0});
-      if (controls.back().index >= end) refuse(format("the control '%s' has no value", controls.back().name.c_str()));
+      // The engine ignores what is set under such a name.
+      if (controls.back().index >= end) controls.pop_back();
     }
     std::stable_sort(controls.begin(), controls.end(), [](auto& a, auto& b) { return a.index < b.index; });
     for (size_t i = controls.size(); i-- > 0;) {

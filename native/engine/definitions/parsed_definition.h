@@ -51,11 +51,11 @@ struct ParsedDefinition {
   }
 };
 
-// Reads formats 0, 1 and 2. Throws Failure; `source` names the bytes in its message.
+// Reads formats 0 to 3. Throws Failure; `source` names the bytes in its message.
 std::vector<ParsedDefinition> parseDefinitions(std::string_view bytes, const std::string& source);
 
-// Refuses, by throwing Failure, what is well-formed but would crash a UGen, and adds what older compilers leave out.
-void checkDefinition(ParsedDefinition& definition);
+// Mends what is well-formed but would crash a UGen. Throws Failure for what cannot be mended.
+void mendDefinition(ParsedDefinition& definition);
 
 // Format 2 without control names and variants: the addon handles those, free of the engine's 31-byte limit on names.
 std::string encodeForEngine(const ParsedDefinition& definition);

@@ -91,6 +91,7 @@ Node* NodeTree::makeSynth(Definition& definition, int32_t id) noexcept {
   }
   asGraph(synth)->mLocalSndBufs = &noLocalBuffer_;
   std::for_each_n(asGraph(synth)->mUnits, asGraph(synth)->mNumUnits, clear);
+  definition.confinement.apply(*asGraph(synth));
   definitions_.synthStarted(definition);
   return synth;
 }
@@ -216,7 +217,7 @@ void NodeTree::walk() noexcept {
       continue;
     }
     next_ = nodeAfter(node, root_);
-    const bool survives = !isEnding(node);
+    const NodeCalcFunc state = node->mCalcFunc;
     computing_.store(node, std::memory_order_relaxed);
     try {
       node->mCalcFunc(node);
@@ -224,12 +225,23 @@ void NodeTree::walk() noexcept {
       abandon(node, code::kUGenFault, "threw an exception. Look for far-out inputs, and for files that it needs");
       continue;
     }
-    if (missingBytes_ != 0 && survives) {
-      abandon(
-          node, code::kExhausted,
-          ShortText("found no room for %zu bytes of real-time memory. Raise the realtimeMemory option", missingBytes_));
-    }
+    if (missingBytes_ != 0 && state != endStarted && state != endUnstarted)
+      reportMissingMemory(node, state == newSynth_);
   }
+}
+
+// The UGen has silenced itself. Some plugins ask again in every block, so a running synth is named once a second.
+void NodeTree::reportMissingMemory(const Node* synth, bool isNew) noexcept {
+  const size_t bytes = std::exchange(missingBytes_, 0);
+  const auto block = static_cast<uint32_t>(world_->mBufCounter);
+  if (!isNew) {
+    if (reportedBlock_ && block - *reportedBlock_ < world_->mBufRate.mSampleRate) return;
+    reportedBlock_ = block;
+  }
+  bridge_.replies.writeFailure({}, code::kExhausted,
+                               ShortText("A UGen of synth %d ('%s') found no room for %zu bytes of real-time memory, "
+                                         "and is silent. Raise the realtimeMemory option.",
+                                         synth->mID, definitions_.of(*synth).name.c_str(), bytes));
 }
 
 void NodeTree::run() noexcept {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <optional>
 
 #include "engine/definitions/definition.h"
 
@@ -60,7 +61,7 @@ class NodeTree {
 
   void notify(const char* address, Node* node) noexcept;
 
-  // Computes one block. A synth that faults or finds no memory is freed and reported, and the others play on.
+  // Computes one block. A synth that faults is freed and reported, and the others play on.
   void run() noexcept;
   void noteOutOfMemory(size_t bytes) noexcept { missingBytes_ = bytes; }
   // For the watchdog: changes as long as a block makes progress.
@@ -71,6 +72,7 @@ class NodeTree {
   void walk() noexcept;
   void freeOne(Node* node) noexcept;
   void abandon(Node* synth, const char* code, std::string_view what) noexcept;
+  void reportMissingMemory(const Node* synth, bool isNew) noexcept;
   Node* adoptTail(Node* tailBefore) noexcept;
 
   const int maxNodes_;
@@ -82,6 +84,7 @@ class NodeTree {
   Node* next_ = nullptr;
   std::atomic<Node*> computing_{nullptr};
   size_t missingBytes_ = 0;
+  std::optional<uint32_t> reportedBlock_;
   // The engine treats the number just past a synth's local buffers as valid, even when it has none.
   SndBuf noLocalBuffer_{};
 

@@ -25,6 +25,11 @@ inline bool fitsDelayLine(const Unit& unit, float seconds, const SndBuf*) {
 
 inline bool fitsBuffer(const Unit& unit, float frames, const SndBuf*) { return frames * inputOf(unit, 0) <= 1 << 29; }
 
+// One too many would free the synth's list of local buffers twice.
+inline bool hasReservedRoom(const Unit& unit, float, const SndBuf*) {
+  return unit.mParent->localBufNum < unit.mParent->localMaxBufNum;
+}
+
 template <int kOthers>
 bool countsInputs(const Unit& unit, float count, const SndBuf*) {
   return count + kOthers <= static_cast<float>(unit.mNumInputs);

@@ -51,7 +51,8 @@ std::vector<RuleRow> coreRules() {
       {"Out ReplaceOut OffsetOut", {{bus(1)}}},
       {"XOut", {{bus(2)}}},
 
-      {"LocalBuf", {{atStart(0, "numChannels", 1, 65536), atStart(1, "numFrames", 1, 1 << 29, fitsBuffer, "at least 1, for at most 2^29 samples")}, kNone}},
+      {"LocalBuf", {{atStart(0, "numChannels", 1, 65536), atStart(0, "numChannels", 1, kHuge, hasReservedRoom, "that of a buffer which an earlier MaxLocalBufs has counted"),
+                     atStart(1, "numFrames", 1, 1 << 29, fitsBuffer, "at least 1, for at most 2^29 samples")}, kNone}},
       {"MaxLocalBufs", {{atStart(0, "count", 0, 1e6f)}}},
       {"SetBuf", {{kBuffer, atStart(1, "offset", 0), count<3>(2, "count")}}},
       {"ClearBuf Index IndexL FoldIndex WrapIndex IndexInBetween DetectIndex DegreeToKey Shaper Osc OscN COsc Dbufrd", {{kBuffer}}},

@@ -48,6 +48,16 @@ struct UGenRecord {
   UnitDtorFunc destructor;
 };
 
+// The start of the engine's record of a definition.
+struct DefinitionRecord {
+  char name[256];
+  int32_t hash;
+  size_t synthBytes;
+};
+
+inline DefinitionRecord& recordOf(NodeDef& definition) noexcept {
+  return reinterpret_cast<DefinitionRecord&>(definition);
+}
 inline const UGenRecord& recordOf(const Unit& unit) noexcept {
   return *reinterpret_cast<const UGenRecord*>(unit.mUnitDef);
 }
