@@ -22,12 +22,31 @@ export function handled<T>(promise: Promise<T>): Promise<T> {
   return promise;
 }
 
+function isQuit(error: unknown): boolean {
+  return (error as { code?: unknown } | undefined)?.code === 'SERVER_QUIT';
+}
+
+/** A rejected promise. If a quit is the cause, it does not end the process when nobody is waiting for it. */
+export function rejected(error: unknown): Promise<never> {
+  const promise = Promise.reject(error);
+  return isQuit(error) ? handled(promise) : promise;
+}
+
+/** The promise to hand to the application for the work of an async function, with the same regard for a quit. */
+export function harmlessOnQuit<T>(work: Promise<T>): Promise<T> {
+  const promise: Promise<T> = work.catch((error) => {
+    if (isQuit(error)) void handled(promise);
+    throw error;
+  });
+  return promise;
+}
+
 /** Turns a throw into a rejection. Unlike an async function it gives the very promise, which may be `handled`. */
 export function attempt<T>(start: () => Promise<T>): Promise<T> {
   try {
     return start();
   } catch (error) {
-    return Promise.reject(error);
+    return rejected(error);
   }
 }
 

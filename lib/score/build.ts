@@ -3,6 +3,7 @@ import { resolveSettings } from '../boot/options.js';
 import { checkFunction, checkInteger, checkNumber, checkOptions, ScsynthError } from '../errors/index.js';
 import { awaitBuild } from './await-build.js';
 import { type Server, startServer } from '../server/index.js';
+import { NO_LATENCY } from '../server/protocol/latency.js';
 import type { Fillable, MakeScore } from './read.js';
 import { RecordingTransport } from './recording-transport.js';
 import type { ScoreBuildOptions } from './types.js';
@@ -23,7 +24,14 @@ export async function recordScore<Made extends Fillable>(
   const sizes = { sampleRate, blockSize, inputs, outputs, audioBuses, controlBuses, buffers, maxNodes };
   const score = make({ sampleRate, blockSize });
   const transport = new RecordingTransport(
-    { ...sizes, driver: 'offline', device: '', periodSize: settings.periodSize, realtimePriority: false },
+    {
+      ...sizes,
+      ...NO_LATENCY,
+      driver: 'offline',
+      device: '',
+      periodSize: settings.periodSize,
+      realtimePriority: false,
+    },
     {
       defaultGroup: 1,
       nodes: { start: 1000, end: 2 ** 31 - 1 },

@@ -1,3 +1,4 @@
+import { guarded } from '../../async/promises.js';
 import { addActionNumber } from '../../commands/command.js';
 import { MAX_INT32, MIN_INT32 } from '../../commands/limits.js';
 import type { AddAction, NodeInfo } from '../../commands/index.js';
@@ -67,6 +68,7 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
   #state: 'pending' | 'running' | 'paused' | 'ended' = 'pending';
   #startsAt = -Infinity;
   #gateTiming: GateTiming | undefined = undefined;
+  #endCallbacks: ((failure?: ScsynthError) => void)[] | undefined = undefined;
   #promises: NodePromises | undefined = undefined;
   #unborn: { error: ScsynthError; isFailure: boolean } | undefined = undefined;
 
@@ -196,6 +198,12 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
     return this.#promises !== undefined;
   }
 
+  /** @internal Like `ended`, but a render does not let time pass for it. At once if the node has gone already. */
+  whenEnded(callback: (failure?: ScsynthError) => void): void {
+    (this.#endCallbacks ??= []).push(callback);
+    if (this.#state === 'ended') this.#callEndCallbacks();
+  }
+
   /** @internal Its id, for use in another node's command. */
   idIn(session: Session): number {
     if (session !== this.#session) {
@@ -228,6 +236,7 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
     this.#state = 'ended';
     this.#promises?.started.resolve();
     this.#promises?.ended.resolve();
+    this.#callEndCallbacks();
   }
 
   /** @internal */
@@ -235,6 +244,7 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
     this.#state = 'ended';
     this.#unborn = { error, isFailure };
     this.#promises?.neverStarted(error, isFailure);
+    this.#callEndCallbacks();
   }
 
   /** @internal */
@@ -255,6 +265,12 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
   ): Promise<Result> {
     if (this.#state === 'ended' && this.#session.commandQueue.isOpen) return Promise.reject(this.#gone());
     return this.#session.ask(message, pick, options);
+  }
+
+  #callEndCallbacks(): void {
+    if (this.#endCallbacks === undefined) return;
+    const failure = this.#unborn?.isFailure ? this.#unborn.error : undefined;
+    for (const callback of this.#endCallbacks.splice(0)) guarded(() => callback(failure));
   }
 
   #mayHaveGate(): boolean {

@@ -4,6 +4,7 @@ import { ScsynthError } from '../../errors/index.js';
 import type { TimeTag } from '../../osc/time-tag.js';
 import type { OscMessage } from '../../osc/types.js';
 import { throwLater } from '../../async/promises.js';
+import type { DeviceLatency } from './latency.js';
 import type { Failure } from './transport.js';
 import { rationedWarnings } from '../../errors/warnings.js';
 
@@ -42,6 +43,8 @@ export interface ServerEvents {
   xrun: [event: { readonly count: number }];
   deviceLost: [event: { readonly reason: string }];
   deviceRestored: [];
+  /** The latencies in `info` have changed by enough to hear, as when the device needed a longer queue. */
+  latency: [event: DeviceLatency & { readonly reason: string }];
   /** The audio thread has stood still for this long. */
   stall: [event: { readonly seconds: number }];
   /** The engine made more than JavaScript took in, and this many were lost. */

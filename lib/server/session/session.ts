@@ -20,7 +20,7 @@ import { OfflineRunner } from './offline.js';
 import { CommandQueue } from '../protocol/command-queue.js';
 import { IGNORED, NO_TAG, type Outcome, Outcomes, sharedOutcome } from '../protocol/outcomes.js';
 import { checkRequestOptions, Deadlines, type RequestOptions } from '../protocol/deadlines.js';
-import { deferred, throwLater } from '../../async/promises.js';
+import { deferred, rejected, throwLater } from '../../async/promises.js';
 import { RangeAllocator } from './range-allocator.js';
 import { RawEffects } from './raw-effects.js';
 import { NodeInfos, Request } from '../protocol/request.js';
@@ -184,7 +184,7 @@ export class Session implements ServerAccess {
       this.#write(checked, request);
       return request.wait(this.deadlines, this.nodeInfos, options);
     } catch (error) {
-      return Promise.reject(error);
+      return rejected(error);
     }
   }
 
