@@ -6,7 +6,7 @@ import { asBuffer, OscReader } from '../osc/reader.js';
 import { BUNDLE_HEADER_BYTES, BUNDLE_MARK } from '../osc/tags.js';
 import { type TimeTag, toTimeTag } from '../osc/time-tag.js';
 import { isBundle, type OscArgument, type OscBundle, type OscMessage, type OscPacket } from '../osc/types.js';
-import { Inspection, packetTooLarge, plain } from './check-argument.js';
+import { checkArgument, Inspection, packetTooLarge, plain } from './check-argument.js';
 import { SignatureCheck } from './check-signature.js';
 import type { CheckedMessage, CheckedPart } from './checked.js';
 import { MAX_PACKET_BYTES } from './limits.js';
@@ -96,13 +96,18 @@ function checkCompletion(packet: unknown, inspection: Inspection, depth: number)
   );
 }
 
-function checkMessage(input: readonly unknown[], inspection: Inspection, depth: number): CheckedMessage {
-  const entry = findCommand(input[0]);
-  if (!entry) throw unknownCommand(input[0]);
+function checkMessage(given: readonly unknown[], inspection: Inspection, depth: number): CheckedMessage {
+  const entry = findCommand(given[0]);
+  if (!entry) throw unknownCommand(given[0]);
   const { address, spec } = entry;
   inspection.address = address;
   inspection.spend(MESSAGE_OVERHEAD + address.length);
   const message: CheckedMessage = { address, spec, args: [], kinds: [], completion: undefined };
+  let input = given;
+  if (spec.afterCompletion && given.length === spec.fields!.length + 3) {
+    message.afterCompletion = checkArgument(spec.afterCompletion, given.at(-1), inspection) as number;
+    input = given.slice(0, -1);
+  }
   const end = endsWithCompletion(entry, input) ? input.length - 1 : input.length;
   new SignatureCheck(input, end, message, inspection).run();
   if (end < input.length) message.completion = checkCompletion(input[end], inspection, depth);

@@ -14,6 +14,7 @@ export interface CheckedMessage {
   /** What each of `args` is. */
   readonly kinds: ArgumentKind[];
   completion?: CheckedPart;
+  afterCompletion?: number;
 }
 
 /** One lone message, or the messages of a bundle that share a time. */
@@ -41,7 +42,8 @@ function writeValue(writer: OscWriter, value: OscArgument): void {
   writer.tag(TAG_CLOSE);
 }
 
-export function writeMessage(writer: OscWriter, { address, args, kinds, completion }: CheckedMessage): void {
+export function writeMessage(writer: OscWriter, message: CheckedMessage): void {
+  const { address, args, kinds, completion, afterCompletion } = message;
   writer.string(address);
   writer.beginArguments(args.length + (completion ? 1 : 0));
   for (let i = 0; i < args.length; i++) {
@@ -53,7 +55,23 @@ export function writeMessage(writer: OscWriter, { address, args, kinds, completi
     else writeArgument(writer, value);
   }
   if (completion) writer.blobArgument(encodePart(completion));
+  if (afterCompletion !== undefined) {
+    if (!completion) writer.intArgument(0);
+    writer.floatArgument(afterCompletion);
+  }
   writer.endArguments();
+}
+
+/** A message's arguments as a plain list, with its completion message in the form that `convert` gives it. */
+export function plainArguments<Form>(
+  message: CheckedMessage,
+  convert: (part: CheckedPart) => Form,
+): (OscArgument | Form)[] {
+  const { args, completion, afterCompletion } = message;
+  const plain: (OscArgument | Form)[] = [...args];
+  if (completion || afterCompletion !== undefined) plain.push(completion ? convert(completion) : 0);
+  if (afterCompletion !== undefined) plain.push(afterCompletion);
+  return plain;
 }
 
 /** A part as an ordinary OSC packet. */

@@ -1,7 +1,7 @@
 import { invalidArgument } from '../errors/index.js';
 import type { OscArgument, OscMessage } from '../osc/types.js';
 import type { TimeTag } from '../osc/time-tag.js';
-import { encodePart } from './checked.js';
+import { encodePart, plainArguments } from './checked.js';
 import { checkPacket } from './check-packet.js';
 import { MAX_INT32 } from './limits.js';
 import type { Replies } from './replies.js';
@@ -65,6 +65,5 @@ export function command<Address extends CommandAddress>(
 ): Command<ReplyTo<Address>> {
   const input = completion === undefined ? [address, ...args] : [address, ...args, completion];
   const [checked] = checkPacket(input, ANY_ENGINE)[0].messages;
-  if (checked.completion) checked.args.push(encodePart(checked.completion).slice());
-  return [address, ...checked.args];
+  return [address, ...plainArguments(checked, (part) => encodePart(part).slice())];
 }

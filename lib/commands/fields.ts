@@ -50,6 +50,8 @@ export const count = int('count', { min: 0, max: MAX_BUFFER_SAMPLES });
 
 export const buffer: Field = { name: 'buffer number', kind: 'buffer', min: 0 };
 export const sourceBuffer: Field = { ...buffer, name: 'source buffer' };
+/** 0 means the engine's. */
+export const sampleRate = float('sample rate');
 export const sampleIndex = int('sample index', { min: 0, max: MAX_BUFFER_SAMPLES });
 export const fileStart = int('first frame of the file', { min: 0, default: 0, truncate: true });
 export const bufferStart = int('first frame of the buffer', { min: 0, default: 0, truncate: true });

@@ -1,4 +1,11 @@
-export { encodePart, forEachMessage, writeMessage, type CheckedMessage, type CheckedPart } from './checked.js';
+export {
+  encodePart,
+  forEachMessage,
+  plainArguments,
+  writeMessage,
+  type CheckedMessage,
+  type CheckedPart,
+} from './checked.js';
 export type { AddAction, Command, Packet, RawBundle, RawMessage } from './command.js';
 export type { BufferReadOptions, BufferWriteOptions, FileRegion } from './constructors/buffers.js';
 export type {

@@ -82,6 +82,8 @@ export interface Replies {
   '/synced': { readonly id: number };
   '/status.reply': ServerStatus;
   '/version.reply': ServerVersion;
+  /** What is left of the real-time memory: in all, and the most that one UGen can get. */
+  '/rtMemoryStatus.reply': { readonly freeBytes: number; readonly largestFreeBytes: number };
   '/d_removed': { readonly name: string };
   '/g_queryTree.reply': TreeGroup;
   '/n_set': { readonly node: number; readonly controls: { control: string | number; value: number }[] };
@@ -169,6 +171,7 @@ const PARSERS: { [Address in keyof Replies]: (message: Numbers) => Replies[Addre
     };
   },
   '/version.reply': version,
+  '/rtMemoryStatus.reply': (m) => ({ freeBytes: m[1], largestFreeBytes: m[2] }),
   '/d_removed': (m) => ({ name: String(m[1]) }),
   '/g_queryTree.reply': (m) => parseTree(m as unknown as OscMessage),
   '/n_set': (m) => ({ node: m[1], controls: groupsOf(m, 2, 2, (at) => ({ control: m[at], value: m[at + 1] })) }),

@@ -75,6 +75,8 @@ export interface CommandSpec extends Signature {
   readonly variants?: ReadonlyMap<string, Signature>;
   /** Whether a packet to run afterwards may come last. */
   readonly completion?: boolean;
+  /** A number that may follow the completion message, or the 0 in its place. */
+  readonly afterCompletion?: Field;
   /** Whether it finishes later, in order with the other asynchronous commands. */
   readonly async?: boolean;
   /** The address of its answer. A `/done` holds the command's address, then its buffer if it has one. */

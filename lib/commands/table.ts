@@ -40,6 +40,7 @@ export const COMMANDS = {
   '/sync': { number: 52, fields: [f.int('id', { default: 0 })], async: true, reply: '/synced' },
   '/error': { number: 58, fields: [f.int('mode', { min: -2, max: 1 })] },
   '/version': { number: 64, reply: '/version.reply' },
+  '/rtMemoryStatus': { number: 65, reply: '/rtMemoryStatus.reply' },
 
   '/d_recv': { number: 5, fields: [{ name: 'definitions', kind: 'definitions' }], ...jobWithCompletion },
   '/d_load': { number: 6, fields: [f.path], ...jobWithCompletion },
@@ -105,6 +106,7 @@ export const COMMANDS = {
     number: 28,
     fields: [f.buffer, f.int('frame count', { min: 1, truncate: true }), f.int('channels', { min: 1, default: 1 })],
     rule: rules.bufferSize,
+    afterCompletion: f.sampleRate,
     ...jobWithCompletion,
   },
   '/b_allocRead': { number: 29, fields: allocRead, ...jobWithCompletion },
@@ -144,6 +146,7 @@ export const COMMANDS = {
   '/b_setn': { number: 36, fields: [f.buffer], repeat: [f.sampleIndex, f.count], counted: f.float('sample') },
   '/b_fill': { number: 37, fields: [f.buffer], repeat: [f.sampleIndex, f.count, f.float('sample')] },
   '/b_gen': { number: 38, fields: [f.buffer, f.commandName], variants: GENERATORS, repeat: [f.anything], ...job },
+  '/b_setSampleRate': { number: 66, fields: [f.buffer, { ...f.sampleRate, default: 0 }] },
   '/b_query': { number: 47, repeat: [f.buffer], reply: '/b_info' },
   '/b_get': { number: 42, fields: [f.buffer], repeat: [f.sampleIndex], reply: '/b_set' },
   '/b_getn': {

@@ -4,6 +4,7 @@ import {
   type CheckedPart,
   checkPacket,
   forEachMessage,
+  plainArguments,
   type RawMessage,
 } from '../commands/index.js';
 import { invalidArgument } from '../errors/index.js';
@@ -31,13 +32,12 @@ export function checkForStock(message: RawMessage): CheckedMessage {
 }
 
 /** A checked message as a plain array again. */
-function toPlain({ address, args, completion }: CheckedMessage): RawMessage {
-  const plain: unknown[] = args.map((value) => (value instanceof Uint8Array ? new Uint8Array(value) : value));
-  if (completion) {
-    const packets = completion.messages.map(toPlain);
-    plain.push(completion.time ? { time: completion.time, packets } : packets[0]);
-  }
-  return Object.freeze([address, ...plain]) as RawMessage;
+function toPlain(message: CheckedMessage): RawMessage {
+  const args = plainArguments(message, ({ time, messages }) =>
+    time ? { time, packets: messages.map(toPlain) } : toPlain(messages[0]),
+  );
+  const copy = (value: unknown): unknown => (value instanceof Uint8Array ? new Uint8Array(value) : value);
+  return Object.freeze([message.address, ...args.map(copy)]) as RawMessage;
 }
 
 function isDummy({ address, args }: CheckedMessage): boolean {

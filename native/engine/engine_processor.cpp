@@ -56,9 +56,7 @@ bool EngineProcessor::takeCommands(Clock::time_point deadline) noexcept {
       break;
     }
     const auto header = loadRaw<CommandQueue::Header>(record.data());
-    if (header.kind == CommandQueue::Header::Kind::kTimedBundle &&
-        engine.scheduler.awaitsDefinition(*static_cast<TimedBundle*>(header.object)))
-      break;
+    if (awaitsDefinition(header, record.substr(sizeof header))) break;
     runRecord(header, record.substr(sizeof header));
     const bool quick = !engine.commandContext.unfinishedWrite && record.size() < kLongRecordBytes;
     if (!engine.commandContext.unfinishedWrite) commands.ring.pop(record);
@@ -67,6 +65,15 @@ bool EngineProcessor::takeCommands(Clock::time_point deadline) noexcept {
   if (commands.writerWaiting && commands.ring.used() < kRefillBytes && commands.writerWaiting.exchange(false))
     engine.replies.wakeReader();
   return inTime;
+}
+
+bool EngineProcessor::awaitsDefinition(const CommandQueue::Header& header, std::string_view payload) const noexcept {
+  using Kind = CommandQueue::Header::Kind;
+  const LoadingDefinitions& loading = engine.commandContext.loading;
+  if (header.kind == Kind::kMessage) return loading.areNeededBy(payload);
+  if (header.kind == Kind::kBundle) return loading.areNeededByBundle(payload.substr(Entry::kBundleHeaderBytes));
+  return header.kind == Kind::kTimedBundle &&
+         engine.scheduler.awaitsDefinition(*static_cast<TimedBundle*>(header.object));
 }
 
 void EngineProcessor::runRecord(const CommandQueue::Header& header, std::string_view payload) noexcept {

@@ -24,6 +24,7 @@ class EngineProcessor final : public Processor {
  private:
   // False if the deadline cut it short.
   bool takeCommands(Clock::time_point deadline) noexcept;
+  bool awaitsDefinition(const CommandQueue::Header& header, std::string_view payload) const noexcept;
   void runRecord(const CommandQueue::Header& header, std::string_view payload) noexcept;
   void measureLoad(float load, double seconds) noexcept;
 

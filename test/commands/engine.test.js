@@ -217,6 +217,27 @@ t.test('every notice has a typed form', async (t) => {
   t.equal(parseReply(['/other', 'text']), undefined);
 });
 
+t.test('the commands of scsynth 3.14', async (t) => {
+  const server = await bootFor(t, { driver: 'null', realtimeMemory: 2 ** 22 });
+  const rates = async () => (await server.request(commands.bufferQuery(0, 1))).buffers.map((each) => each.sampleRate);
+  await server.request(commands.bufferAlloc(0, 8, { sampleRate: 22050 }));
+  await server.request(commands.bufferAlloc(1, 8, { sampleRate: 8000, completion: ['/b_set', 1, 0, 0.5] }));
+  t.same(await rates(), [22050, 8000]);
+  t.equal((await server.request(['/b_get', 1, 0])).samples[0].value, 0.5);
+
+  server.send(commands.bufferSine1(0, [1]));
+  server.send(commands.bufferSetSampleRate(0, 11025));
+  server.send(commands.bufferSetSampleRate(1, 0));
+  await server.request(commands.bufferSine1(1, [1]));
+  t.same(await rates(), [11025, server.info.sampleRate], 'jobs before and after it keep the new rate');
+
+  const before = await server.request(commands.memoryStatus());
+  t.ok(before.freeBytes > 2 ** 22 - 2 ** 14 && before.largestFreeBytes <= before.freeBytes);
+  for (let id = 100; id < 200; id++) server.send(['/g_new', id]);
+  const taken = before.freeBytes - (await server.request(commands.memoryStatus())).freeBytes;
+  t.ok(taken >= 100 * 128 && taken <= 100 * 256, `100 groups take ${taken} bytes`);
+});
+
 t.test('no constructor was left out', async (t) => {
   t.same(
     Object.keys(constructors).filter((name) => !used.has(name)),

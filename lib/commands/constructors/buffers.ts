@@ -58,14 +58,21 @@ function formatOf(path: string): string {
   throw new ScsynthError('INVALID_ARGUMENT', `The ending of '${path}' names no sound format. Give the format option.`);
 }
 
-/** `/b_alloc`: gives a buffer silent frames, in place of what it held. */
+/** `/b_alloc`: gives a buffer silent frames, in place of what it held. Its rate is the engine's unless given. */
 export function bufferAlloc(
   buffer: number,
   frames: number,
-  options: { readonly channels?: number } & Completion = {},
+  options: { readonly channels?: number; readonly sampleRate?: number } & Completion = {},
 ): Command<DoneReply> {
-  checkOptions('bufferAlloc', options, ['channels', 'completion']);
-  return command('/b_alloc', [buffer, frames, options.channels], options.completion);
+  checkOptions('bufferAlloc', options, ['channels', 'sampleRate', 'completion']);
+  const { channels, sampleRate, completion } = options;
+  if (sampleRate === undefined) return command('/b_alloc', [buffer, frames, channels], completion);
+  return command('/b_alloc', [buffer, frames, channels, completion, sampleRate]);
+}
+
+/** `/b_setSampleRate`: changes the rate that a buffer claims, and not its samples. 0 means the engine's. */
+export function bufferSetSampleRate(buffer: number, sampleRate: number): Command {
+  return command('/b_setSampleRate', [buffer, sampleRate]);
 }
 
 /** `/b_allocRead`, or `/b_allocReadChannel` with `fileChannels`: loads a sound file into a buffer of its size. */

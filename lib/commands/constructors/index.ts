@@ -10,6 +10,7 @@ export {
   bufferRead,
   bufferSet,
   bufferSetRange,
+  bufferSetSampleRate,
   bufferWrite,
   bufferZero,
 } from './buffers.js';

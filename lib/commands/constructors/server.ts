@@ -26,6 +26,11 @@ export function version(): Command<ServerVersion> {
   return command('/version');
 }
 
+/** `/rtMemoryStatus`: asks how much real-time memory is free. A separate scsynth knows it from 3.14 on. */
+export function memoryStatus(): Command<Replies['/rtMemoryStatus.reply']> {
+  return command('/rtMemoryStatus');
+}
+
 /** `/sync`: answers when all asynchronous commands before it are done. */
 export function sync(id = 0): Command<Replies['/synced']> {
   return command('/sync', [id]);

@@ -44,7 +44,7 @@ void SampleClock::observe(Clock::time_point now) noexcept {
 
 Moment SampleClock::atSeconds(double seconds) const noexcept {
   const double position = seconds * sampleRate_ + 0.5;
-  if (!(position >= 0)) return {-1, 0, 0, 0};
+  if (!(position >= 0)) return {-1, position < 0 ? seconds : 0, 0, 0};
   const double whole = std::floor(std::min(position, kLatestFrame));
   const auto frame = static_cast<int64_t>(whole);
   const auto fraction = static_cast<float>(std::min(position - whole, 1.0));
@@ -55,7 +55,10 @@ Moment SampleClock::atTimeTag(uint64_t timeTag) const {
   if (offline_) return atScoreTime(static_cast<int64_t>(std::min<uint64_t>(timeTag, INT64_MAX)));
   // A signed difference stays right when NTP seconds wrap in 2036.
   const double ahead = static_cast<double>(static_cast<int64_t>(timeTag - wallTimeTag())) / kTagUnitsPerSecond;
-  return atSeconds(keepOrder(timeTag, toSeconds(Clock::now()) + lead_.load(std::memory_order_relaxed) + ahead));
+  Moment moment =
+      atSeconds(keepOrder(timeTag, toSeconds(Clock::now()) + lead_.load(std::memory_order_relaxed) + ahead));
+  moment.isWallClock = true;
+  return moment;
 }
 
 // The estimate wavers, yet clients rely on equal tags running together and in order, and later ones no earlier.

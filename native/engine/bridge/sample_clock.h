@@ -15,6 +15,7 @@ struct Moment {
   double seconds = 0;
   int sampleOffset = 0;
   float subsampleOffset = 0;
+  bool isWallClock = false;
 };
 
 // The one clock: frames rendered. The audio thread moves it, and any thread may read it.

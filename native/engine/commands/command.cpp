@@ -63,6 +63,14 @@ Node* Command::takeSynth() noexcept {
   return nullptr;
 }
 
+const SndBuf* Command::takeBuffer() noexcept {
+  buffer = arguments.takeInt();
+  if (buffer >= 0 && buffer < context.config.buffers) return context.world->mSndBufs + buffer;
+  fail(code::kOutOfRange, ShortText("There is no buffer %d: numbers go from 0 to %d. Raise the buffers option.", buffer,
+                                    context.config.buffers - 1));
+  return nullptr;
+}
+
 void Command::defer(JobQueue::Maker make) noexcept {
   constexpr int kMaxDepth = 64;
   int depth = 0;

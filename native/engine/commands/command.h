@@ -17,10 +17,11 @@ struct Command {
   }
   void failTooLarge() noexcept;
 
-  // Each reports a failure and gives null when there is no such node.
+  // Each reports a failure and gives null when there is no such thing.
   Node* takeNode() noexcept;
   Node* takeGroup() noexcept;
   Node* takeSynth() noexcept;
+  const SndBuf* takeBuffer() noexcept;
 
   // Hands the whole message to the worker, whose job then reports its end.
   void defer(JobQueue::Maker make) noexcept;
@@ -47,9 +48,9 @@ Handler setControls, setControlRanges, fillControls, mapToControlBuses, mapRange
     mapRangesToAudioBuses, getControls, getControlRanges;
 Handler queryNodes, queryTree, dumpTree, traceNodes;
 Handler setBuses, setBusRanges, fillBuses, getBuses, getBusRanges;
-Handler setSamples, setSampleRanges, fillSamples, getSamples, getSampleRanges, queryBuffers;
-Handler synchronise, reportStatus, reportVersion, quit, registerClient, setErrorMode, setDumping, clearSchedule,
-    freeDefinitions, freeAllDefinitions, runPluginCommand, runUnitCommand;
+Handler setSamples, setSampleRanges, fillSamples, getSamples, getSampleRanges, queryBuffers, setSampleRate;
+Handler synchronise, reportStatus, reportVersion, reportMemory, quit, registerClient, setErrorMode, setDumping,
+    clearSchedule, freeDefinitions, freeAllDefinitions, runPluginCommand, runUnitCommand;
 
 // The rest of /s_new and /s_newargs.
 void setControlsOf(Command& command, Node* synth) noexcept;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/commands/loading_definitions.h"
 #include "engine/commands/scheduler.h"
 #include "engine/commands/unfinished_write.h"
 #include "engine/definitions/library.h"
@@ -22,6 +23,7 @@ struct CommandContext {
   // Tells a plugin command that goes on asynchronously who asked for it.
   Origin& running;
   const bool offline = config.offline();
+  LoadingDefinitions loading{jobs, definitions};
   // A long write of samples that is spread over several periods: see samples.cpp.
   std::optional<UnfinishedWrite> unfinishedWrite{};
   // Set by /error and /dumpOSC.

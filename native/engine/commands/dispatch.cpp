@@ -12,7 +12,7 @@ namespace {
 void bufferJob(Command& command) { command.defer(makeBufferCommand); }
 void definitionJob(Command& command) {
   command.defer(makeDefinitionCommand);
-  if (command.deferred) ++command.context.definitions.loading;
+  if (command.deferred) command.context.loading.note(command.message);
 }
 
 // In alphabetical order.
@@ -30,6 +30,7 @@ constexpr std::pair<std::string_view, Handler*> kHandlers[] = {
     {"/b_read", bufferJob},
     {"/b_readChannel", bufferJob},
     {"/b_set", setSamples},
+    {"/b_setSampleRate", setSampleRate},
     {"/b_setn", setSampleRanges},
     {"/b_write", bufferJob},
     {"/b_zero", bufferJob},
@@ -71,6 +72,7 @@ constexpr std::pair<std::string_view, Handler*> kHandlers[] = {
     {"/notify", registerClient},
     {"/p_new", newGroups},
     {"/quit", quit},
+    {"/rtMemoryStatus", reportMemory},
     {"/s_get", getControls},
     {"/s_getn", getControlRanges},
     {"/s_new", newSynth},

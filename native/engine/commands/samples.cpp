@@ -18,16 +18,8 @@ Values controlBuses(Command& command) noexcept {
   return {world.mControlBus, static_cast<int32_t>(world.mNumControlBusChannels), world.mControlBusTouched};
 }
 
-const SndBuf* takeBuffer(Command& command) noexcept {
-  const int32_t id = command.buffer = command.arguments.takeInt();
-  if (id >= 0 && id < command.context.config.buffers) return command.context.world->mSndBufs + id;
-  command.fail(code::kOutOfRange, ShortText("There is no buffer %d: numbers go from 0 to %d. Raise the buffers option.",
-                                            id, command.context.config.buffers - 1));
-  return nullptr;
-}
-
 Values takeSamples(Command& command) noexcept {
-  const SndBuf* buffer = takeBuffer(command);
+  const SndBuf* buffer = command.takeBuffer();
   if (buffer && !buffer->data)
     command.fail(code::kInvalidState,
                  ShortText("Buffer %d is not allocated. Allocate it, and wait until that is done.", command.buffer));
@@ -121,7 +113,7 @@ void getSampleRanges(Command& command) { read(command, takeSamples(command), "/b
 void queryBuffers(Command& command) {
   const OscReader ids = command.arguments;
   while (!command.arguments.atEnd()) {
-    if (!takeBuffer(command)) return;
+    if (!command.takeBuffer()) return;
   }
   command.reply("/b_info", [&](auto& out) {
     for (OscReader arguments = ids; !arguments.atEnd();) {

@@ -3,7 +3,7 @@
 #include "engine/commands/command_context.h"
 #include "engine/commands/dispatch.h"
 #include "engine/graph/renderer.h"
-#include "engine/support/osc_reader.h"
+#include "engine/host/printing.h"
 
 namespace nodesc {
 
@@ -11,14 +11,8 @@ using State = TimedBundle::State;
 
 bool Scheduler::awaitsDefinition(const TimedBundle& bundle) const noexcept {
   constexpr double kNearlyDueSeconds = 0.25;
-  if (context_.definitions.loading == 0 || bundle.moment.seconds > context_.bridge.clock.seconds() + kNearlyDueSeconds)
-    return false;
-  std::string_view entries = bundle.entries;
-  for (Entry entry; entry.takeFrom(entries);) {
-    OscReader message(entry.payload);
-    if (message.address() == "/s_new" && !context_.definitions.find(message.takeString())) return true;
-  }
-  return false;
+  return bundle.moment.seconds <= context_.bridge.clock.seconds() + kNearlyDueSeconds &&
+         context_.loading.areNeededByBundle(bundle.entries);
 }
 
 void Scheduler::add(TimedBundle* bundle) noexcept {
@@ -31,7 +25,7 @@ void Scheduler::add(TimedBundle* bundle) noexcept {
   }
   if (bundle->moment.block < renderer_.blocksRendered()) {
     if (bundle->claim(State::kTaken)) {
-      ++context_.bridge.metrics.lateBundles;
+      noteLate(*bundle);
       runBundle(context_, bundle->entries, bundle->tag);
     }
     return release(bundle);
@@ -39,6 +33,13 @@ void Scheduler::add(TimedBundle* bundle) noexcept {
   // Most bundles come in order of time, and the hint makes those cheap.
   bundle->place = timeline_.insert(timeline_.end(), std::move(bundle->node));
   publishCount();
+}
+
+void Scheduler::noteLate(const TimedBundle& bundle) noexcept {
+  ++context_.bridge.metrics.lateBundles;
+  if (!bundle.moment.isWallClock || context_.config.verbosity < 0) return;
+  const double now = static_cast<double>(renderer_.blocksRendered()) * context_.world->mFullRate.mBufDuration;
+  printToLog("late %.9f\n", now - bundle.moment.seconds);
 }
 
 void Scheduler::runBlock(int64_t block) noexcept {

@@ -11,10 +11,13 @@ void allocate(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
   SndBuf& target = worker.buffer(job.buffer);
   const int32_t frames = arguments.takeInt();
   const int32_t channels = arguments.takeIntOr(1);
+  // sclang sends 0 for no completion message. A float in its place is not the rate: sclang 3.13 sends frames there.
+  const bool hasRate = arguments.peek() == 'b' || (arguments.peek() == 'i' && arguments.takeInt() == 0);
   takeCompletion(job, worker, arguments);
+  const double sampleRate = sampleRateOr(hasRate && arguments.atNumber() ? arguments.takeFloat() : 0, *worker.world);
   auto memory = SampleMemory::allocate(frames, channels);
   std::fill_n(memory->samples(), frames * channels, 0.f);
-  job.replaceSamples(target, std::move(memory), frames, channels, worker.world->mSampleRate);
+  job.replaceSamples(target, std::move(memory), frames, channels, sampleRate);
 }
 
 void release(BufferJob& job, WorkerContext& worker, OscReader& arguments) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cmath>
+
 #include "engine/jobs/disk_stream.h"
 #include "engine/support/osc_reader.h"
 #include "engine/support/sample_memory.h"
@@ -30,6 +32,10 @@ class BufferJob : public Job {
   std::unique_ptr<SampleMemory> oldSamples_;
   std::unique_ptr<DiskStream> oldStream_;
 };
+
+inline double sampleRateOr(float wanted, const World& world) noexcept {
+  return wanted > 0 && std::isfinite(wanted) ? wanted : world.mSampleRate;
+}
 
 // The asynchronous /b_ commands, each a JobQueue::Maker for the message's bytes.
 std::unique_ptr<Job> makeBufferCommand(std::string_view message);

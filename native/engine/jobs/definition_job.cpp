@@ -85,7 +85,6 @@ class DefinitionCommand : public Job {
   }
 
   void apply(JobContext& context) noexcept override {
-    --context.definitions.loading;
     for (auto& definition : definitions_) {
       if (context.definitions.add(definition.get())) {
         static_cast<void>(definition.release());

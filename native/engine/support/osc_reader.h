@@ -27,6 +27,8 @@ class OscReader {
 
   // Strings from this class are followed by a zero byte.
   std::string_view address() const noexcept { return address_; }
+  // The address with no leading slash, which scsynth's commands may do without.
+  std::string_view commandName() const noexcept { return address_.substr(address_.substr(0, 1) == "/"); }
   // Type tags and arguments, as the engine's sc_msg_iter takes them.
   std::string_view body() const noexcept { return body_; }
   std::string_view remainingTags() const noexcept { return tags_; }

@@ -31,6 +31,7 @@ bool JobQueue::enqueue(const Request& request, std::string_view bytes, std::stri
 bool JobQueue::submit(Maker make, Origin origin, std::string_view bytes, std::string_view moreBytes) noexcept {
   if (!enqueue({make, nullptr, origin}, bytes, moreBytes)) return false;
   if (origin.parent) ++origin.parent->unfinished;
+  ++submitted_;
   countUnderWay(1);
   return true;
 }
@@ -91,6 +92,7 @@ void JobQueue::complete(Job* job) noexcept {
   }
   ++job->unfinished;
   job->apply(context_);
+  ++applied_;
   if (!job->failure && !bridge_.stopping) completer_(*job);
   while (--job->unfinished == 0 && job->origin.parent) conclude(std::exchange(job, job->origin.parent));
   while (oldest_ && oldest_->unfinished == 0) conclude(std::exchange(oldest_, oldest_->next));

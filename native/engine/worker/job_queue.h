@@ -30,6 +30,11 @@ class JobQueue {
   void submit(Job* job) noexcept;
   void dispose(Disposable* object) noexcept;
 
+  // Jobs take effect in the order of their tickets, which count from 1.
+  using Ticket = uint64_t;
+  Ticket lastTicket() const noexcept { return submitted_; }
+  bool hasApplied(Ticket ticket) const noexcept { return ticket <= applied_; }
+
   bool idle() const noexcept { return underWay_ == 0; }
   bool congested() const noexcept { return underWay_ >= 4096 || requests_.used() > requests_.capacity() / 8; }
   // Applies and answers what the worker has finished.
@@ -78,6 +83,7 @@ class JobQueue {
   bool inline_ = true;
   bool workerHasWork_ = false;
   uint32_t underWay_ = 0;
+  Ticket submitted_ = 0, applied_ = 0;
   // Jobs that users asked for, oldest first. They are answered in this order, which is what makes /sync a barrier.
   Job* oldest_ = nullptr;
   Job* newest_ = nullptr;
