@@ -145,9 +145,18 @@ export class EmbeddedTransport implements Transport {
     this.#forgetExit();
   };
 
+  /** A small correction has no reason, and makes no event. */
+  #changeLatency(reason: string, inputFrames: number, outputFrames: number): void {
+    if (!this.#info) return;
+    const { sampleRate } = this.#info;
+    const latency = { inputLatency: inputFrames / sampleRate, outputLatency: outputFrames / sampleRate };
+    this.#info = Object.freeze({ ...this.#info, ...latency });
+    if (reason) this.#listener?.event({ type: 'latency', reason, ...latency });
+  }
+
   #onEvent(name: string, values: unknown[]): boolean {
     const [text, detail] = values as string[];
-    const [first, second, third, fourth, fifth] = values as number[];
+    const [first, second, third, fourth, fifth, sixth, seventh] = values as number[];
     if (name === '/ring') this.engine.ringProgressed(first);
     else if (name === '/xrun') this.#listener?.event({ type: 'xrun', count: first });
     else if (name === '/stall') this.#listener?.event({ type: 'stall', seconds: first });
@@ -156,13 +165,17 @@ export class EmbeddedTransport implements Transport {
     else if (name === '/deviceLost') this.#listener?.event({ type: 'deviceLost', reason: text });
     else if (name === '/deviceRestored') this.#listener?.event({ type: 'deviceRestored' });
     else if (name === '/period') this.#info &&= Object.freeze({ ...this.#info, periodSize: first });
+    else if (name === '/latency') this.#changeLatency(text, second, third);
+    else if (name === '/deviceFault')
+      this.#listener?.fail(0, { code: 'DEVICE_UNAVAILABLE', address: '', message: text, muted: false });
     else if (name === '/quit') this.#stop();
     else if (name === '/bootFailed') this.#bootError = new ScsynthError(text as ErrorCode, detail);
     else if (name === '/booted') {
       const { blockSize, inputs, outputs, audioBuses, controlBuses, buffers, maxNodes } = this.#settings;
       const device = { driver: text as ServerInfo['driver'], device: detail, sampleRate: third, periodSize: fourth };
       const sizes = { blockSize, inputs, outputs, audioBuses, controlBuses, buffers, maxNodes };
-      this.#info = Object.freeze({ ...device, ...sizes, realtimePriority: fifth === 1 });
+      const latency = { inputLatency: sixth / third, outputLatency: seventh / third };
+      this.#info = Object.freeze({ ...device, ...sizes, ...latency, realtimePriority: fifth === 1 });
       this.#onBooted();
     } else if (name === '/closed') {
       this.#end();

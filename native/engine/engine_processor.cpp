@@ -113,6 +113,15 @@ void EngineProcessor::noteDeviceLost(const std::string& reason) {
 
 void EngineProcessor::noteDeviceRestored() { engine.replies.post(Record::kEvent, "/deviceRestored", oscArguments()); }
 
+void EngineProcessor::noteLatency(Latency latency, const std::string& reason) {
+  engine.replies.post(Record::kEvent, "/latency",
+                      oscArguments(std::string_view(reason), latency.input, latency.output));
+}
+
+void EngineProcessor::noteDeviceFault(const std::string& message) {
+  engine.replies.post(Record::kEvent, "/deviceFault", oscArguments(std::string_view(message)));
+}
+
 void EngineProcessor::log(const std::string& line) {
   engine.replies.post(Record::kLog, "/print", oscArguments(line + '\n'));
 }

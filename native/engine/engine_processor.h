@@ -17,6 +17,8 @@ class EngineProcessor final : public Processor {
   void notePeriodSize(int frames) noexcept override { newPeriodSize_ = frames; }
   void noteDeviceLost(const std::string& reason) override;
   void noteDeviceRestored() override;
+  void noteLatency(Latency latency, const std::string& reason) override;
+  void noteDeviceFault(const std::string& message) override;
   void log(const std::string& line) override;
 
   Engine engine;

@@ -1,5 +1,6 @@
 import type { ErrorCode, ScsynthError } from '../../errors/index.js';
 import type { EmbeddedEngine } from './embedded-engine.js';
+import type { DeviceLatency } from './latency.js';
 
 /*
  * Commands travel as a batch of entries, big-endian like OSC itself:
@@ -32,7 +33,7 @@ export function* entriesOf(bytes: Buffer, from = 0): Generator<Entry> {
 }
 
 /** What a server runs with, as negotiated rather than as asked for. */
-export interface ServerInfo {
+export interface ServerInfo extends Partial<DeviceLatency> {
   readonly driver: 'alsa' | 'jack' | 'null' | 'offline' | 'remote';
   /** The ALSA device, the JACK server's name or the remote address; else empty. */
   readonly device: string;
@@ -83,6 +84,7 @@ export type DeviceEvent =
   | { readonly type: 'xrun'; readonly count: number }
   | { readonly type: 'deviceLost'; readonly reason: string }
   | { readonly type: 'deviceRestored' }
+  | ({ readonly type: 'latency'; readonly reason: string } & DeviceLatency)
   | { readonly type: 'stall'; readonly seconds: number }
   /** `notices` above zero means that node notices were lost, so the tree must be read again. */
   | { readonly type: 'drop'; readonly triggers: number; readonly logLines: number; readonly notices: number };
