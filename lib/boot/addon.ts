@@ -55,6 +55,8 @@ export interface Addon {
   ) => NativeEngine;
   listDevices(): Promise<AudioDevice[]>;
   ugenNames(): string[];
+  /** Gives 0, or the errno. */
+  sendLocalDatagram(path: string, text: string): number;
 }
 
 /** @internal */

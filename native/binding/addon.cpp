@@ -1,6 +1,7 @@
 #include <napi.h>
 
 #include "binding/engine_object.h"
+#include "binding/local_datagram.h"
 #include "binding/sound_files.h"
 #include "binding/translating.h"
 #include "drivers/driver.h"
@@ -53,6 +54,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports.Set("listDevices", Napi::Function::New<startListingDevices>(env));
   exports.Set("ugenNames", Napi::Function::New<listUGens>(env));
   exports.Set("soundFiles", defineSoundFiles(env));
+  exports.Set("sendLocalDatagram", Napi::Function::New<sendLocalDatagram>(env));
   return exports;
 }
 

@@ -62,8 +62,13 @@ export function failureError({ code, address, message }: Failure): ScsynthError 
   return new ScsynthError(code, address === '' || message.includes(address) ? message : `${address}: ${message}`);
 }
 
+const KEPT_FAILURES = 20;
+
 /** Emits a server's events on behalf of its parts. */
 export class Reporter {
+  /** The latest failures with their `Date.now()`, oldest first. A listener that kept them would silence the warnings. */
+  readonly recentFailures: { readonly time: number; readonly error: ScsynthError }[] = [];
+  failureCount = 0;
   readonly #emitter: EventEmitter;
   readonly #warn = rationedWarnings("More commands have failed. Listen for the server's 'fail' event to see each one.");
 
@@ -85,6 +90,8 @@ export class Reporter {
 
   /** A `fail` event, or a warning when nobody listens. */
   fail(error: ScsynthError): void {
+    this.failureCount++;
+    if (this.recentFailures.push({ time: Date.now(), error }) > KEPT_FAILURES) this.recentFailures.shift();
     if (this.wants('fail')) return this.emit('fail', error);
     this.#warn(error);
   }

@@ -47,6 +47,7 @@ interface ReplyTargets {
   readonly now: number;
   readonly defaultGroupId: number;
   hasDefaultGroup: boolean;
+  deviceLoss: string | undefined;
   ask(message: readonly unknown[], pick: (reply: never) => void): Promise<void>;
 }
 
@@ -107,6 +108,8 @@ export class ReplyRouter implements TransportListener {
   event(event: DeviceEvent): void {
     const { type, ...details } = event;
     if (event.type === 'drop' && event.notices > 0) this.#readTreeAgain();
+    if (event.type === 'deviceLost') this.#session.deviceLoss = event.reason;
+    if (type === 'deviceRestored') this.#session.deviceLoss = undefined;
     if (type === 'deviceRestored') this.#session.events.emit(type);
     else this.#session.events.emit(type, details as never);
   }

@@ -41,7 +41,9 @@ export interface ServerAccess {
   /** Passes on every notice. Gives the function that stops that. */
   onNotice(listener: NoticeListener): () => void;
   /** Tells the application of something that has no caller to throw to. */
-  readonly events: Pick<Reporter, 'emit' | 'fail'>;
+  readonly events: Pick<Reporter, 'emit' | 'fail' | 'recentFailures' | 'failureCount'>;
+  /** While the device is lost: why. */
+  readonly deviceLoss: string | undefined;
 
   // Sending
 

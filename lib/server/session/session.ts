@@ -65,6 +65,7 @@ export class Session implements ServerAccess {
   readonly defaultGroupId: number;
   /** False once something has freed it. It is made again when it is next needed. */
   hasDefaultGroup = true;
+  deviceLoss: string | undefined = undefined;
   /** Resolves when the engine has taken the first command, or has gone. */
   readonly ready: Promise<void>;
   /** Resolves when the `endListeners` have finished. */

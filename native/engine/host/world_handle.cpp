@@ -2,10 +2,12 @@
 
 #include <SC_Constants.h>
 #include <sys/mman.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <array>
+#include <cerrno>
 #include <cstdlib>
 #include <mutex>
 #include <utility>
@@ -125,6 +127,17 @@ bool growTables(World& world, PrivateWorld& hidden, const WorldOptions& sizes) {
          growBufferTables(world, sizes.mNumBuffers);
 }
 
+// World_New crashes if it cannot make its segment of 8 MiB, half of which is for scopes, or cannot replace an old one.
+bool canShareMemory(const WorldOptions& options) {
+  constexpr uint64_t kSegmentBytes = 8 << 20;
+  constexpr uint32_t kMaxControlBuses = 1000000;
+  const std::string path = format("/dev/shm/SuperColliderServer_%d", options.mSharedMemoryID);
+  struct statvfs space;
+  return options.mNumControlBusChannels <= kMaxControlBuses && access("/dev/shm", W_OK) == 0 &&
+         (unlink(path.c_str()) == 0 || errno == ENOENT) && statvfs("/dev/shm", &space) == 0 &&
+         uint64_t{space.f_bavail} * space.f_frsize >= kSegmentBytes;
+}
+
 Rate makeRate(double sampleRate, int blockSize) {
   Rate rate{};
   rate.mSampleRate = sampleRate;
@@ -158,12 +171,13 @@ WorldHandle::WorldHandle(WorldOptions options, double sampleRate) {
   const std::lock_guard lock(gWorldMutex);
   const bool first = gStockInterface.fPrint == nullptr;
   if (first) prepareLibrary();
-  world_ = World_New(&options);
-  if (!world_ && std::exchange(options.mSharedMemoryID, 0) != 0) {
-    printToLog("There is no shared memory for clients, so their scopes and synchronous bus access will not work.\n");
-    world_ = World_New(&options);
+  if (options.mSharedMemoryID != 0 && !canShareMemory(options)) {
+    printToLog("There is no shared memory for clients, so their scopes and synchronous bus access will not work.
+");
+    options.mSharedMemoryID = 0;
   }
   hasSharedMemory_ = options.mSharedMemoryID != 0;
+  world_ = World_New(&options);
   if (!world_) throw Failure(code::kBootFailed, "The engine could not start. Lower realtimeMemory or maxNodes.");
   if (first) identify();
 
