@@ -26,5 +26,6 @@ export default tseslint.config(
       'no-restricted-properties': ['error', { property: 'session', message: 'Use accessOf(server).' }],
     },
   },
+  { files: ['lib/panel/page/*.js'], languageOptions: { globals: globals.browser } },
   { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
 );

@@ -64,7 +64,7 @@ Engine::Engine(const EngineConfig& config, int sampleRate, Bridge& bridge)
   FaultTrap::install();
   replacePluginInterface(*world->ft);
   loadPlugins(*world->ft, {adaptUGen, adaptLibrary}, config.corePluginFolder, config.pluginPaths);
-  if (config.lockMemory) lockMemory();
+  if (config.lockMemory || !config.offline()) keepMemoryResident();
 
   pluginContext.seeds.init(config.seed ? *config.seed : std::random_device()());
   for (uint32_t i = 0; i < world->mNumRGens; ++i) world->mRGen[i].init(pluginContext.nextSeed());
@@ -90,13 +90,14 @@ void Engine::runCompletionOf(Job& job) noexcept {
   runCompletion(commandContext, job.completionEntries, {job.origin.tag, &job});
 }
 
-// The engine's own option locks every future page of the process, and V8 reserves far too many for that.
-void Engine::lockMemory() {
+// The engine's own option for locking takes every future page of the process, and V8 reserves far too many for that.
+void Engine::keepMemoryResident() {
   const size_t size = config.realtimeMemory / 64 * 63;
   void* pool = stockInterface().fRTAlloc(&*world, size);
-  const bool locked = pool && mlock(pool, size) == 0;
-  stockInterface().fRTFree(&*world, pool);
-  if (!locked) {
+  unforkedPool_.emplace(pool, size);
+  const bool refused = config.lockMemory && (!pool || mlock(pool, size) != 0);
+  if (pool) stockInterface().fRTFree(&*world, pool);
+  if (refused) {
     throw Failure(code::kBootFailed, format("Cannot lock %zu bytes of real-time memory. Raise the memlock limit "
                                             "(ulimit -l), lower realtimeMemory, or leave lockMemory out.",
                                             size));

@@ -4,6 +4,7 @@
 #include "engine/host/printing.h"
 #include "engine/jobs/job_context.h"
 #include "engine/plugin_api/plugin_context.h"
+#include "engine/support/unforked_pages.h"
 
 namespace nodesc {
 
@@ -43,11 +44,12 @@ struct Engine {
                                 jobs,   definitions, tree,    scheduler, pluginContext.running};
 
  private:
-  void lockMemory();
+  void keepMemoryResident();
   void computeBlock(int64_t block) noexcept;
   void runCompletionOf(Job& job) noexcept;
 
   float* ownControlBuses_;
+  std::optional<UnforkedPages> unforkedPool_;
 };
 
 }  // namespace nodesc

@@ -172,8 +172,7 @@ WorldHandle::WorldHandle(WorldOptions options, double sampleRate) {
   const bool first = gStockInterface.fPrint == nullptr;
   if (first) prepareLibrary();
   if (options.mSharedMemoryID != 0 && !canShareMemory(options)) {
-    printToLog("There is no shared memory for clients, so their scopes and synchronous bus access will not work.
-");
+    printToLog("There is no shared memory for clients, so their scopes and synchronous bus access will not work.\n");
     options.mSharedMemoryID = 0;
   }
   hasSharedMemory_ = options.mSharedMemoryID != 0;
