@@ -1,8 +1,8 @@
 import { EventEmitter } from 'node:events';
 import { attempt, guarded, handled } from '../async/promises.js';
 import { checkBoolean, checkNumber, checkOptions, ScsynthError } from '../errors/index.js';
-import { accessOf } from '../server/access.js';
-import type { Server, Synth } from '../server/index.js';
+import { accessOf, type KeptGroup } from '../server/access.js';
+import type { Server } from '../server/index.js';
 import { checkServer } from './checks.js';
 import { amplitudeOf, checkFade, SHORT_FADE } from './levels.js';
 import { type MasterControls, masterDefinition } from './master-definition.js';
@@ -64,7 +64,7 @@ export class Master extends EventEmitter<MasterEvents> {
   readonly #server: Server;
   readonly #state: State = { db: 0, muted: false, limit: false };
   #definitionName = '';
-  #synth: Synth | undefined;
+  #group: KeptGroup | undefined;
 
   /** A master comes from `masterOf`. */
   constructor(notForUsers: never);
@@ -100,7 +100,9 @@ export class Master extends EventEmitter<MasterEvents> {
     // A render that begins with these settings should not begin with a ramp towards them.
     const isFirstMoment = access.info.driver === 'offline' && access.now === 0 && !access.bundleTime;
     const isAtOnce = settings.fade === undefined ? isFirstMoment : fade === 0 && !access.bundleTime;
-    this.#running().set({ ...(isAtOnce ? fromTheStart(controls) : controls), ...('db' in changes && { fade }) });
+    const values = { ...(isAtOnce ? fromTheStart(controls) : controls), ...('db' in changes && { fade }) };
+    if (Object.keys(values).length === 0) return;
+    this.#server.send(['/n_set', this.#running(), ...Object.entries(values).flat()]);
     access.whenRun(() => {
       Object.assign(this.#state, changes);
       guarded(() => this.emit('change'));
@@ -112,8 +114,8 @@ export class Master extends EventEmitter<MasterEvents> {
     await this.#load();
     // Ahead of the application's listeners, whose first sound should already have the old volume.
     this.#server.prependListener('reboot', () => {
-      const wasUsed = this.#synth !== undefined;
-      this.#synth = undefined;
+      const wasUsed = this.#group !== undefined;
+      this.#group = undefined;
       const access = accessOf(this.#server);
       this.#load()
         .then(() => wasUsed && this.#running())
@@ -130,13 +132,13 @@ export class Master extends EventEmitter<MasterEvents> {
     return accessOf(server).outsideBundle(() => server.load(definition));
   }
 
-  #running(): Synth {
-    if (this.#synth && this.#synth.state !== 'ended') return this.#synth;
+  /** The id of the group that holds its synth, which is started if need be. */
+  #running(): number {
     const server = this.#server;
-    const controls = fromTheStart(controlsOf(this.#state));
-    return (this.#synth = accessOf(server).outsideBundle(() =>
-      server.synth(this.#definitionName, controls, { target: server.rootGroup, addAction: 'tail' }),
-    ));
+    this.#group ??= accessOf(server).keepLast(
+      (target) => void server.synth(this.#definitionName, fromTheStart(controlsOf(this.#state)), { target }),
+    );
+    return this.#group.id;
   }
 }
 

@@ -92,6 +92,16 @@ t.test('inside at() a change waits for its time, and a cancelled one never comes
   t.same([master.db, master.muted], [0, true]);
 });
 
+t.test('it comes after nodes that are added later, and outlasts reset()', async (t) => {
+  const server = await bootFor(t, { defs: [level] });
+  (await masterOf(server)).set({ db: -20 });
+  server.synth(level, {}, { target: server.rootGroup, addAction: 'tail' });
+  t.ok(near((await lastSamples(server))[0], 0.1));
+  await server.reset();
+  server.synth(level, { value: 2 }, { target: server.rootGroup, addAction: 'tail' });
+  t.ok((await server.advance(0.05)).channels[0].every((sample) => near(sample, 0.2)));
+});
+
 t.test('its settings come back after a reboot', async (t) => {
   const server = await bootFor(t);
   (await masterOf(server)).set({ db: -20 });
