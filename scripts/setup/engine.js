@@ -1,10 +1,17 @@
 // Lays out what the addon is built against, in a folder of .deps/:
 //   engine/    libscsynth and plugins/; it ends up beside the addon, which finds it by a relative run path
-//   include/   the headers of SuperCollider, libsndfile, ALSA and JACK
+//   include/   the headers of SuperCollider, libsndfile, libsamplerate, ALSA and JACK
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { carryEngine, ENGINE_LIBRARY, ENGINE_VERSION, trimmedEngine } from './carried-engine.js';
+import {
+  carryConverter,
+  carryEngine,
+  CONVERTER_LIBRARY,
+  ENGINE_LIBRARY,
+  ENGINE_VERSION,
+  trimmedEngine,
+} from './carried-engine.js';
 import { DebianArchive } from './debian-archive.js';
 import { depsFolder, emptyFolder, readJson, say } from './shell.js';
 import { targets } from './targets.js';
@@ -15,6 +22,7 @@ const PREFIXES = ['/usr/local', '/usr'];
 const HEADER_PACKAGES = {
   SuperCollider: ['supercollider-dev'],
   'sndfile.h': ['libsndfile-dev', 'libsndfile1-dev'],
+  'samplerate.h': ['libsamplerate0-dev'],
   alsa: ['libasound2-dev'],
   jack: ['libjack-jackd2-dev'],
 };
@@ -61,12 +69,13 @@ function findInstalledEngine() {
     const sndfile = find(PREFIXES, 'libsndfile.so.1');
     if (!library || !plugin || !sndfile) continue;
     const version = spawnSync(path.join(prefix, 'bin/scsynth'), ['-v'], { encoding: 'utf8' }).stdout ?? '';
-    if (ENGINE_VERSION.test(version)) return { library, plugins: path.dirname(plugin), sndfile };
+    const converter = find(PREFIXES, CONVERTER_LIBRARY);
+    if (ENGINE_VERSION.test(version)) return { library, plugins: path.dirname(plugin), sndfile, converter };
   }
   return undefined;
 }
 
-function useInstalled({ library, plugins, sndfile }, folder) {
+function useInstalled({ library, plugins, sndfile, converter }, folder) {
   say(`using the installed engine, ${library}`);
   const engine = emptyFolder(path.join(folder, 'engine'));
   trimmedEngine(library).save(path.join(engine, ENGINE_LIBRARY));
@@ -83,7 +92,8 @@ function useInstalled({ library, plugins, sndfile }, folder) {
     say(`unpacking the headers of ${missing.join(', ')} into ${folder}`);
     unpackHeaders(new DebianArchive(), missing, folder);
   }
-  return { libraries: [ENGINE_LIBRARY, sndfile], packages: [] };
+  converter ??= carryConverter(new DebianArchive(), path.join(folder, 'unpacked/converter'), engine);
+  return { libraries: [ENGINE_LIBRARY, sndfile, converter], packages: [] };
 }
 
 function useDebian(arch, folder) {
