@@ -60,9 +60,8 @@ export class NativeJobs implements EmbeddedEngine {
 
   openRing({ direction, bus, channels: count, capacity, progressFrames, onProgress }: BusRingOptions): BusRing {
     const counters = new Uint32Array(new SharedArrayBuffer(3 * Uint32Array.BYTES_PER_ELEMENT));
-    const channels = Object.freeze(
-      Array.from({ length: count }, () => new Float32Array(new SharedArrayBuffer(capacity * 4))),
-    );
+    // Not shared buffers, which the collector does not count, and which cannot be given back at once.
+    const channels = Object.freeze(Array.from({ length: count }, () => new Float32Array(capacity)));
     const id = this.#prepare(['openRing', { feed: direction === 'feed', bus, progressFrames, counters, channels }]);
     let closing: Promise<void> | undefined;
     const forget = (): void => void this.#rings.delete(id);

@@ -32,7 +32,7 @@ export interface BusRing {
   readonly counters: Uint32Array;
   /** Frame `n` of a channel is at `n % capacity`. */
   readonly channels: readonly Float32Array[];
-  /** Resolves once the audio thread has let go. The memory stays safe to read. */
+  /** Resolves once the audio thread has let go. The memory of the channels is then the caller's alone. */
   close(): Promise<void>;
 }
 
