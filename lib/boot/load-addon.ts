@@ -1,8 +1,8 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { describeHost, explainLoadFailure, missingPlugins, unsupportedSystem } from './load-failure.js';
+import { armVersion, describeHost, explainLoadFailure, missingPlugins, unsupportedSystem } from './load-failure.js';
 
 export interface LoadedAddon {
   addon: unknown;
@@ -32,10 +32,22 @@ function load(): LoadedAddon {
   return { addon, corePluginFolder };
 }
 
+function findBuild(require: NodeJS.Require, packageFolder: string): string {
+  try {
+    return (require('node-gyp-build') as { resolve(packageFolder: string): string }).resolve(packageFolder);
+  } catch (error) {
+    // It asks what Node was built for: Raspberry Pi OS builds for ARMv6 whatever the Pi, and Electron does not say.
+    const folder = join(packageFolder, 'prebuilds', 'linux-arm');
+    const fits = process.arch === 'arm' && armVersion() >= 7 && existsSync(folder);
+    const file = fits && readdirSync(folder).find((name) => name.endsWith('.node'));
+    if (file) return join(folder, file);
+    throw error;
+  }
+}
+
 function findAddon(require: NodeJS.Require): string {
   if (process.env.NODE_SCSYNTH_ADDON) return resolve(process.env.NODE_SCSYNTH_ADDON);
-  const builds = require('node-gyp-build') as { resolve(packageFolder: string): string };
-  const file = builds.resolve(fileURLToPath(new URL('../..', import.meta.url)));
+  const file = findBuild(require, fileURLToPath(new URL('../..', import.meta.url)));
   // The system's loader cannot see into an Electron archive.
   return file.replace('.asar/', '.asar.unpacked/');
 }

@@ -1,3 +1,4 @@
+import { machine } from 'node:os';
 import { ScsynthError } from '../errors/index.js';
 
 /** What decides whether a prebuild can run. */
@@ -15,11 +16,19 @@ const FROM_SOURCE =
   '`npm_config_build_from_source=true npm rebuild node-scsynth` (see docs/install.md).';
 const REINSTALL = 'Install node-scsynth again, and keep it out of any bundle: it loads files from its own folder.';
 
+/** The processor's own, which may be later than the one that Node was built for. A 64-bit kernel names none. */
+export function armVersion(): number {
+  return Number(/^armv(\d+)/.exec(machine())?.[1] ?? 8);
+}
+
 /** Slow, so for failures only. */
 export function describeHost(): Host {
   const report = process.report.getReport() as { header: { glibcVersionRuntime?: string } };
-  const variables = process.config.variables as { arm_version?: string };
-  return { arch: process.arch, armVersion: variables.arm_version, glibc: report.header.glibcVersionRuntime };
+  return {
+    arch: process.arch,
+    armVersion: String(Math.min(armVersion(), 7)),
+    glibc: report.header.glibcVersionRuntime,
+  };
 }
 
 export function unsupportedSystem(platform: string): ScsynthError {

@@ -46,6 +46,8 @@ export interface BootOptions {
   readonly inputs?: number;
   /** Output channels: 2. */
   readonly outputs?: number;
+  /** @internal Channels that an ALSA device lacks are silent, rather than an error: false. */
+  readonly fitsChannels?: boolean;
   /** The real-time priority to ask for, or 0 for none: 70. */
   readonly priority?: number;
   /** Keeps trying a missing device, for this many seconds or (true) for ever: false. */
@@ -86,8 +88,8 @@ export interface BootOptions {
 
 const MiB = 1024 * 1024;
 
-/** Default, least and most. */
-const INTEGERS = {
+/** @internal Default, least and most. */
+export const INTEGERS = {
   sampleRate: [48000, 1000, 768000],
   periodSize: [256, 1, 65536],
   periods: [3, 2, 64],
@@ -113,6 +115,7 @@ const OTHERS = [
   'autoConnect',
   'connectInputs',
   'connectOutputs',
+  'fitsChannels',
   'waitForDevice',
   'clip',
   'lockMemory',
@@ -203,6 +206,7 @@ export function resolveSettings(options: BootOptions): EngineSettings {
     connectInputs: connectInputs === undefined ? undefined : checkText('connectInputs', connectInputs),
     connectOutputs: connectOutputs === undefined ? undefined : checkText('connectOutputs', connectOutputs),
     fixedSizes: (options.periodSize ?? options.periods) != null,
+    fitsChannels: checkBoolean('fitsChannels', options.fitsChannels ?? false),
     clip: checkBoolean('clip', options.clip ?? driver !== 'offline'),
     lockMemory: checkBoolean('lockMemory', options.lockMemory ?? false),
     pluginPaths: pluginPaths.map((path) => existingPath('pluginPaths', path)),

@@ -23,6 +23,7 @@ EngineConfig readConfig(Napi::Object options, Napi::Value controlBuses) {
   device.fixedSizes = flag("fixedSizes");
   device.inputs = integer("inputs");
   device.outputs = integer("outputs");
+  device.fitsChannels = flag("fitsChannels");
   device.priority = integer("priority");
 
   config.blockSize = integer("blockSize");

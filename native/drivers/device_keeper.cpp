@@ -68,7 +68,9 @@ bool DeviceKeeper::startFirst() {
   }
   try {
     stream_->start();
-    started_.set_value(stream_->info());
+    const DriverInfo info = stream_->info();
+    latency_.emplace(info);
+    started_.set_value(info);
     return true;
   } catch (const std::exception&) {
     started_.set_exception(std::current_exception());
@@ -82,6 +84,7 @@ std::optional<std::string> DeviceKeeper::awaitLoss() {
   int silentChecks = 0;
   while (pause(kCheckInterval)) {
     if (auto failure = stream_->check()) return failure;
+    reportLatency();
     const bool silent = processorSwitch.periods() == periods && !processorSwitch.occupied();
     silentChecks = silent ? silentChecks + 1 : 0;
     periods = processorSwitch.periods();
@@ -90,6 +93,12 @@ std::optional<std::string> DeviceKeeper::awaitLoss() {
     }
   }
   return std::nullopt;
+}
+
+void DeviceKeeper::reportLatency() {
+  const DriverInfo info = stream_->info();
+  const std::lock_guard lock(mutex_);
+  if (!released_) latency_->follow(info, *processor_);
 }
 
 void DeviceKeeper::standIn(const std::string& reason) {
@@ -112,6 +121,7 @@ bool DeviceKeeper::awaitReturn() {
   for (closeStream(); pause(kRetryInterval); closeStream()) {
     try {
       reopen();
+      reportLatency();
       handBack();
       return true;
     } catch (const std::exception& error) {

@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 
+#include "latency_reporter.h"
 #include "stream.h"
 #include "timer_driver.h"
 
@@ -30,6 +31,7 @@ class DeviceKeeper {
   bool openFirst();
   bool startFirst();
   std::optional<std::string> awaitLoss();
+  void reportLatency();
   void standIn(const std::string& reason);
   // Returns false, with no stream, if released first.
   bool awaitReturn();
@@ -44,6 +46,7 @@ class DeviceKeeper {
   std::promise<DriverInfo> opened_;
   std::promise<DriverInfo> started_;
   std::unique_ptr<Stream> stream_;
+  std::optional<LatencyReporter> latency_;
 
   std::mutex mutex_;  // guards what follows, and is never held across a call to the sound library
   std::condition_variable changed_;

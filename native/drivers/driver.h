@@ -62,7 +62,8 @@ struct DriverConfig {
   bool fixedSizes = false;  // ALSA: the user chose one of those two, so the queue must not be lengthened
   int inputs = 0;
   int outputs = 2;
-  int priority = 70;  // SCHED_FIFO priority to ask for; 0 asks for none
+  bool fitsChannels = false;  // ALSA: channels that the device lacks are silent, rather than an error
+  int priority = 70;          // SCHED_FIFO priority to ask for; 0 asks for none
 };
 
 struct DriverInfo {
@@ -72,6 +73,7 @@ struct DriverInfo {
   int periodSize = 0;
   bool realtimePriority = false;  // known once start() has returned
   Latency latency{};
+  int queuedFrames = 0;  // ALSA
 };
 
 // An open device. Destroying it stops the audio, and no call reaches the Processor afterwards.

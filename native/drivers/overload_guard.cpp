@@ -3,7 +3,6 @@
 namespace nodesc {
 namespace {
 
-// Shorter than the 200 ms without a sleep after which the kernel kills a thread that has its priority from RealtimeKit.
 constexpr auto kWindow = std::chrono::milliseconds(80);
 constexpr int kDemoteAbovePercent = 97;
 constexpr int kPromoteBelowPercent = 90;
@@ -11,6 +10,21 @@ constexpr int kPromoteBelowPercent = 90;
 constexpr auto kSecondChance = std::chrono::seconds(2);
 
 }  // namespace
+
+Clock::time_point OverloadGuard::beginWork() {
+  const auto now = Clock::now();
+  if (now >= nextLimitCheck_) {
+    nextLimitCheck_ = now + kWindow;
+    runTime_.followLimit();
+  }
+  return now;
+}
+
+void OverloadGuard::forgetThread() {
+  runTime_.removeTimer();
+  nextLimitCheck_ = {};
+  demoted_ = false;
+}
 
 void OverloadGuard::noteWork(Clock::time_point began, Clock::time_point ended) {
   busy_ += ended - began;

@@ -3,6 +3,7 @@
 #include <sched.h>
 
 #include "driver.h"
+#include "run_time_guard.h"
 
 namespace nodesc {
 
@@ -10,12 +11,17 @@ namespace nodesc {
 // lighten its load. This takes the priority away from the calling thread for as long as it cannot keep up.
 class OverloadGuard {
  public:
+  // Returns the time.
+  Clock::time_point beginWork();
   void noteWork(Clock::time_point began, Clock::time_point ended);
+  void forgetThread();
 
  private:
   void demote();
   void promote();
 
+  RunTimeGuard runTime_;
+  Clock::time_point nextLimitCheck_;
   Clock::time_point windowStart_ = Clock::now();
   Clock::duration busy_{};
   bool demoted_ = false;

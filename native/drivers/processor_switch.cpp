@@ -31,7 +31,7 @@ void ProcessorSwitch::shut() {
 void ProcessorSwitch::process(const float* const* inputs, float* const* outputs, int frames) {
   ++periods_;
   const bool rendered = visit([&](Processor& processor) {
-    const auto began = Clock::now();
+    const auto began = guard_.beginWork();
     processor.process(inputs, outputs, frames);
     guard_.noteWork(began, Clock::now());
   });
@@ -41,7 +41,7 @@ void ProcessorSwitch::process(const float* const* inputs, float* const* outputs,
 
 void ProcessorSwitch::runCommands(Clock::time_point deadline) {
   visit([&](Processor& processor) {
-    const auto began = Clock::now();
+    const auto began = guard_.beginWork();
     processor.runCommands(deadline);
     guard_.noteWork(began, Clock::now());
   });
@@ -49,6 +49,10 @@ void ProcessorSwitch::runCommands(Clock::time_point deadline) {
 
 void ProcessorSwitch::noteXrun() {
   visit([](Processor& processor) { processor.noteXrun(); });
+}
+
+void ProcessorSwitch::noteDeviceFault(const std::string& message) {
+  visit([&](Processor& processor) { processor.noteDeviceFault(message); });
 }
 
 void ProcessorSwitch::notePeriodSize(int frames) {

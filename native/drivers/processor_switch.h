@@ -28,6 +28,11 @@ class ProcessorSwitch {
   void noteXrun();
   void notePeriodSize(int frames);
 
+  // For the keeper's thread.
+  void noteDeviceFault(const std::string& message);
+  // Once the audio thread has ended, before another takes its place.
+  void forgetThread() { guard_.forgetThread(); }
+
   // How many periods the stream has asked for, whether the switch was open or shut.
   uint32_t periods() const { return periods_; }
   bool occupied() const { return visitors_ != 0; }

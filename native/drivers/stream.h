@@ -38,4 +38,10 @@ inline std::string nameOfDevice(const DriverInfo& info) {
   return (info.driver == "jack" ? "The JACK server '" : "The ALSA device '") + info.device + "'";
 }
 
+// For messages: "3 periods of 256 frames".
+inline std::string describeQueue(const DriverInfo& info) {
+  return std::to_string(info.queuedFrames / info.periodSize) + " periods of " + std::to_string(info.periodSize) +
+         " frames";
+}
+
 }  // namespace nodesc

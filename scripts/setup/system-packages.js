@@ -18,6 +18,7 @@ export const packageGroups = {
     'pipewire-jack',
     'sox',
     'libsox-fmt-mp3',
+    'opus-tools',
     'procps',
     'util-linux',
     'binutils',

@@ -1,5 +1,7 @@
 #include "alsa_devices.h"
 
+#include <unistd.h>
+
 #include <cstdlib>
 #include <memory>
 #include <string_view>
@@ -9,6 +11,7 @@
 namespace nodesc {
 namespace {
 
+constexpr int kMaxCards = 32;
 constexpr int kDeepestDefinition = 24;  // definitions can refer to each other in a circle
 
 std::string hintField(const void* hint, const char* field) {
@@ -63,11 +66,17 @@ std::vector<DeviceDescription> listAlsaDevices() {
   return devices;
 }
 
-bool leadsToJack(const std::string& pcm) {
-  snd_config_t* found = nullptr;
-  if (alsa().snd_config_update_ref(&found) < 0) return false;
-  const std::unique_ptr<snd_config_t, void (*)(snd_config_t*)> top(found, alsa().snd_config_unref);
-  return definitionLeadsToJack(found, "pcm", pcm.c_str(), 0);
+bool leadsToJack(const AlsaConfig& config, const std::string& pcm) {
+  return definitionLeadsToJack(config.get(), "pcm", pcm.c_str(), 0);
+}
+
+bool cardsAreForbidden() {
+  bool forbidden = false;
+  for (int card = 0; card < kMaxCards; ++card) {
+    if (access(("/dev/snd/controlC" + std::to_string(card)).c_str(), R_OK | W_OK) == 0) return false;
+    forbidden |= errno == EACCES;
+  }
+  return forbidden;
 }
 
 }  // namespace nodesc

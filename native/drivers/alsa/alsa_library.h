@@ -19,14 +19,17 @@ struct AlsaLibrary : SharedLibrary {
   NODESC_IMPORT(snd_config_iterator_next);
   NODESC_IMPORT(snd_config_search_definition);
   NODESC_IMPORT(snd_config_unref);
-  NODESC_IMPORT(snd_config_update_ref);
+  NODESC_IMPORT(snd_config_update_free);
+  NODESC_IMPORT(snd_config_update_r);
   NODESC_IMPORT(snd_device_name_free_hint);
   NODESC_IMPORT(snd_device_name_get_hint);
   NODESC_IMPORT(snd_device_name_hint);
   NODESC_IMPORT(snd_lib_error_set_local);
   NODESC_IMPORT(snd_pcm_avail);
   NODESC_IMPORT(snd_pcm_close);
+  NODESC_IMPORT(snd_pcm_delay);
   NODESC_IMPORT(snd_pcm_drop);
+  NODESC_IMPORT(snd_pcm_hw_free);
   NODESC_IMPORT(snd_pcm_hw_params);
   NODESC_IMPORT(snd_pcm_hw_params_any);
   NODESC_IMPORT(snd_pcm_hw_params_get_buffer_size);
@@ -47,7 +50,7 @@ struct AlsaLibrary : SharedLibrary {
   NODESC_IMPORT(snd_pcm_mmap_readn);
   NODESC_IMPORT(snd_pcm_mmap_writei);
   NODESC_IMPORT(snd_pcm_mmap_writen);
-  NODESC_IMPORT(snd_pcm_open);
+  NODESC_IMPORT(snd_pcm_open_lconf);
   NODESC_IMPORT(snd_pcm_poll_descriptors);
   NODESC_IMPORT(snd_pcm_poll_descriptors_count);
   NODESC_IMPORT(snd_pcm_poll_descriptors_revents);

@@ -4,17 +4,20 @@
 #include <stdexcept>
 
 #include "../library_messages.h"
+#include "alsa_devices.h"
 
 namespace nodesc {
 namespace {
 
 const char* remedyFor(int error) {
-  switch (-error) {
+  // ALSA reports a card that it may not open as one that does not exist.
+  switch (cardsAreForbidden() ? EACCES : -error) {
     case EBUSY:
       return "Another program holds it: stop that program, or use a shared device such as 'default'.";
     case EACCES:
     case EPERM:
-      return "Add this user to the audio group.";
+      return "This user may not open the sound card. Join the group 'audio' (sudo usermod -aG audio $USER) and log in "
+             "again. For a systemd service, set SupplementaryGroups=audio.";
     default:
       return "listDevices() names the devices.";
   }
@@ -22,23 +25,30 @@ const char* remedyFor(int error) {
 
 }  // namespace
 
-Pcm::Pcm(const std::string& name, snd_pcm_stream_t direction, const PcmRequest& request)
-    : name_(name),
-      playback_(direction == SND_PCM_STREAM_PLAYBACK),
-      usedChannels_(request.channels),
-      pcm_(nullptr, alsa_.snd_pcm_close) {
+Pcm::Pcm(const AlsaConfig& config, const std::string& name, snd_pcm_stream_t direction)
+    : name_(name), playback_(direction == SND_PCM_STREAM_PLAYBACK), pcm_(nullptr, alsa_.snd_pcm_close) {
   const LibraryMessages messages;
   snd_pcm_t* opened = nullptr;
-  if (const int error = alsa_.snd_pcm_open(&opened, name.c_str(), direction, SND_PCM_NONBLOCK); error < 0) {
+  if (const int error = alsa_.snd_pcm_open_lconf(&opened, name.c_str(), direction, SND_PCM_NONBLOCK, config.get());
+      error < 0) {
     throw std::runtime_error(subject() + "cannot be opened: " + alsa_.snd_strerror(error) + messages.inParentheses() +
                              ". " + remedyFor(error));
   }
   pcm_.reset(opened);
+}
+
+const PcmLayout& Pcm::setUp(const PcmRequest& request) {
+  if (layout_.format != nullptr) alsa_.snd_pcm_hw_free(get());
+  const LibraryMessages messages;
   try {
-    layout_ = negotiate(opened, request);
+    layout_ = negotiate(get(), request);
   } catch (const std::runtime_error& error) {
     throw std::runtime_error(subject() + error.what() + messages.inParentheses() + ".");
   }
+  usedChannels_ = std::min(request.channels, layout_.channels);
+  framer_.reset();
+  if (layout_.format->id == SND_PCM_FORMAT_IEC958_SUBFRAME_LE) framer_.emplace(layout_.sampleRate);
+  return layout_;
 }
 
 std::string Pcm::subject() const {
@@ -63,6 +73,17 @@ long Pcm::missingFrames() const {
   if (available < 0) return available;
   if (available > layout_.bufferSize) return -EPIPE;
   return std::max(threshold_ - available, 0L);
+}
+
+int Pcm::delay() const {
+  snd_pcm_sframes_t frames = 0;
+  const int error = alsa_.snd_pcm_delay(get(), &frames);
+  return error < 0 ? error : static_cast<int>(frames);
+}
+
+int Pcm::prepare() {
+  if (framer_) framer_->restart();
+  return alsa_.snd_pcm_prepare(get());
 }
 
 uint8_t* Pcm::sampleAt(int channel, int frame) {
@@ -92,6 +113,15 @@ int Pcm::transfer(int frames) {
   return 0;
 }
 
+int Pcm::send(int frames) {
+  if (framer_) {
+    for (int channel = 0; channel < layout_.channels; ++channel)
+      framer_->wrap(sampleAt(channel, 0), stride(), channel, frames);
+    framer_->advance(frames);
+  }
+  return transfer(frames);
+}
+
 int Pcm::read(float* const* channels) {
   if (const int error = transfer(periodSize_); error < 0) return error;
   for (int channel = 0; channel < usedChannels_; ++channel) {
@@ -104,13 +134,13 @@ int Pcm::write(const float* const* channels) {
   for (int channel = 0; channel < usedChannels_; ++channel) {
     layout_.format->encode(channels[channel], sampleAt(channel, 0), stride(), periodSize_);
   }
-  return transfer(periodSize_);
+  return send(periodSize_);
 }
 
 int Pcm::writeSilence(int frames) {
   std::fill(period_.begin(), period_.end(), 0);
   for (; frames > 0; frames -= periodSize_) {
-    if (const int error = transfer(std::min(frames, periodSize_)); error < 0) return error;
+    if (const int error = send(std::min(frames, periodSize_)); error < 0) return error;
   }
   return 0;
 }

@@ -16,6 +16,11 @@ class Duplex {
   DriverInfo info() const;
   const std::vector<Pcm*>& directions() const { return directions_; }
 
+  // What the device says of its delays at this moment, if it answers.
+  std::optional<Latency> readLatency() const;
+  // Sets the open device up again with about twice the queue, and returns whether it got any longer. May throw.
+  bool lengthen();
+
   // Starts from any state with the same amount of silence queued, so the latency is the same after an xrun.
   // These return zero, or ALSA's error code.
   int restart();
@@ -23,13 +28,15 @@ class Duplex {
   int write(const float* const* channels) { return playback_ ? playback_->write(channels) : 0; }
 
  private:
-  void open(const DriverConfig& config, Rate rate, const std::string& output, const std::string& input);
+  void setUp(Rate rate);
+  void negotiateBoth(Rate rate);
+  void stop();
 
+  DriverConfig config_;  // with the rate and period that the device agreed to
   std::optional<JackPermit> jackPermit_;
   std::optional<Pcm> playback_;
   std::optional<Pcm> capture_;
   std::vector<Pcm*> directions_;  // capture first
-  int periodSize_ = 0;
   int queuedFrames_ = 0;
 };
 

@@ -27,9 +27,10 @@ void expect(int result, const char* what) {
 }
 
 // Channels come first, since many devices offer their best format only with fewer of them.
-void requireChannels(snd_pcm_t* pcm, HardwareParameters& parameters, int wanted) {
+void requireChannels(snd_pcm_t* pcm, HardwareParameters& parameters, const PcmRequest& request) {
   unsigned int channels = 0;
   expect(alsa().snd_pcm_hw_params_get_channels_max(parameters, &channels), "to count its channels");
+  const int wanted = request.takesFewerChannels ? std::min<unsigned int>(request.channels, channels) : request.channels;
   if (channels < static_cast<unsigned int>(wanted)) {
     throw std::runtime_error("has only " + std::to_string(channels) + " of the " + std::to_string(wanted) +
                              " channels asked for. Ask for fewer, or choose another device");
@@ -54,7 +55,8 @@ const SampleFormat& chooseFormat(snd_pcm_t* pcm, HardwareParameters& parameters)
     if (alsa().snd_pcm_hw_params_set_format(pcm, parameters, format.id) >= 0) return format;
   }
   throw std::runtime_error(
-      "takes none of the formats FLOAT_LE, S32_LE, S24_LE, S24_3LE and S16_LE. Use it through ALSA's plug or plughw");
+      "takes none of the formats FLOAT_LE, S32_LE, S24_LE, S24_3LE, S16_LE and IEC958_SUBFRAME_LE. Use it through "
+      "ALSA's plug or plughw");
 }
 
 void chooseSizes(snd_pcm_t* pcm, HardwareParameters& parameters, const PcmRequest& request) {
@@ -76,7 +78,7 @@ PcmLayout negotiate(snd_pcm_t* pcm, const PcmRequest& request) {
   expect(api.snd_pcm_hw_params_any(pcm, parameters), "every configuration");
   // An engine that can still take the hardware's rate sounds better, and sooner, than ALSA's resampler.
   expect(api.snd_pcm_hw_params_set_rate_resample(pcm, parameters, request.rate == Rate::kNeeded), "its own rate");
-  requireChannels(pcm, parameters, request.channels);
+  requireChannels(pcm, parameters, request);
   unsigned int rate = request.sampleRate;
   expect(api.snd_pcm_hw_params_set_rate_near(pcm, parameters, &rate, nullptr), "the sample rate");
   chooseAccess(pcm, parameters, layout);

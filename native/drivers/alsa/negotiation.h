@@ -7,6 +7,7 @@ namespace nodesc {
 
 struct PcmRequest {
   int channels;
+  bool takesFewerChannels;
   int sampleRate;
   Rate rate;
   int periodSize;
@@ -18,7 +19,7 @@ struct PcmLayout {
   const SampleFormat* format = nullptr;
   bool interleaved = true;
   bool mapped = false;
-  int channels = 0;  // at least as many as were asked for
+  int channels = 0;
   int sampleRate = 0;
   int periodSize = 0;
   int bufferSize = 0;

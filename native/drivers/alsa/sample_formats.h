@@ -16,7 +16,7 @@ struct SampleFormat {
   void (*decode)(const uint8_t* from, size_t stride, float* to, int frames);
 };
 
-// Best first. In each of them, zero bytes are silence.
-extern const std::array<SampleFormat, 5> kSampleFormats;
+// Best first. In each of them, zero bytes are silence. IEC958 subframes still need an Iec958Framer.
+extern const std::array<SampleFormat, 6> kSampleFormats;
 
 }  // namespace nodesc

@@ -45,6 +45,7 @@ JackPermit::JackPermit(const std::string& server, const ProcessorSwitch* process
       bool clear = true;
       for (const JackPermit* other : holders().permits) clear &= outOfTheWay(*other);
       if (clear) {
+        closeOnExec_.emplace();
         holders().permits.insert(this);
         return;
       }

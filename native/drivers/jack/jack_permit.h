@@ -1,9 +1,11 @@
 #pragma once
 
 #include <atomic>
+#include <optional>
 #include <string>
 
 #include "../processor_switch.h"
+#include "close_on_exec.h"
 
 namespace nodesc {
 
@@ -20,7 +22,10 @@ class JackPermit {
   JackPermit& operator=(const JackPermit&) = delete;
 
   // Lets others go ahead.
-  void finishOpening() { opening_ = false; }
+  void finishOpening() {
+    closeOnExec_.reset();
+    opening_ = false;
+  }
 
   // The server that a client gets when it names none.
   static std::string defaultServer();
@@ -31,6 +36,7 @@ class JackPermit {
   const std::string server_;
   const ProcessorSwitch* const processorSwitch_;
   std::atomic<bool> opening_{true};
+  std::optional<CloseOnExec> closeOnExec_;  // while opening
 };
 
 }  // namespace nodesc

@@ -2,6 +2,7 @@
 
 #include <signal.h>
 #include <time.h>
+#include <unistd.h>
 
 #include <mutex>
 
@@ -32,7 +33,9 @@ void passOn(int signal, siginfo_t* info, void* context) {
 void onSignal(int signal, siginfo_t* info, void* context) {
   const bool interrupt = info->si_code == SI_QUEUE && info->si_value.sival_int == kInterruptMark;
   const bool raisedByProcessor = info->si_code > 0;
-  if (tFrame && (interrupt || raisedByProcessor)) {
+  // 32-bit ARM divides in software, and its run-time library reports a zero divisor with raise().
+  const bool raisedByDivision = signal == SIGFPE && info->si_code == SI_TKILL && info->si_pid == getpid();
+  if (tFrame && (interrupt || raisedByProcessor || raisedByDivision)) {
     const Fault fault = interrupt ? Fault::kEndless : signal == SIGFPE ? Fault::kArithmetic : Fault::kMemory;
 #if defined(__x86_64__)
     // A handler starts with default floating-point settings, and jumping out would lose flush-to-zero.
