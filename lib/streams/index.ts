@@ -56,7 +56,7 @@ declare module '../server/server.js' {
 }
 
 function record(server: Server, destination: string | URL, options: RecordOptions): Promise<Recording> {
-  checkOptions('record', options, ['bus', 'duration', 'capacity', 'format', 'sampleFormat']);
+  checkOptions('record', options, ['bus', 'duration', 'capacity', 'format', 'sampleFormat', 'quality']);
   const access = accessOf(server);
   const { sampleRate } = access.info;
   const { bus = server.outputBus, duration = Infinity, capacity = 10, ...format } = options;
