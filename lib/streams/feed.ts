@@ -1,4 +1,5 @@
 import { Writable } from 'node:stream';
+import { guarded } from '../async/promises.js';
 import type { ServerAccess } from '../server/access.js';
 import { checkBoolean, checkOptions, invalidArgument, ScsynthError } from '../errors/index.js';
 import type { AudioBus } from '../server/index.js';
@@ -49,19 +50,19 @@ class BusWriter extends Ring {
     this.progressed();
   }
 
-  async before(frames: number): Promise<void> {
+  async before(frames: number, _inputs: unknown, signal?: AbortSignal): Promise<void> {
     const wanted = frames + (-frames & (this.access.info.blockSize - 1));
     const mustWait = (): boolean => this.filled < wanted && !this.#whenPlayed && this.#waits();
     if (!mustWait()) return;
     const message =
       'Time has waited 10 s for a feed. End the feed, or give it waitForSound: false if its source needs time to run.';
     const timer = setTimeout(() => process.emitWarning(new ScsynthError('TIMEOUT', message)), WARN_AFTER_MS);
-    await this.holdTime(mustWait);
+    await this.holdTime(mustWait, signal);
     clearTimeout(timer);
   }
 
   after(): void {
-    this.progressed();
+    guarded(() => this.progressed());
   }
 
   close(error: Error | null): Promise<void> {

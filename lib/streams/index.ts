@@ -72,7 +72,7 @@ function record(server: Server, destination: string | URL, options: RecordOption
   const started = import('./recording.js').then((code) =>
     code.startRecording(reader, path, format, most, access.events),
   );
-  const letGo = (): void => void reader.close();
+  const letGo = (): void => void reader.discard();
   reader.finished = started.then((recording) => recording.ended).then(letGo, letGo);
   return started.then((recording) => recording);
 }
@@ -89,10 +89,10 @@ function takeSnapshot(access: ServerAccess, bus: AudioBus, options: SnapshotOpti
         reject(new ScsynthError('SERVER_QUIT', 'The server quit before the snapshot was whole'));
       else return;
       reader.onData = () => {};
-      void reader.close();
+      void reader.discard();
     };
   }).then(async (channels) => new (await import('./snapshot.js')).Snapshot({ sampleRate, channels }));
-  return access.deadlines.limit('snapshot', options, work, () => void reader.close());
+  return access.deadlines.limit('snapshot', options, work, () => void reader.discard());
 }
 
 const methods: Pick<Server, 'tap' | 'feed' | 'meter' | 'record' | 'snapshot'> & ThisType<Server> = {

@@ -21,12 +21,15 @@ export interface Levels {
 export interface MeterEvents {
   /** Once for each interval. */
   levels: [levels: Levels];
+  /** JavaScript stalled for so long that this many frames went unmeasured. */
+  overrun: [frames: number];
 }
 
 /** Measures every sample of a bus. */
 export class Meter extends EventEmitter<MeterEvents> implements Levels, AsyncDisposable {
   readonly #reader: BusReader;
   readonly #frames: number;
+  #reported = 0;
   #latest: Levels;
   #highest: readonly number[];
 
@@ -57,6 +60,11 @@ export class Meter extends EventEmitter<MeterEvents> implements Levels, AsyncDis
     return this.#highest;
   }
 
+  /** Frames that went unmeasured because JavaScript stalled for more than 2 s. Offline there are none. */
+  get droppedFrames(): number {
+    return this.#reader.missed;
+  }
+
   resetPeaks(): void {
     this.#highest = this.#highest.map(() => 0);
   }
@@ -71,20 +79,30 @@ export class Meter extends EventEmitter<MeterEvents> implements Levels, AsyncDis
   }
 
   #measure(): void {
-    while (this.#reader.available >= this.#frames) {
-      const [peak, rms]: number[][] = [[], []];
-      for (const samples of this.#reader.take(this.#frames)) {
-        let [most, energy] = [0, 0];
-        for (let i = 0; i < samples.length; i++) {
-          most = Math.max(most, Math.abs(samples[i]));
-          energy += samples[i] * samples[i];
-        }
-        peak.push(most);
-        rms.push(Math.sqrt(energy / samples.length));
-      }
-      this.#latest = { peak, rms };
-      this.#highest = this.#highest.map((held, channel) => (peak[channel] > held ? peak[channel] : held));
+    const reader = this.#reader;
+    while (reader.available >= this.#frames) {
+      this.#latest = this.#next();
       guarded(() => this.emit('levels', this.#latest));
     }
+    // Less than an interval is no reading, but its peaks count.
+    if (reader.isClosed && reader.available > 0) this.#next();
+    const dropped = reader.missed - this.#reported;
+    this.#reported += dropped;
+    if (dropped > 0) guarded(() => this.emit('overrun', dropped));
+  }
+
+  #next(): Levels {
+    const [peak, rms]: number[][] = [[], []];
+    for (const samples of this.#reader.take(this.#frames)) {
+      let [most, energy] = [0, 0];
+      for (let i = 0; i < samples.length; i++) {
+        most = Math.max(most, Math.abs(samples[i]));
+        energy += samples[i] * samples[i];
+      }
+      peak.push(most);
+      rms.push(Math.sqrt(energy / samples.length));
+    }
+    this.#highest = this.#highest.map((held, channel) => (peak[channel] > held ? peak[channel] : held));
+    return { peak, rms };
   }
 }

@@ -1,7 +1,10 @@
 import { CHUNK_FRAMES, type ChunkHook, type ServerAccess } from '../server/access.js';
+import { guarded } from '../async/promises.js';
 import { checkNumber, invalidArgument, ScsynthError } from '../errors/index.js';
 import { type BusRing, RING_MISSED, RING_READ, RING_WRITTEN } from '../server/protocol/embedded-engine.js';
 import { AudioBus } from '../server/index.js';
+import { giveBack } from './give-back.js';
+import { UnreadSound } from './unread-sound.js';
 
 /** Offline, a ring must hold the longest chunk, and part of a block besides. */
 const OFFLINE_FRAMES = CHUNK_FRAMES + 8192;
@@ -27,6 +30,7 @@ export abstract class Ring implements ChunkHook {
   protected readonly size: number;
   readonly #shared: BusRing;
   readonly #stopListening: () => void;
+  #detached: Promise<void> | undefined;
   #missed = 0;
   #wake: (() => void) | undefined;
 
@@ -51,7 +55,7 @@ export abstract class Ring implements ChunkHook {
       channels: bus.channels,
       capacity: this.size,
       progressFrames: this.isOffline ? 2 ** 30 : Math.max(1, frames),
-      onProgress: () => this.progressed(),
+      onProgress: () => guarded(() => this.progressed()),
     });
     if (this.isOffline) access.offline.hooks.add(this);
     this.#stopListening = access.onEnd(this.#onEnd);
@@ -76,18 +80,18 @@ export abstract class Ring implements ChunkHook {
   /** The engine has gone. `quit()` waits for what this gives. */
   protected abstract engineEnded(error: ScsynthError): Promise<void> | void;
 
-  protected copyOut(frames: number): Float32Array[] {
+  /** Fills the arrays from `at` to their end. */
+  protected copyOut(copies: readonly Float32Array[], at: number): void {
     const { counters, channels } = this.#shared;
+    const frames = copies[0].length - at;
+    if (frames === 0) return;
     const start = Atomics.load(counters, RING_READ) % this.size;
-    const copies = channels.map((ring) => {
-      const copy = new Float32Array(frames);
+    channels.forEach((ring, channel) => {
       const first = ring.subarray(start, start + frames);
-      copy.set(first);
-      copy.set(ring.subarray(0, frames - first.length), first.length);
-      return copy;
+      copies[channel].set(first, at);
+      copies[channel].set(ring.subarray(0, frames - first.length), at + first.length);
     });
     Atomics.add(counters, RING_READ, frames);
-    return copies;
   }
 
   protected copyIn(samples: readonly Float32Array[], from: number, frames: number): void {
@@ -102,20 +106,31 @@ export abstract class Ring implements ChunkHook {
   }
 
   /** Holds offline time for as long as `mustWait` says so, asking again after each `wake`. */
-  protected async holdTime(mustWait: () => boolean): Promise<void> {
-    while (this.access.offline.hooks.has(this) && mustWait()) await new Promise<void>((wake) => (this.#wake = wake));
+  protected async holdTime(mustWait: () => boolean, signal: AbortSignal | undefined): Promise<void> {
+    const wake = (): void => this.wake();
+    signal?.addEventListener('abort', wake);
+    while (!signal?.aborted && this.access.offline.hooks.has(this) && mustWait()) {
+      await new Promise<void>((resolve) => (this.#wake = resolve));
+    }
+    signal?.removeEventListener('abort', wake);
   }
 
   wake(): void {
     this.#wake?.();
   }
 
-  /** Resolves once the audio thread has let go. */
+  /** Resolves once the audio thread has let go, and the ring's memory has been given back. */
   protected detach(): Promise<void> {
     this.access.offline.hooks.delete(this);
     this.wake();
-    return this.#shared.close();
+    return (this.#detached ??= this.#shared.close().then(() => {
+      this.rescue();
+      giveBack(this.#shared.channels);
+    }));
   }
+
+  /** The last chance to copy from the ring. */
+  protected rescue(): void {}
 
   /** There is nothing more to do when the engine goes. */
   protected forget(): void {
@@ -123,8 +138,7 @@ export abstract class Ring implements ChunkHook {
   }
 
   readonly #onEnd = (error: ScsynthError): Promise<void> | void => {
-    this.access.offline.hooks.delete(this);
-    this.wake();
+    void this.detach();
     return this.engineEnded(error);
   };
 }
@@ -139,6 +153,9 @@ export class BusReader extends Ring {
   isClosed = false;
   /** Offline the engine may be part of a block ahead of the clock, so only what the clock has passed counts. */
   #passed = 0;
+  readonly #unread = new UnreadSound();
+  #isDiscarded = false;
+  #isRescued = false;
 
   constructor(access: ServerAccess, options: RingOptions) {
     super(access, 'tap', options);
@@ -149,27 +166,35 @@ export class BusReader extends Ring {
   }
 
   get available(): number {
+    return this.#isDiscarded ? 0 : this.#unread.frames + this.inRing;
+  }
+
+  /** The part of what is available that has not been set aside. */
+  get inRing(): number {
     return this.isOffline ? this.#passed : this.filled;
   }
 
   /** At most `frames`, in arrays of their own. */
   take(frames: number): Float32Array[] {
-    const count = Math.min(frames, this.available);
-    if (this.isOffline) this.#passed -= count;
-    const channels = this.copyOut(count);
-    this.wake();
+    const channels = this.#arrays(Math.min(frames, this.available));
+    this.#fill(channels, this.#unread.moveInto(channels));
     return channels;
   }
 
-  before(frames: number): Promise<void> {
-    return this.holdTime(() => this.size - this.filled < frames + this.access.info.blockSize);
+  /** Makes room in the ring. What it held stays available. */
+  setAside(): void {
+    const channels = this.#arrays(this.inRing);
+    this.#fill(channels, 0);
+    this.#unread.add(channels);
+  }
+
+  before(frames: number, _inputs: unknown, signal?: AbortSignal): Promise<void> {
+    return this.holdTime(() => this.size - this.filled < frames + this.access.info.blockSize, signal);
   }
 
   after(): void {
-    const { now, info } = this.access;
-    const ahead = -Math.round(now * info.sampleRate) & (info.blockSize - 1);
-    this.#passed = Math.max(0, this.filled - ahead);
-    this.onData();
+    this.#countPassed();
+    guarded(this.onData);
   }
 
   /** What has been collected can still be taken. */
@@ -180,14 +205,43 @@ export class BusReader extends Ring {
     this.forget();
   }
 
+  /** Closes it, and drops what has been collected. */
+  discard(): Promise<void> {
+    this.#isDiscarded = true;
+    this.#unread.clear();
+    return this.close();
+  }
+
   protected progressed(): void {
     this.onData();
   }
 
+  protected override rescue(): void {
+    this.#countPassed();
+    if (!this.#isDiscarded) this.setAside();
+    this.#isRescued = true;
+  }
+
   protected engineEnded(): Promise<void> | undefined {
     this.isClosed = true;
-    if (this.isOffline) this.after();
-    else this.onData();
+    this.after();
     return this.finished;
+  }
+
+  #countPassed(): void {
+    if (!this.isOffline || this.#isRescued) return;
+    const { now, info } = this.access;
+    const ahead = -Math.round(now * info.sampleRate) & (info.blockSize - 1);
+    this.#passed = Math.max(0, this.filled - ahead);
+  }
+
+  #arrays(frames: number): Float32Array[] {
+    return Array.from({ length: this.channels }, () => new Float32Array(frames));
+  }
+
+  #fill(channels: readonly Float32Array[], at: number): void {
+    if (this.isOffline) this.#passed -= channels[0].length - at;
+    this.copyOut(channels, at);
+    this.wake();
   }
 }

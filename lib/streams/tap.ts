@@ -1,4 +1,5 @@
 import { Readable } from 'node:stream';
+import { guarded, throwLater } from '../async/promises.js';
 import type { ServerAccess } from '../server/access.js';
 import { checkInteger, checkOptions, ScsynthError } from '../errors/index.js';
 import type { AudioBus } from '../server/index.js';
@@ -6,6 +7,8 @@ import { BusReader } from './ring.js';
 
 /** Offline, a tap that nobody reads yet keeps this many samples: 1 GiB. */
 const MAX_UNREAD_SAMPLES = 2 ** 28;
+/** It keeps them in pieces at least this long, whatever the size of its blocks. */
+const PIECE_FRAMES = 8192;
 
 /** Options of `tap`. */
 export interface TapOptions {
@@ -35,7 +38,8 @@ export class Tap extends Readable {
     checkOptions('tap', options, ['frames', 'capacity']);
     const { frames = 1024, capacity = 2 } = options;
     this.#frames = checkInteger('frames', frames, 1, 2 ** 24);
-    this.#reader = new BusReader(access, { owner: 'tap()', bus, capacity, frames });
+    const longest = access.info.driver === 'offline' ? Math.max(frames, PIECE_FRAMES) : frames;
+    this.#reader = new BusReader(access, { owner: 'tap()', bus, capacity, frames: longest });
     this.#reader.onData = () => this.#pump();
     this.channels = this.#reader.channels;
     this.sampleRate = this.#reader.sampleRate;
@@ -63,32 +67,42 @@ export class Tap extends Readable {
 
   /** @internal */
   override _destroy(error: Error | null, done: (error: Error | null) => void): void {
-    void this.#reader.close().then(() => done(error));
+    void this.#reader.discard().then(() => done(error));
   }
 
   #pump(): void {
     if (this.#isPumping || this.#hasEnded || this.destroyed) return;
     const reader = this.#reader;
-    // Time cannot wait for a reader who may only start once it has passed.
-    const keepsAll = reader.isOffline && this.readableFlowing === null;
     this.#isPumping = true;
-    try {
-      while ((this.#isWanted || keepsAll) && reader.available >= (reader.isClosed ? 1 : this.#frames)) {
-        this.#isWanted = false;
-        if (this.push(reader.take(this.#frames))) this.#isWanted = true;
-      }
-    } finally {
-      this.#isPumping = false;
-    }
-    if (keepsAll && this.readableLength * this.#frames * this.channels > MAX_UNREAD_SAMPLES) {
-      this.destroy(
-        new ScsynthError('LIMIT_EXCEEDED', 'A tap holds 1 GiB that nobody has read. Read it while time runs.'),
-      );
-    }
+    while (this.#isWanted && reader.available >= (reader.isClosed ? 1 : this.#frames)) this.#pushBlock();
+    this.#isPumping = false;
+    // Time cannot wait for a reader who may only start once it has passed.
+    if (reader.isOffline && this.readableFlowing === null) this.#keepAll();
+    if (this.destroyed) return;
     const dropped = reader.missed - this.#reported;
     this.#reported += dropped;
-    if (dropped > 0) this.emit('overrun', dropped);
+    if (dropped > 0) guarded(() => this.emit('overrun', dropped));
     this.#hasEnded = reader.isClosed && reader.available === 0;
     if (this.#hasEnded) this.push(null);
+  }
+
+  #pushBlock(): void {
+    this.#isWanted = false;
+    try {
+      if (this.push(this.#reader.take(this.#frames))) this.#isWanted = true;
+    } catch (error) {
+      // From a listener, which leaves the stream waiting for the next block.
+      this.#isWanted = true;
+      throwLater(error);
+    }
+  }
+
+  #keepAll(): void {
+    const reader = this.#reader;
+    if (reader.inRing >= PIECE_FRAMES) reader.setAside();
+    if (reader.available * this.channels <= MAX_UNREAD_SAMPLES) return;
+    this.destroy(
+      new ScsynthError('LIMIT_EXCEEDED', 'A tap holds 1 GiB that nobody has read. Read it while time runs.'),
+    );
   }
 }

@@ -1,7 +1,15 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Timers } from '../../async/timers.js';
 import { SerialQueue } from '../../async/serial-queue.js';
-import { checkNumber, checkOptions, checkSignal, invalidArgument, ScsynthError } from '../../errors/index.js';
+import { harmlessOnQuit } from '../../async/promises.js';
+import {
+  abortedError,
+  checkNumber,
+  checkOptions,
+  checkSignal,
+  invalidArgument,
+  ScsynthError,
+} from '../../errors/index.js';
 import type { EmbeddedEngine } from '../protocol/embedded-engine.js';
 import type { ServerInfo } from '../protocol/transport.js';
 
@@ -35,8 +43,8 @@ export interface RunOptions {
 export interface ChunkHook {
   /** No chunk is longer, unless one block is. */
   readonly maxFrames: number;
-  /** It may add to the chunk's input. */
-  before?(frames: number, inputs: Float32Array[]): void | Promise<void>;
+  /** It may add to the chunk's input. If it holds time, it must let go when `signal` is aborted. */
+  before?(frames: number, inputs: Float32Array[], signal?: AbortSignal): void | Promise<void>;
   /** Runs while the engine renders the chunk. What it sends comes after that chunk. */
   during?(frames: number): void;
   after?(frames: number, outputs: Float32Array[]): void | Promise<void>;
@@ -72,7 +80,11 @@ export class OfflineRunner {
     this.#session = session;
   }
 
-  async advance(seconds: number, options: AdvanceOptions = {}): Promise<Sound> {
+  advance(seconds: number, options: AdvanceOptions = {}): Promise<Sound> {
+    return harmlessOnQuit(this.#advance(seconds, options));
+  }
+
+  async #advance(seconds: number, options: AdvanceOptions): Promise<Sound> {
     const { sampleRate, inputs, outputs } = this.#session.info;
     this.#assertOffline();
     checkOptions('advance', options, ['input', 'signal']);
@@ -92,8 +104,18 @@ export class OfflineRunner {
 
   async run(frames: number, options: RunOptions = {}): Promise<void> {
     this.#assertOffline();
-    checkSignal('advance', options.signal);
-    return this.#runs.add(() => this.#run(frames, options));
+    const { signal } = options;
+    checkSignal('advance', signal);
+    // An earlier run may be held up for any length of time, and an abort must not wait for that.
+    return new Promise((resolve, reject) => {
+      const giveUp = (): void => reject(abortedError('advance', signal!));
+      signal?.addEventListener('abort', giveUp, { once: true });
+      const start = async (): Promise<void> => {
+        signal?.removeEventListener('abort', giveUp);
+        if (!signal?.aborted) await this.#run(frames, options);
+      };
+      this.#runs.add(start).then(resolve, reject);
+    });
   }
 
   /** Whether a promise waits for something other than a node that only the passing of time can bring. */
@@ -132,7 +154,8 @@ export class OfflineRunner {
         const start = into ? offset : 0;
         const sinks = (into ?? outputScratch).map((channel) => channel.subarray(start, start + count));
         if (input) await input(sources, offset);
-        for (const hook of this.hooks) await hook.before?.(count, sources);
+        for (const hook of this.hooks) await hook.before?.(count, sources, signal);
+        checkSignal('advance', signal);
         await this.#render(count, sinks, sources);
         for (const hook of this.hooks) await hook.after?.(count, sinks);
         offset += count;
