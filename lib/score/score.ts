@@ -1,11 +1,13 @@
 import { inspect } from 'node:util';
+import { harmlessOnQuit } from '../async/promises.js';
 import { LATEST_TIME } from '../server/access.js';
 import type { RawMessage } from '../commands/index.js';
 import { checkInteger, checkNumber, checkOptions, invalidArgument, ScsynthError } from '../errors/index.js';
 import type { Server } from '../server/index.js';
 import type { SynthDef } from '../synthdef/format/index.js';
 import { encodeScore, framesOf, scoreToJSON } from './encode.js';
-import { checkMessages, mapNodes, usageOf } from './messages.js';
+import { checkMessages, mapNodes } from './messages.js';
+import { RunningUsage } from './running-usage.js';
 import type {
   ScoreBuildOptions,
   ScoreClock,
@@ -30,7 +32,12 @@ export class Score {
   /** What `render` and `toBytes` take unless they are given another. */
   readonly sampleRate: number;
   readonly blockSize: number;
+  /** In the order that they were added in. */
   readonly #entries: ScoreEntry[] = [];
+  readonly #usage = new RunningUsage();
+  #duration = 0;
+  /** Where `merge` looks for an unused node id: all from 1000 up to this one are in use. */
+  #nextNodeId = 1000;
   #sorted: readonly ScoreEntry[] | undefined;
 
   /** Takes a list as sclang's Score does: `[[seconds, message, ...], ...]`, in any order. */
@@ -64,12 +71,12 @@ export class Score {
 
   /** In order of time. Those of one time stay in the order that they were added in. */
   get entries(): readonly ScoreEntry[] {
-    return (this.#sorted ??= Object.freeze([...this.#entries.sort((a, b) => a.time - b.time)]));
+    return (this.#sorted ??= Object.freeze(this.#entries.toSorted((a, b) => a.time - b.time)));
   }
 
   /** The time of the last entry, where rendering stops. */
   get duration(): number {
-    return this.entries.at(-1)?.time ?? 0;
+    return this.#duration;
   }
 
   /** Adds commands, or definitions to load, at any time. With none, it marks a time that the score must reach. */
@@ -83,7 +90,7 @@ export class Score {
     if (!(other instanceof Score)) throw invalidArgument('merge', 'a Score', other);
     const { entries } = other;
     checkNumber('the offset of merge', offset, -(entries[0]?.time ?? 0), LATEST_TIME - other.duration);
-    const [ours, theirs] = [usageOf(this.entries), usageOf(entries)];
+    const [ours, theirs] = [this.#usage.of(this.#entries), other.#usage.of(other.#entries)];
     const overlaps = entries.length > 0 && offset + entries[0].time < this.duration;
     for (const [id, command] of overlaps ? theirs.madeBuffers : []) {
       if ((ours.madeBuffers.get(id) ?? command) === command) continue;
@@ -92,11 +99,10 @@ export class Score {
     }
     const used = [ours.madeNodes, ours.namedNodes, theirs.madeNodes, theirs.namedNodes];
     const fresh = new Map<number, number>();
-    let next = 1000;
     for (const id of theirs.madeNodes) {
       if (id === 1 || !ours.madeNodes.has(id)) continue;
-      while (used.some((ids) => ids.has(next))) next++;
-      fresh.set(id, next++);
+      while (used.some((ids) => ids.has(this.#nextNodeId))) this.#nextNodeId++;
+      fresh.set(id, this.#nextNodeId++);
     }
     const isRepeat = (message: RawMessage): boolean => ours.madeNodes.has(1) && message.join() === '/g_new,1,0,0';
     for (const { time, messages, exact } of entries) {
@@ -111,9 +117,9 @@ export class Score {
   }
 
   /** Loads the score's definitions and buffers, and starts it on any server. */
-  async play(server: Server, options?: ScorePlayOptions): Promise<ScorePlayback> {
-    const entries = this.#entries;
-    return (await import('./play.js')).playEntries(entries, server, options);
+  play(server: Server, options?: ScorePlayOptions): Promise<ScorePlayback> {
+    const { entries } = this;
+    return harmlessOnQuit(import('./play.js').then(({ playEntries }) => playEntries(entries, server, options)));
   }
 
   /** The command file that `scsynth -N` reads. */
@@ -140,6 +146,7 @@ export class Score {
     const seconds = checkNumber('the time of an entry, in seconds', time, 0, LATEST_TIME);
     const messages = Object.freeze(checkMessages(packets, directory));
     this.#entries.push(Object.freeze({ time: seconds, messages, exact }));
+    this.#duration = Math.max(this.#duration, seconds);
     this.#sorted = undefined;
   }
 

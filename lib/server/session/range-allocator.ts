@@ -15,6 +15,10 @@ export class RangeAllocator {
   /** In order, and never touching. */
   readonly #free: FreeRange[];
 
+  /** The numbers that are held, each with the count of its holds, and whether it is free but for those. */
+  readonly #held = new Map<number, { holds: number; isFree: boolean }>();
+  readonly #whenFree = new Map<number, () => void>();
+
   constructor(noun: string, option: string, { start, end }: IdRange) {
     this.#noun = noun;
     this.#option = option;
@@ -30,8 +34,13 @@ export class RangeAllocator {
     return start;
   }
 
-  /** Takes this very run, if all of it is free. */
+  /** Takes this very run, if all of it is free. A single number may be held. */
   claim(start: number, count: number): boolean {
+    const held = count === 1 ? this.#held.get(start) : undefined;
+    if (held?.isFree) {
+      held.isFree = false;
+      return true;
+    }
     const at = this.#firstAfter(start) - 1;
     const range = this.#free[at];
     const end = start + count;
@@ -46,6 +55,40 @@ export class RangeAllocator {
 
   /** Gives back a run that was handed out, or any part of one. */
   release(start: number, count: number): void {
+    let from = start;
+    for (let id = start; this.#held.size > 0 && id < start + count; id++) {
+      const held = this.#held.get(id);
+      if (held === undefined) continue;
+      held.isFree = true;
+      this.#addFree(from, id - from);
+      from = id + 1;
+    }
+    this.#addFree(from, start + count - from);
+  }
+
+  /** Keeps `allocate` away from a number, whether or not it is in use, until the function that it gives is called. */
+  hold(id: number): () => void {
+    const held = this.#held.get(id) ?? { holds: 0, isFree: this.claim(id, 1) };
+    this.#held.set(id, held);
+    held.holds++;
+    return () => {
+      if (--held.holds > 0) return;
+      this.#held.delete(id);
+      if (held.isFree) this.#addFree(id, 1);
+    };
+  }
+
+  /** Calls back once, when a number that is in use or held can be handed out again. A later call takes its place. */
+  whenFree(id: number, callback: () => void): void {
+    this.#whenFree.set(id, callback);
+  }
+
+  #addFree(start: number, count: number): void {
+    if (count === 0) return;
+    for (let id = start; this.#whenFree.size > 0 && id < start + count; id++) {
+      this.#whenFree.get(id)?.();
+      this.#whenFree.delete(id);
+    }
     const at = this.#firstAfter(start);
     const before = at > 0 && this.#free[at - 1].end === start ? this.#free[at - 1] : undefined;
     const after = this.#free[at]?.start === start + count ? this.#free[at] : undefined;
