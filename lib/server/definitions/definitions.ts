@@ -3,7 +3,9 @@ import type { CheckedMessage } from '../../commands/index.js';
 import { invalidArgument } from '../../errors/index.js';
 import { stringWords } from '../../osc/writer.js';
 import { decodeSynthDefs, SynthDef } from '../../synthdef/format/index.js';
+import type { ServerAccess } from '../session/server-access.js';
 import { ControlTable } from './control-table.js';
+import { definitionsIn } from './engine-files.js';
 
 const MAX_CACHED = 4096;
 
@@ -18,45 +20,119 @@ function loadedDefinition(name: string, def: SynthDef | undefined): LoadedDefini
   return { name, words: stringWords(name), controls: def ? ControlTable.of(def) : ControlTable.open };
 }
 
+/** What the engine is taken to have under a name. */
+interface Known {
+  readonly def: SynthDef;
+  /** False if a raw command or a waiting bundle may put another in its place. Then no control is refused. */
+  isSure: boolean;
+  /** While it loads: what stays if it does not. */
+  previous?: Known;
+  hasFailed?: boolean;
+}
+
+type Timing = Pick<ServerAccess, 'bundle' | 'info' | 'whenRun'>;
+
 /** The definitions that `load` sent, so that controls can be checked when a synth is asked for by name. */
 export class Definitions {
-  readonly #loaded = new Map<string, SynthDef>();
+  readonly #session: Timing;
+  readonly #known = new Map<string, Known>();
   readonly #byName = new Map<string, LoadedDefinition>();
   readonly #byDef = new WeakMap<SynthDef, LoadedDefinition>();
+  readonly #decoded = new WeakMap<CheckedMessage, SynthDef[]>();
+
+  constructor(session: Timing) {
+    this.#session = session;
+  }
 
   /** Also finds the definition of a variant, `name.variant`. */
   get(name: string): SynthDef | undefined {
-    const dot = name.lastIndexOf('.');
-    const base = dot > 0 ? this.#loaded.get(name.slice(0, dot)) : undefined;
-    const isVariant = base?.graph.variants.some((variant) => variant.name === name);
-    return this.#loaded.get(name) ?? (isVariant ? base : undefined);
+    return this.#find(name)?.def;
+  }
+
+  /** Knows a definition from when `send` loads it. If that fails, the engine keeps what it had, and so does this. */
+  async load(def: SynthDef, send: () => Promise<void>): Promise<void> {
+    const { name } = def;
+    const known: Known = { def, isSure: true };
+    const take = (): void => {
+      if (known.hasFailed || this.#known.get(name) === known) return;
+      known.previous = this.#known.get(name);
+      this.#set(name, known);
+    };
+    if (this.#session.bundle && this.#known.has(name)) this.#doubt(name);
+    else take();
+    this.#session.whenRun(take);
+    try {
+      await send();
+      known.previous = undefined;
+    } catch (error) {
+      known.hasFailed = true;
+      let current = this.#known.get(name);
+      while (current?.hasFailed) current = current.previous;
+      this.#set(name, current);
+      throw error;
+    }
   }
 
   add(def: SynthDef): void {
-    this.#loaded.set(def.name, def);
-    this.#byName.clear();
+    this.#set(def.name, { def, isSure: true });
   }
 
   forget(name: string): void {
-    this.#loaded.delete(name);
-    this.#byName.clear();
+    this.#set(name, undefined);
   }
 
   loadedDefinition(def: SynthDef | string): LoadedDefinition {
     return (typeof def === 'string' ? this.#byName.get(def) : this.#byDef.get(def)) ?? this.#learn(def);
   }
 
-  /** Refuses a damaged definition in a raw command, and forgets those that the command may replace. */
-  readonly inspect = ({ address, args }: CheckedMessage): void => {
-    if (address === '/d_recv') {
-      for (const { name } of decodeSynthDefs(args[0] as Uint8Array)) this.forget(name);
-    } else if (address === '/d_free') {
-      for (const name of args) this.forget(name as string);
-    } else if (address === '/d_load' || address === '/d_loadDir' || address === '/d_freeAll') {
-      this.#loaded.clear();
-      this.#byName.clear();
-    }
+  /** Refuses a damaged definition in a raw command. */
+  readonly check = (message: CheckedMessage): void => {
+    if (message.address === '/d_recv') this.#decoded.set(message, decodeSynthDefs(message.args[0] as Uint8Array));
   };
+
+  /** Follows a raw command that has passed `check`, and has been written. */
+  note(message: CheckedMessage): void {
+    const { address, args } = message;
+    const session = this.#session;
+    if (address === '/d_recv') {
+      this.#replace(this.#decoded.get(message) ?? []);
+    } else if (address === '/d_free') {
+      session.whenRun(() => args.forEach((name) => this.forget(name as string)));
+    } else if (address === '/d_freeAll') {
+      session.whenRun(() => this.#known.forEach((_, name) => this.forget(name)));
+    } else if ((address === '/d_load' || address === '/d_loadDir') && this.#known.size > 0) {
+      const defs = definitionsIn(address, args[0] as string);
+      // A remote engine may see other files than we do.
+      if (defs === undefined || session.info.driver === 'remote') this.#known.forEach((_, name) => this.#doubt(name));
+      this.#replace(defs ?? []);
+    }
+  }
+
+  #replace(defs: readonly SynthDef[]): void {
+    for (const def of defs) {
+      if (!this.#known.has(def.name)) continue;
+      this.#doubt(def.name);
+      this.#session.whenRun(() => this.#set(def.name, { def, isSure: false }));
+    }
+  }
+
+  #doubt(name: string): void {
+    this.#known.get(name)!.isSure = false;
+    this.#byName.clear();
+  }
+
+  #set(name: string, known: Known | undefined): void {
+    if (known) this.#known.set(name, known);
+    else this.#known.delete(name);
+    this.#byName.clear();
+  }
+
+  #find(name: string): Known | undefined {
+    const dot = name.lastIndexOf('.');
+    const base = dot > 0 ? this.#known.get(name.slice(0, dot)) : undefined;
+    const isVariant = base?.def.graph.variants.some((variant) => variant.name === name);
+    return this.#known.get(name) ?? (isVariant ? base : undefined);
+  }
 
   #learn(def: unknown): LoadedDefinition {
     if (def instanceof SynthDef) {
@@ -65,7 +141,8 @@ export class Definitions {
     }
     if (typeof def !== 'string') throw invalidArgument("a synth's definition", 'a SynthDef or its name', def);
     if (this.#byName.size >= MAX_CACHED) this.#byName.clear();
-    this.#byName.set(def, loadedDefinition(checkName("a synth's definition", def), this.get(def)));
+    const known = this.#find(checkName("a synth's definition", def));
+    this.#byName.set(def, loadedDefinition(def, known?.isSure ? known.def : undefined));
     return this.#byName.get(def)!;
   }
 }

@@ -14,6 +14,7 @@ export interface BundleMember {
 
 /** A bundle, from when its first message is written until it has run or been dropped. */
 export class Bundle implements Outcome {
+  readonly isBundle = true;
   /** Seconds on the sample clock, or a raw time tag. */
   readonly time: number | TimeTag;
   /** Holds the entry until it goes to the transport. */

@@ -10,6 +10,7 @@ const LAST_TAG = 2 ** 30 - 1;
 
 /** Takes what comes of a command. Exactly one of `done` and `abandon` is called, last. */
 export interface Outcome {
+  readonly isBundle?: boolean;
   /** A message in scsynth's own format, valid only during the call. */
   reply(bytes: Buffer, start: number, end: number): void;
   fail(failure: Failure): void;
@@ -41,6 +42,8 @@ export function sharedOutcome(outcome: Outcome, messages: number): Outcome {
 
 /** The outcomes that are still open, by tag. */
 export class Outcomes {
+  /** How many of them are bundles. */
+  bundleCount = 0;
   readonly #open = new Map<number, Outcome>();
   #last = 0;
 
@@ -56,6 +59,7 @@ export class Outcomes {
 
   set(tag: number, outcome: Outcome): void {
     this.#open.set(tag, outcome);
+    if (outcome.isBundle) this.bundleCount++;
   }
 
   get(tag: number): Outcome | undefined {
@@ -65,6 +69,7 @@ export class Outcomes {
   take(tag: number): Outcome | undefined {
     const outcome = this.#open.get(tag);
     this.#open.delete(tag);
+    if (outcome?.isBundle) this.bundleCount--;
     return outcome;
   }
 

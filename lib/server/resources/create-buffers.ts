@@ -1,7 +1,14 @@
 import { REGION_OPTIONS } from '../../commands/constructors/buffers.js';
 import { type BufferInfo, commands, type FileRegion, type Replies } from '../../commands/index.js';
 import { checkBufferSize } from '../../commands/rules.js';
-import { checkInteger, checkNumber, checkOptions, invalidArgument, ScsynthError } from '../../errors/index.js';
+import {
+  checkInteger,
+  checkNumber,
+  checkOptions,
+  checkPositive,
+  invalidArgument,
+  ScsynthError,
+} from '../../errors/index.js';
 import { checkPath } from '../../files/check-path.js';
 import { type SampleData, toChannels, writeFrames } from './buffer-data.js';
 import { IGNORED } from '../protocol/outcomes.js';
@@ -12,9 +19,10 @@ import { SoundBuffer } from './sound-buffer.js';
 
 const CUE_FRAMES = 32768;
 
-/** What a new buffer holds: silence, a sound file, the start of one for `DiskIn`, or samples. */
+/** What a new buffer holds: so many frames or seconds of silence, a sound file, the start of one for `DiskIn`, or samples. */
 export type BufferSource =
-  | { readonly frames: number; readonly channels?: number }
+  | { readonly frames: number; readonly channels?: number; readonly sampleRate?: number }
+  | { readonly duration: number; readonly channels?: number; readonly sampleRate?: number }
   | ({ readonly path: string | URL } & FileRegion)
   | { readonly path: string | URL; readonly cue: true; readonly startFrame?: number; readonly frames?: number }
   | { readonly data: SampleData; readonly sampleRate?: number };
@@ -26,10 +34,29 @@ function query(session: Session, id: number): Promise<BufferInfo> {
   return session.ask(['/b_query', id], ({ buffers }: Replies['/b_info']) => buffers[0]);
 }
 
-function silent(session: Session, frames: number, channels = 1): Maker {
+/** At least one. */
+function framesIn(duration: number, sampleRate: number): number {
+  const seconds = checkPositive('duration, in seconds', duration);
+  return Math.max(1, Math.round(seconds * checkNumber('sampleRate', sampleRate, 1)));
+}
+
+function silent(session: Session, frames: number, channels = 1, sampleRate = session.info.sampleRate): Maker {
   checkBufferSize('buffer', checkInteger('frames', frames, 1), checkInteger('channels', channels, 1));
-  const { sampleRate } = session.info;
-  return (id) => session.ask(['/b_alloc', id, frames, channels], () => ({ id, frames, channels, sampleRate }));
+  if (checkNumber('sampleRate', sampleRate, 1) === session.info.sampleRate) {
+    return (id) => session.ask(['/b_alloc', id, frames, channels], () => ({ id, frames, channels, sampleRate }));
+  }
+  return async (id) => {
+    await session.ask(commands.bufferAlloc(id, frames, { channels, sampleRate }), ignore);
+    // scsynth 3.13 ignores the rate, and says nothing.
+    if (session.info.driver === 'remote' && (await query(session, id)).sampleRate !== Math.fround(sampleRate)) {
+      const advice = 'Use boot(), or scsynth 3.14 or later.';
+      throw new ScsynthError(
+        'UNSUPPORTED',
+        `This server cannot give a buffer the sample rate ${sampleRate}. ${advice}`,
+      );
+    }
+    return { id, frames, channels, sampleRate };
+  };
 }
 
 function fromFile(session: Session, path: string, region: FileRegion): Maker {
@@ -58,17 +85,12 @@ function cued(session: Session, path: string, startFrame = 0, frames = CUE_FRAME
 function fromData(session: Session, data: SampleData, sampleRate = session.info.sampleRate): Maker {
   const channels = toChannels(data);
   const frames = channels[0].length;
-  const allocate = silent(session, frames, channels.length);
-  checkNumber('sampleRate', sampleRate, 1);
+  const allocate = silent(session, frames, channels.length, sampleRate);
   if (session.transport.engine) {
     return async (id) => {
       await session.engine('buffer()').createBuffer(id, sampleRate, channels);
       return { id, frames, channels: channels.length, sampleRate };
     };
-  }
-  if (sampleRate !== session.info.sampleRate) {
-    const reason = `No command sets a buffer's sample rate, so ${sampleRate} needs an engine in this process, from boot()`;
-    throw new ScsynthError('UNSUPPORTED', reason);
   }
   const copies = channels.map((channel) => channel.slice());
   return async (id) => {
@@ -81,16 +103,28 @@ function fromData(session: Session, data: SampleData, sampleRate = session.info.
 /** Checks a source, and sends nothing yet. */
 function maker(session: Session, source: BufferSource): Maker {
   if (typeof source !== 'object' || source instanceof URL || ArrayBuffer.isView(source)) {
-    throw invalidArgument('the source of a buffer', '{ path }, { frames, channels } or { data }', source);
+    throw invalidArgument('the source of a buffer', '{ path }, { frames, channels }, { duration } or { data }', source);
   }
-  checkOptions('buffer', source, ['frames', 'channels', 'path', 'cue', 'data', 'sampleRate', ...REGION_OPTIONS]);
+  checkOptions('buffer', source, [
+    'frames',
+    'duration',
+    'channels',
+    'path',
+    'cue',
+    'data',
+    'sampleRate',
+    ...REGION_OPTIONS,
+  ]);
   if ('data' in source) {
     checkOptions('A buffer from data', source, ['data', 'sampleRate']);
     return fromData(session, source.data, source.sampleRate);
   }
   if (!('path' in source)) {
-    checkOptions('A silent buffer', source, ['frames', 'channels']);
-    return silent(session, source.frames, source.channels);
+    const { channels, sampleRate = session.info.sampleRate } = source;
+    const { frames, duration } = source as { frames: number; duration?: number };
+    const length = duration === undefined ? 'frames' : 'duration';
+    checkOptions(`A silent buffer with ${length}`, source, [length, 'channels', 'sampleRate']);
+    return silent(session, duration === undefined ? frames : framesIn(duration, sampleRate), channels, sampleRate);
   }
   const { path, cue, ...region } = source as FileRegion & { path: unknown; cue?: boolean };
   const file = checkPath('path', path);

@@ -7,6 +7,9 @@ export abstract class Resource {
   /** @internal */
   declare protected readonly session: Session;
   #isFreed = false;
+  /** How often bundles that have not run name it. Its number must not go to another before they have. */
+  #waitingUses = 0;
+  #release: (() => void) | undefined = undefined;
 
   /** Buses and buffers come from a server. */
   constructor(notForUsers: never);
@@ -33,14 +36,34 @@ export abstract class Resource {
   /** @internal Its number, unless that is no longer its own. */
   protected live(): number {
     if (this.#isFreed) throw new ScsynthError('INVALID_STATE', `${this.label()} has been freed`);
+    const { bundle } = this.session;
+    if (bundle) {
+      this.#waitingUses++;
+      bundle.add(this);
+    }
     return this.number();
+  }
+
+  /** @internal */
+  bundleRan(): void {
+    this.#waitingUses--;
+    this.#releaseIfUnused();
+  }
+
+  /** @internal */
+  bundleDropped(): void {
+    this.bundleRan();
   }
 
   /** @internal Inside `at()`, it stays usable and keeps its number until that time. */
   protected releaseWhenRun(release: () => void): void {
+    if (this.#isFreed) return;
+    this.live();
     this.session.whenRun(() => {
-      if (!this.#isFreed) release();
+      if (this.#isFreed) return;
       this.#isFreed = true;
+      this.#release = release;
+      this.#releaseIfUnused();
     });
   }
 
@@ -49,6 +72,12 @@ export abstract class Resource {
 
   /** @internal */
   protected abstract label(): string;
+
+  #releaseIfUnused(): void {
+    if (this.#waitingUses > 0) return;
+    this.#release?.();
+    this.#release = undefined;
+  }
 }
 
 /** Throws unless `count` items from `start` lie within `size`. */

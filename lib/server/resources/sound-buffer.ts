@@ -101,14 +101,14 @@ export class SoundBuffer extends Resource {
     return this.#run('zero', options, [], (id) => commands.bufferZero(id));
   }
 
-  /** Reads a sound file into it. Its size stays the same. */
+  /** Reads a sound file into it. Its size stays the same, and it takes the file's sample rate. */
   read(path: string | URL, options: Waiting<BufferReadOptions> = {}): Promise<void> {
-    return this.#run('read', options, READ_OPTIONS, (id, own) => commands.bufferRead(id, path, own));
+    return this.#readFile('read', options, READ_OPTIONS, (id, own) => commands.bufferRead(id, path, own));
   }
 
   /** Fills it from a sound file and leaves that open, for `DiskIn` to stream the rest. */
   cue(path: string | URL, options: Waiting<{ readonly startFrame?: number }> = {}): Promise<void> {
-    return this.#run('cue', options, ['startFrame'], (id, own) =>
+    return this.#readFile('cue', options, ['startFrame'], (id, own) =>
       commands.bufferRead(id, path, { ...own, frames: this.frames, leaveOpen: true }),
     );
   }
@@ -213,6 +213,23 @@ export class SoundBuffer extends Resource {
   #checkSamples(index: number, count: number): number {
     checkSpan(this.label(), 'samples', checkInteger('index', index, 0), count, this.frames * this.channels);
     return this.live();
+  }
+
+  #readFile<Options extends RequestOptions>(
+    what: string,
+    options: Options,
+    names: readonly string[],
+    make: (id: number, own: Omit<Options, keyof RequestOptions>) => OscMessage,
+  ): Promise<void> {
+    return attempt(() => {
+      const [own, wait] = splitOptions(what, options, names);
+      const { session } = this;
+      // The file's sample rate is now the buffer's, and only a query tells it.
+      const follow = async (): Promise<void> => {
+        if (!this.isFreed && session.isOpen) await this.query().catch(ignore);
+      };
+      return session.deadlines.limit(what, wait, session.ask(make(this.live(), own), ignore).then(follow));
+    });
   }
 
   #run<Options extends RequestOptions>(

@@ -63,6 +63,11 @@ export class NodeTable {
     return [...this.#nodes.values()];
   }
 
+  /** The ids of all nodes in our range, whoever chose them. */
+  ids(): number[] {
+    return [...this.#nodes.keys(), ...this.#claimed.keys()];
+  }
+
   /** Keeps `nextId` away from an id that a raw command will give to a node. */
   claim(id: number): void {
     if (id >= this.#range.start && id < this.#range.end) this.#claimed.set(id, (this.#claimed.get(id) ?? 0) + 1);

@@ -1,4 +1,6 @@
 import { type CheckedMessage, forEachMessage } from '../../commands/index.js';
+import type { Definitions } from '../definitions/definitions.js';
+import type { Bundle } from '../protocol/bundle.js';
 import type { KeptGroups } from '../nodes/kept-groups.js';
 import { IGNORED, type Outcome } from '../protocol/outcomes.js';
 import type { NodeTable } from './node-table.js';
@@ -12,13 +14,16 @@ interface AffectedState {
   readonly nodes: NodeTable;
   readonly buffers: RangeAllocator;
   readonly keptGroups: KeptGroups;
-  ifDropped(rollBack: () => unknown): void;
-  whenRun(run: () => unknown): void;
+  readonly definitions: Definitions;
+  readonly bundle: Bundle | undefined;
+  whenRun(commit: () => unknown, rollBack?: () => unknown): void;
   post(message: readonly unknown[], outcome: Outcome): void;
 }
 
-/** Keeps the allocators and the node objects true when raw commands choose ids of their own. */
+/** Keeps the allocators, the definitions and the node objects true to what raw commands do. */
 export class RawEffects {
+  /** The nodes that raw commands will make when their bundles run. */
+  readonly waitingNodes = new Set<{ readonly id: number; readonly time: Bundle['time'] }>();
   readonly #session: AffectedState;
   /** Buffers that raw commands allocated, and that the allocator must pass over. */
   readonly #buffers = new Set<number>();
@@ -39,26 +44,35 @@ export class RawEffects {
     if (message.completion) forEachMessage([message.completion], (inner) => this.#noteOne(inner));
   }
 
-  #noteOne({ address, args, kinds }: CheckedMessage): void {
+  #noteOne(message: CheckedMessage): void {
+    const { address, args, kinds } = message;
     const ids = args as number[];
     if (kinds[0] === 'buffer') return this.#noteBuffer(address, ids[0]);
+    if (address.startsWith('/d_')) return this.#session.definitions.note(message);
     if (address === '/s_noid') return this.#forget(ids);
     for (let at = kinds.indexOf('newNode'); at >= 0; at = kinds.indexOf('newNode', at + 1)) this.#claim(ids[at]);
   }
 
   #claim(id: number): void {
-    const { nodes } = this.#session;
+    const session = this.#session;
+    const { nodes, bundle } = session;
     nodes.claim(id);
-    this.#session.ifDropped(() => nodes.unclaim(id));
+    if (!bundle) return;
+    const waiting = { id, time: bundle.time };
+    const forget = (): boolean => this.waitingNodes.delete(waiting);
+    this.waitingNodes.add(waiting);
+    session.whenRun(forget, () => forget() && nodes.unclaim(id));
   }
 
   #noteBuffer(address: string, id: number): void {
-    const { buffers } = this.#session;
-    if (ALLOCATING.has(address)) {
-      if (buffers.claim(id, 1)) this.#buffers.add(id);
-    } else if (address === '/b_free') {
-      this.#session.whenRun(() => this.#buffers.delete(id) && buffers.release(id, 1));
-    }
+    const session = this.#session;
+    const { buffers } = session;
+    if (ALLOCATING.has(address)) session.whenRun(() => buffers.claim(id, 1) && this.#buffers.add(id));
+    else if (address === '/b_free') session.whenRun(() => this.#buffers.delete(id) && buffers.release(id, 1));
+    if (!session.bundle) return;
+    // The command must not find another buffer under this number when its time comes.
+    const letGo = buffers.hold(id);
+    session.whenRun(letGo, letGo);
   }
 
   /** No `/n_end` will come under these ids, so a marker after the command ends their nodes here. */

@@ -1,6 +1,6 @@
 import type { SynthDef } from '../../synthdef/format/index.js';
 import type { ServerAccess } from './server-access.js';
-import { Bundle } from '../protocol/bundle.js';
+import type { Bundle } from '../protocol/bundle.js';
 import {
   type CheckedMessage,
   type CheckedPart,
@@ -57,7 +57,7 @@ export class Session implements ServerAccess {
   readonly outcomes = new Outcomes();
   readonly deadlines = new Deadlines();
   readonly nodeInfos = new NodeInfos();
-  readonly definitions = new Definitions();
+  readonly definitions: Definitions = new Definitions(this);
   readonly noticeListeners = new Set<NoticeListener>();
   readonly endListeners = new Set<(error: ScsynthError) => unknown>();
   readonly resetListeners = new Set<() => void>();
@@ -70,7 +70,7 @@ export class Session implements ServerAccess {
   readonly ready: Promise<void>;
   /** Resolves when the `endListeners` have finished. */
   woundUp: Promise<unknown> | undefined = undefined;
-  readonly #rawEffects = new RawEffects(this);
+  readonly rawEffects: RawEffects = new RawEffects(this);
   #endTime: number | undefined;
 
   constructor(transport: Transport, events: Reporter, onClosed: (error?: ScsynthError) => void) {
@@ -124,8 +124,7 @@ export class Session implements ServerAccess {
   }
 
   get hasOpenRequest(): boolean {
-    for (const outcome of this.outcomes.all()) if (!(outcome instanceof Bundle)) return true;
-    return false;
+    return this.outcomes.size > this.outcomes.bundleCount;
   }
 
   get isOpen(): boolean {
@@ -148,13 +147,13 @@ export class Session implements ServerAccess {
     this.commandQueue.assertOpen();
     let count = 0;
     for (const part of parts) count += part.messages.length;
-    forEachMessage(parts, this.definitions.inspect);
+    forEachMessage(parts, this.definitions.check);
     const shared = outcome && count > 1 ? sharedOutcome(outcome, count) : outcome;
     for (const { time, messages } of parts) {
       const write = (): void => {
         if (outcome && count === 0) this.post(['/none'], outcome);
         for (const message of messages) {
-          this.#rawEffects.around(message, () => this.#write(message, shared));
+          this.rawEffects.around(message, () => this.#write(message, shared));
         }
       };
       if (time === undefined || (time.isImmediate && this.scheduler.current)) write();
@@ -206,7 +205,7 @@ export class Session implements ServerAccess {
   /** It may be there already, which is no failure. */
   makeDefaultGroup(outcome = IGNORED): void {
     this.post(['/g_new', this.defaultGroupId, 0, 0], outcome);
-    this.hasDefaultGroup = true;
+    if (!this.bundle?.isTimed) this.hasDefaultGroup = true;
   }
 
   onEnd(listener: (error: ScsynthError) => unknown): () => void {
