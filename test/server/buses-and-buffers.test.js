@@ -108,7 +108,8 @@ t.test('what needs shared memory is refused without it', async (t) => {
   const server = await bootAsGuest(t);
   t.throws(() => server.controlBus().values, { code: 'UNSUPPORTED' });
   t.throws(() => server.metrics(), { code: 'UNSUPPORTED' });
-  await t.rejects(server.buffer({ data: [1], sampleRate: 8000 }), { code: 'UNSUPPORTED' });
+  const buffer = await server.buffer({ data: [1], sampleRate: 8000 });
+  t.equal((await buffer.query()).sampleRate, 8000, 'a sample rate needs none');
 });
 
 t.test('a buffer plays, and can be written at a time', async (t) => {
