@@ -6,6 +6,7 @@ import type { RemoteClock } from './clock.js';
 import type { Connection } from './login/connection.js';
 import { Dispatcher, type Parts } from './sending/dispatcher.js';
 import { Heartbeat } from './receiving/heartbeat.js';
+import { LoginCheck } from './login/login-check.js';
 import { ReplyMatcher } from './receiving/reply-matcher.js';
 import { FlowControl } from './sending/flow-control.js';
 import { Planner } from './sending/planner.js';
@@ -20,11 +21,15 @@ export interface Hooks extends Pick<NodeTrackerHost, 'lookFor'> {
   /** The flow control has more to send. */
   fed(): void;
   silent(): void;
+  /** The server no longer knows this client. */
+  forgotten(): void;
 }
 
 export interface Assembly extends Parts {
   readonly dispatcher: Dispatcher;
   readonly heartbeat: Heartbeat;
+  /** Absent where the connection, or the server's process, ends with the login. */
+  readonly loginCheck: LoginCheck | undefined;
 }
 
 /**
@@ -52,8 +57,10 @@ export function assemble(
     isLocal: isLoopback(link.peer.address.host),
     packetLimit,
   });
+  const loginCheck = isStream || connection.owned ? undefined : new LoginCheck(flavor, link.peer, hooks.forgotten);
   const nodeTracker = new NodeTracker(welcome, {
     announce: (notice) => listener.notice(notice, 0, notice.length),
+    missed: () => loginCheck?.doubt(),
     lookFor: hooks.lookFor,
   });
   const replyMatcher: ReplyMatcher = new ReplyMatcher(flavor, {
@@ -75,9 +82,12 @@ export function assemble(
   const dispatcher: Dispatcher = new Dispatcher(parts);
   const heartbeat = new Heartbeat(replyMatcher, clock, timeout, {
     send,
-    beat: (nodes) => nodeTracker.review(nodes),
+    beat: (status) => {
+      nodeTracker.review(status.synths + status.groups);
+      loginCheck?.review(status);
+    },
     isTimed: (exchange) => dispatcher.isTimed(exchange),
     silent: hooks.silent,
   });
-  return { ...parts, dispatcher, heartbeat };
+  return { ...parts, dispatcher, heartbeat, loginCheck };
 }

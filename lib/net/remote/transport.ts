@@ -10,6 +10,7 @@ import type { Peer } from '../sockets/peer.js';
 import { assemble, type Assembly } from './assemble.js';
 import { RemoteClock } from './clock.js';
 import type { Connection } from './login/connection.js';
+import { isFromSynth } from './receiving/synth-replies.js';
 import { Exchange } from './sending/exchange.js';
 import { NO_SINK } from './sending/flow-control.js';
 
@@ -59,6 +60,8 @@ export class RemoteTransport implements Transport {
       lookFor: (id, found) => this.#lookFor(id, found),
       fed: () => this.#pumpSoon(),
       silent: () => this.#lost(`has not answered for ${timeout} s. If it is only busy, raise the timeout option`),
+      forgotten: () =>
+        this.#lost('has restarted, or has given the login to another client. Call reboot() to join it again'),
     });
     if (!owned && link.peer.address.protocol === 'udp') logOutAtExit(link.peer, this.#ended.promise);
     link.receiver = { packet: (bytes) => this.#hear(bytes), closed: (error) => void this.#disconnected(error) };
@@ -98,7 +101,10 @@ export class RemoteTransport implements Transport {
       return;
     }
     this.#parts.heartbeat.heard();
+    if (isFromSynth({ message, bytes }, this.#parts.replyMatcher))
+      return this.#parts.listener.notice(bytes, 0, bytes.length);
     if (message[0] === '/done' && message[1] === '/quit') return this.#end(undefined);
+    if (!this.#closing && this.#parts.loginCheck?.hear(message)) return;
     if (REPLIES.has(message[0]) && message[0] !== '/n_info') {
       this.#parts.replyMatcher.hear({ message, bytes });
       this.#pumpSoon();
@@ -163,6 +169,7 @@ export class RemoteTransport implements Transport {
     const { link, owned } = this.#connection;
     this.#keepAlive(true);
     this.#parts.schedule.close();
+    this.#parts.loginCheck?.stop();
     // scsynth crashes if it has something to say on a connection that has closed, so all that we began must be over.
     const isOpen = (exchange: Exchange): boolean => !(owned && this.#parts.dispatcher.isTimed(exchange));
     do await this.#after([]);

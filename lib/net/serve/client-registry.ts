@@ -2,19 +2,19 @@ import { accessOf, type ServerAccess } from '../../server/access.js';
 import { ScsynthError } from '../../errors/index.js';
 import type { Server } from '../../server/index.js';
 import type { ServeSettings } from './options.js';
-import { Partition } from './partition.js';
-import { isNameless, Ownership } from './ownership.js';
+import type { Partition } from './partition.js';
+import { isNameless } from './owned-nodes.js';
+import { Ownership } from './ownership.js';
 
 const USUAL_LOGINS = 8;
-/** Long enough for the address and the type tags of a node notice. */
-const NOTICE_HEAD = /^\/n_(go|end|move|on|off)\0+,iiiii(ii)?\0/;
 
-/** What the client registry needs of a client. */
+/** What the registry needs of a client. */
 export interface Member {
   /** Whether it has been silent so long that a newcomer may have its login. */
   readonly isStale: boolean;
   send(packet: Uint8Array): void;
   logOut(): void;
+  rebooted(): void;
 }
 
 const registries = new WeakMap<Server, ClientRegistry>();
@@ -36,7 +36,7 @@ export class ClientRegistry {
   #access: ServerAccess;
   #stopListening!: () => void;
 
-  /** `close` is called when the server stops. `leave` with the same function ends the port's part in the client registry. */
+  /** `close` is called when the server stops. `leave` with the same function ends the port's part. */
   static join(server: Server, { maxLogins, exclusive }: ServeSettings, close: () => void): ClientRegistry {
     const registry =
       registries.get(server) ?? new ClientRegistry(server, maxLogins ?? USUAL_LOGINS, exclusive ?? false);
@@ -62,7 +62,7 @@ export class ClientRegistry {
     this.#access = accessOf(server);
     this.#attach();
     this.#freeIds = Array.from({ length: maxLogins }, (_, i) => (this.partition?.firstClientId ?? 0) + i);
-    server.prependListener('state', this.#follow);
+    server.prependListener('state', this.#follow).prependListener('drop', this.#readTreeAgain);
   }
 
   /** Absent during a reboot. */
@@ -91,15 +91,17 @@ export class ClientRegistry {
     registries.delete(this.server);
     this.server.off('state', this.#follow);
     this.#stopListening();
-    this.partition?.release(this.ownership!.buffers);
+    this.server.off('drop', this.#readTreeAgain);
+    this.ownership?.close();
   }
 
   #attach(): void {
     const access = this.#access;
+    if (!this.#isExclusive) {
+      this.ownership = Ownership.of(access);
+      this.partition = this.ownership.open(this.maxLogins, this.partition?.firstClientId);
+    }
     this.#stopListening = access.onNotice(this.#notice);
-    if (this.#isExclusive) return;
-    this.partition = new Partition(access, this.maxLogins, this.partition?.firstClientId);
-    this.ownership = new Ownership(access, this.partition);
   }
 
   readonly #follow = (): void => {
@@ -109,18 +111,17 @@ export class ClientRegistry {
     if (state !== 'running' || access === this.#access) return;
     this.#access = access;
     this.#attach();
+    for (const member of this.#members.values()) member.rebooted();
+  };
+
+  readonly #readTreeAgain = ({ notices }: { notices: number }): void => {
+    if (notices > 0) this.ownership?.nodes.readTree();
   };
 
   readonly #notice = (bytes: Buffer, start: number, end: number): void => {
-    const head = this.ownership && NOTICE_HEAD.exec(bytes.toString('latin1', start, start + 20));
-    if (head) {
-      const at = start + (head[2] ? 20 : 16);
-      const id = bytes.readInt32BE(at);
-      if (head[1] === 'end') this.ownership!.ended(id);
-      else this.ownership!.placed(id, bytes.readInt32BE(at + 4));
-      // scsynth tells nothing of a node that was made without an id.
-      if (isNameless(id)) return;
-    }
+    const id = this.ownership?.nodes.hear(bytes, start);
+    // scsynth tells nothing of a node that was made without an id.
+    if (id !== undefined && isNameless(id)) return;
     for (const member of this.#members.values()) member.send(bytes.subarray(start, end));
   };
 }

@@ -1,7 +1,7 @@
 import { type ErrorCode, ScsynthError } from '../../errors/index.js';
 import { encode } from '../../osc/encode.js';
 import { handled } from '../../async/promises.js';
-import { GREETING_ID, INFO_ADDRESS, INFO_NAMES } from '../dialect.js';
+import { GREETING_ID, INFO_ADDRESS, INFO_NAMES, LOGIN_CHECK_ID } from '../dialect.js';
 import type { Address } from '../sockets/address.js';
 import type { Peer, Receiver } from '../sockets/peer.js';
 import { Commands, type Sender } from './commands.js';
@@ -9,7 +9,7 @@ import type { ClientRegistry, Member } from './client-registry.js';
 import { RateLimiter } from './rate-limiter.js';
 import type { ServeSettings } from './options.js';
 import { Fragments } from './fragments.js';
-import { OwnedIds } from './ownership.js';
+import { OwnedIds } from './owned-nodes.js';
 import { addressOf, unpack } from './unpack.js';
 
 /** A client that leaves this much unread is cut off. */
@@ -123,6 +123,10 @@ export class Client implements Receiver, Member, Sender {
     const ownedIds = this.#ownedIds;
     const { clientId } = ownedIds;
     if (this.#isClosed) return;
+    if (isOn && wantedId === LOGIN_CHECK_ID) {
+      if (clientId === undefined) this.send(encode(['/fail', '/notify', 'not registered\n']));
+      return;
+    }
     if (!isOn) {
       if (clientId === undefined) return this.#refuseWith('/notify', 'INVALID_STATE', 'not registered\n');
       this.logOut();
@@ -146,6 +150,11 @@ export class Client implements Receiver, Member, Sender {
     this.registry.logOut(info.id);
     this.ownedIds.clientId = undefined;
     this.#report('logout', info);
+  }
+
+  rebooted(): void {
+    const text = 'The served engine has rebooted. Load the definitions again, and make nodes and buffers anew.';
+    if (this.isGreeted) this.send(encode(['/fail', '', text, 'INVALID_STATE' satisfies ErrorCode]));
   }
 
   quit(): void {

@@ -16,7 +16,7 @@ export class Fragments {
     const fits = fragment instanceof Uint8Array && fragment.length > 0 && offset === this.#length;
     if (!fits || typeof size !== 'number' || !(size <= MAX_FRAME_BYTES)) {
       this.#take();
-      throw new ScsynthError('DROPPED', 'A piece of a large packet was lost. Send it again, or use TCP.');
+      throw new ScsynthError('DROPPED', 'A fragment of a large packet was lost. Send it again, or use TCP.');
     }
     this.#fragments.push(fragment);
     this.#length += fragment.length;

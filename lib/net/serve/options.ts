@@ -63,7 +63,7 @@ export function resolveServeOptions(options: ServeOptions): ServeSettings {
   checkOptions('serve', options, NAMES);
   const { maxLogins, allowFiles = false, idleTimeout = 60 } = options;
   const address = checkAddress(options, SCSYNTH_PORT, 0);
-  const exclusive = checkBoolean('exclusive', options.exclusive ?? false);
+  const exclusive = options.exclusive == null ? undefined : checkBoolean('exclusive', options.exclusive);
   if (maxLogins !== undefined)
     checkInteger('maxLogins', maxLogins, 1, exclusive ? MAX_EXCLUSIVE_LOGINS : MAX_SHARES - 1);
   return {

@@ -17,7 +17,7 @@ function isFree(allocator: RangeAllocator, { start, end }: IdRange): boolean {
   return true;
 }
 
-/** Takes whatever is free in a range, and gives the fragments. */
+/** Takes whatever is free in a range, and gives the parts. */
 function claimFree(allocator: RangeAllocator, start: number, end: number): IdRange[] {
   if (start >= end) return [];
   if (allocator.claim(start, end - start)) return [{ start, end }];
@@ -61,13 +61,12 @@ export class Partition {
     return !isFree(this.#access.buffers, { start: id, end: id + 1 });
   }
 
-  /** Gives the application all back but the buffers that clients have left behind. */
-  release(keptBuffers: Iterable<number>): void {
+  /** Gives the application all back. */
+  release(): void {
     this.#releaseNodes();
     for (const [table, ranges] of this.#claimed) {
       for (const { start, end } of ranges.splice(0)) this.#access[table].release(start, end - start);
     }
-    for (const id of keptBuffers) this.#access.buffers.claim(id, 1);
   }
 
   #clientsPart(table: Table, first: number, shares: number): IdRange {

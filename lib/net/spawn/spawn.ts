@@ -51,7 +51,9 @@ async function start(settings: SpawnSettings, signal?: AbortSignal): Promise<Tra
       return logInWhenUp(address, passwords, limit.signal);
     });
     const reopen = (): Promise<Transport> => start(settings);
-    return new RemoteTransport({ ...describeConnection(link, welcome, settings), owned: child, reopen });
+    // Only supernova does not say how many logins it took.
+    const sizes = welcome.flavor === 'supernova' ? settings.sizes : { ...settings.sizes, maxLogins: welcome.maxLogins };
+    return new RemoteTransport({ ...describeConnection(link, welcome, { ...settings, sizes }), owned: child, reopen });
   } catch (error) {
     await child.stop(0);
     throw error;

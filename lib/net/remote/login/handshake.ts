@@ -7,6 +7,7 @@ import type { OscMessage } from '../../../osc/types.js';
 import { GREETING_ID, INFO_ADDRESS, INFO_NAMES } from '../../dialect.js';
 import { formatAddress } from '../../sockets/address.js';
 import { connectionError, type Link } from '../../sockets/dial.js';
+import { hasFormOfSynthReply } from '../receiving/synth-replies.js';
 
 const REPEAT_MS = 250;
 /** supernova says nothing at all if its tree does not fit a datagram. */
@@ -75,6 +76,7 @@ class Interview {
     } catch {
       return;
     }
+    if (hasFormOfSynthReply(bytes)) return;
     if (message[0] === '/fail' && String(message[2]).startsWith('too many users')) {
       const advice = 'has no login free. Disconnect another client, or start it with a higher maxLogins (-l).';
       this.#stop(new ScsynthError('EXHAUSTED', `The server at ${formatAddress(this.#link.peer.address)} ${advice}`));

@@ -104,9 +104,20 @@ export async function logIn(address: Address, passwords: string[], signal: Abort
   }
 }
 
+/** scsynth rounds some of its flags up to powers of two. */
+function asScsynthTakes(sizes: RemoteSettings['sizes']): RemoteSettings['sizes'] {
+  const taken = { ...sizes };
+  for (const name of ['blockSize', 'buffers', 'maxNodes', 'maxLogins'] as const) {
+    const size = sizes[name];
+    if (size !== undefined) taken[name] = 2 ** Math.ceil(Math.log2(size));
+  }
+  return taken;
+}
+
 /** A served engine tells its sizes. For a stock server they are the user's word, or else assumed. */
 export function describeConnection(link: Link, told: Welcome, settings: RemoteSettings): Omit<Connection, 'reopen'> {
-  const { maxLogins = told.maxLogins, ...given } = settings.sizes;
+  const sizes = told.flavor === 'scsynth' ? asScsynthTakes(settings.sizes) : settings.sizes;
+  const { maxLogins = told.maxLogins, ...given } = sizes;
   const welcome = { ...told, maxLogins: Math.max(maxLogins, told.clientId + 1) };
   const known = { ...given, ...told.sizes };
   const info: ServerInfo = Object.freeze({

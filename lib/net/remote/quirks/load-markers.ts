@@ -7,6 +7,7 @@ import { decodeSynthDefs, encodeSynthDefs, LIMITS, SynthDef } from '../../../syn
 import type { Exchange } from '../sending/exchange.js';
 
 const PREFIX = 'node-scsynth-';
+const MARKER_NAME = new RegExp(`^${PREFIX}[0-9a-f]{12}$`);
 const EMPTY = { constants: [], controlValues: [], controlNames: [], ugens: [], variants: [] };
 
 /**
@@ -19,7 +20,7 @@ export class LoadMarkers {
 
   /** Whether this notice is about a load marker, and so nobody else's business. */
   hear([address, name]: OscMessage): boolean {
-    if (address !== '/d_removed' || !String(name).startsWith(PREFIX)) return false;
+    if (address !== '/d_removed' || !MARKER_NAME.test(String(name))) return false;
     if (this.#called.has(name)) this.#called.set(name, true);
     return true;
   }

@@ -1,4 +1,5 @@
-import { type CheckedMessage, COMMANDS } from '../../../commands/index.js';
+import { type CheckedMessage, COMMANDS, type ServerStatus } from '../../../commands/index.js';
+import { parseAs } from '../../../commands/replies.js';
 import { encode } from '../../../osc/encode.js';
 import type { RemoteClock } from '../clock.js';
 import { Exchange } from '../sending/exchange.js';
@@ -16,8 +17,7 @@ const STATUS_COMMAND: CheckedMessage = { address: '/status', spec: COMMANDS['/st
 
 export interface HeartbeatHost {
   send(packets: Uint8Array[]): void;
-  /** With the number of nodes that the server has. */
-  beat(nodes: number): void;
+  beat(status: ServerStatus): void;
   isTimed(exchange: Exchange): boolean;
   silent(): void;
 }
@@ -66,15 +66,15 @@ export class Heartbeat {
 
   #ask(): void {
     const asked = this.#clock.now;
-    let nodes: number | undefined;
+    let status: ServerStatus | undefined;
     const done = (): void => {
       this.#unanswered--;
-      if (exchange.isLost || nodes === undefined) return;
+      if (exchange.isLost || status === undefined) return;
       this.#replyMatcher.giveUp((other, due) => due < asked - (this.#host.isTimed(other) ? LATENESS_SECONDS : 0));
-      this.#host.beat(nodes);
+      this.#host.beat(status);
     };
     const exchange: Exchange = new Exchange([STATUS], STATUS_COMMAND, {
-      reply: ({ message }) => void (nodes = (message[3] as number) + (message[4] as number)),
+      reply: ({ message }) => void (status = parseAs('/status.reply', message)),
       fail() {},
       done,
     });

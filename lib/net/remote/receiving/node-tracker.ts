@@ -12,6 +12,8 @@ const BURST = 128;
 export interface NodeTrackerHost {
   /** Passes on a notice that the server owed. */
   announce(notice: Buffer): void;
+  /** A notice that the server did send has not come. */
+  missed(): void;
   /** Asks the server about a node, and calls back with the answer, or with nothing if that was lost. */
   lookFor(id: number, found: (exists?: boolean) => void): void;
 }
@@ -99,6 +101,7 @@ export class NodeTracker {
   review(count: number): void {
     const unknownNodes = count - this.#alive.size;
     const isDoubtful = unknownNodes < 0 || (this.#notices > BURST && unknownNodes < this.#unknownNodes);
+    if (unknownNodes < 0 && this.#notices === 0) this.#host.missed();
     [this.#unknownNodes, this.#notices] = [unknownNodes, 0];
     for (const id of this.#overdue) if (this.#unannounced.has(id)) this.#seek(id);
     this.#overdue = [...this.#unannounced];
@@ -116,8 +119,9 @@ export class NodeTracker {
     this.#host.lookFor(id, (exists) => {
       this.#sought.delete(id);
       if (exists === undefined || this.#expected.has(id)) return;
-      if (exists && this.#unannounced.has(id)) this.#announce('/n_go', id);
-      else if (!exists && (this.#unannounced.has(id) || this.#alive.has(id))) this.#announce('/n_end', id);
+      if (!this.#unannounced.has(id) && (exists || !this.#alive.has(id))) return;
+      this.#announce(exists ? '/n_go' : '/n_end', id);
+      this.#host.missed();
     });
   }
 

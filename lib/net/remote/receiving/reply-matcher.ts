@@ -74,6 +74,11 @@ export class ReplyMatcher {
     if (waiting.push(heard) > MAX_UNCLAIMED) this.#deliver(waiting.splice(0), undefined);
   }
 
+  /** Whether this could be the answer to a command that is under way. */
+  awaits(message: OscMessage): boolean {
+    return this.#find(message) !== undefined;
+  }
+
   /** Ends the exchanges that `isOver` picks, whose marks will not come. */
   giveUp(isOver: (exchange: Exchange, due: number) => boolean): void {
     for (const [number, account] of this.#accounts) {

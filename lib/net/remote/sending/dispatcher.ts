@@ -15,6 +15,7 @@ import { silence } from '../receiving/failures.js';
 import { DATAGRAM_COST, Exchange, type Sink } from './exchange.js';
 import type { ReplyMatcher } from '../receiving/reply-matcher.js';
 import { StartingSynths } from '../quirks/starting-synths.js';
+import { LoadingDefinitions } from './loading-definitions.js';
 import { NO_SINK, type FlowControl } from './flow-control.js';
 import { failing, type Planner } from './planner.js';
 import { type Schedule, TimedBundle } from './schedule.js';
@@ -43,6 +44,7 @@ export class Dispatcher {
   /** The bundle of each timed exchange that has not ended. */
   readonly #bundles = new WeakMap<Exchange, TimedBundle>();
   readonly #startingSynths = new StartingSynths();
+  readonly #loading = new LoadingDefinitions();
   /** The last exchange made, while more may join it. */
   #run: { exchange: Exchange; tag: number; bytes: number } | undefined;
   /** `/error` stays on this side, since the reply matcher needs every failure. */
@@ -87,7 +89,9 @@ export class Dispatcher {
   #message(entry: Entry): void {
     const exchanges = this.#exchangesFor(entry);
     if (exchanges.length === 0) return;
-    const mustWait = exchanges[0].commands[0] && this.#startingSynths.note(exchanges[0].commands[0], exchanges[0]);
+    const isStarting = exchanges[0].commands[0] && this.#startingSynths.note(exchanges[0].commands[0], exchanges[0]);
+    const mustWait = this.#loading.neededBy(exchanges) ?? isStarting;
+    this.#loading.sent();
     this.#parts.flowControl.add({ exchanges, bytes: this.#run ? RUN_BYTES : entry.payload.length, mustWait });
   }
 
@@ -109,9 +113,12 @@ export class Dispatcher {
       if (bundle) schedule.remove(bundle);
       if (tag > 0) listener.done(tag);
     };
-    if (!bundle) return flowControl.add({ exchanges, bytes: payload.length });
+    const mustWait = this.#loading.neededBy(exchanges);
+    this.#loading.sent();
+    if (!bundle) return flowControl.add({ exchanges, bytes: payload.length, mustWait });
     for (const exchange of exchanges) this.#bundles.set(exchange, bundle);
     bundle.exchanges = exchanges;
+    bundle.mustWait = mustWait;
     schedule.add(bundle);
   }
 
@@ -139,7 +146,7 @@ export class Dispatcher {
     if (command.address === '/error') this.#errorMode.set(command.args[0] as number);
     const outer = this.sinkFor(tag);
     const exchanges: Exchange[] = planner.plan(command, payload, {
-      ...outer,
+      ...(bundle ? outer : this.#loading.watch(command, outer)),
       fail: (failure) => outer.fail(nodeTracker.explain(failure, exchanges[0])),
     });
     if (command.address === '/clearSched') exchanges[0].onRun = this.#clearSchedule(bundle);

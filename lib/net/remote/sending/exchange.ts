@@ -6,7 +6,16 @@ import { replyBytes } from '../../cost.js';
 /** What a datagram takes of a socket's buffer, besides its bytes. */
 export const DATAGRAM_COST = 1024;
 /** How many leading arguments a reply repeats from its command. */
-const ECHOED: Record<string, number> = { '/b_getn': 2, '/b_get': 2, '/b_query': 1, '/c_get': 1, '/c_getn': 1 };
+const ECHOED: Record<string, number> = {
+  '/b_getn': 2,
+  '/b_get': 2,
+  '/b_query': 1,
+  '/c_get': 1,
+  '/c_getn': 1,
+  '/s_get': 1,
+};
+/** The node id that stands for the node made last. */
+const LAST_MADE = -1;
 
 /** A message from the server, decoded and as it came. */
 export interface Heard {
@@ -89,5 +98,6 @@ function answers(message: OscMessage, { address, spec, args, kinds }: CheckedMes
     return isOwn && (kinds[0] !== 'buffer' || typeof buffer !== 'number' || buffer === args[0]);
   }
   if (message[0] !== spec.reply) return false;
-  return message.length < 3 || args.slice(0, ECHOED[address] ?? 0).every((value, i) => value === message[i + 1]);
+  const isEchoed = (value: unknown, i: number): boolean => value === message[i + 1] || value === LAST_MADE;
+  return message.length < 3 || args.slice(0, ECHOED[address] ?? 0).every(isEchoed);
 }

@@ -17,6 +17,7 @@ export class TimedBundle implements Transmission {
   exchanges: Exchange[] = [];
   state: 'held' | 'queued' | 'sent' | 'over' = 'held';
   timer: Timer | undefined;
+  mustWait: (() => boolean) | undefined;
 
   constructor(tag: number, time: number, bytes: number) {
     this.tag = tag;
