@@ -56,6 +56,7 @@ export async function bootLive(options: BootOptions, say: (line: string) => void
   server.on('log', say);
   server.on('deviceLost', ({ reason }) => say(`The audio device was lost: ${reason}`));
   server.on('deviceRestored', () => say('The audio device is back'));
+  server.on('latency', ({ reason }) => say(reason));
   return server;
 }
 

@@ -2,6 +2,7 @@
 
 #include "binding/engine_object.h"
 #include "binding/local_datagram.h"
+#include "binding/midi_port_object.h"
 #include "binding/sound_files.h"
 #include "binding/translating.h"
 #include "drivers/driver.h"
@@ -51,6 +52,7 @@ Napi::Value listUGens(const Napi::CallbackInfo& info) {
 
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports.Set("Engine", defineEngineClass(env));
+  exports.Set("MidiPort", defineMidiPortClass(env));
   exports.Set("listDevices", Napi::Function::New<startListingDevices>(env));
   exports.Set("ugenNames", Napi::Function::New<listUGens>(env));
   exports.Set("soundFiles", defineSoundFiles(env));
