@@ -115,7 +115,7 @@ t.test('a damaged file is refused with its cause', async (t) => {
   for (const [bytes, message] of [
     [Buffer.from('this is not a MIDI file'), /MThd/],
     [smf([melody]).subarray(0, -5), /cut short at track 1 of 1/],
-    [smf([melody], { tracks: 2 }), /cut short at track 2 of 2/],
+    [smf([melody, melody.subarray(0, 6)]), /cut short at track 2 of 2/],
     [smf([melody], { division: 0 }), /division/],
     [smf([melody], { format: 7 }), /format is 7/],
     [smf([track([0, 0xff, 0x51, 3, 0, 0, 0])]), /tempos is 0/],
