@@ -1,8 +1,10 @@
-export { decodeMidiFile, readMidiFile, type MidiFile, type MidiFileEvent } from './file.js';
+export { decodeMidiFile, readMidiFile, type DecodedMidiFile, type MidiFile, type MidiFileEvent } from './file.js';
+export { followMidiClock, type FollowMidiClockOptions, type MidiClockFollower } from './follow-clock.js';
 export { MidiInput, type MidiInputEvents } from './input.js';
 export { encodeMidi, type MidiMessage } from './message.js';
 export { MidiOutput } from './output.js';
 export { decodeMidi } from './parser.js';
 export { playMidiFile, type PlayMidiFileOptions } from './play-file.js';
-export { listMidiPorts, type MidiPortOptions } from './ports.js';
+export { listMidiPorts, type MidiPortOptions } from './ports/index.js';
 export type { MidiVoices } from './routing.js';
+export { sendMidiClock, type MidiClockSender, type SendMidiClockOptions } from './send-clock.js';

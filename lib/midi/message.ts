@@ -34,6 +34,33 @@ export const SYSEX_START = 0xf0;
 export const SYSEX_END = 0xf7;
 export const FIRST_REAL_TIME = 0xf8;
 
+export const TICKS_PER_BEAT = 24;
+/** A song position counts sixteenth notes. */
+export const TICKS_PER_SONG_STEP = 6;
+
+export const CONTROLLER = {
+  dataEntry: 6,
+  volume: 7,
+  pan: 10,
+  expression: 11,
+  dataEntryFine: 38,
+  sustain: 64,
+  otherParameterFine: 98,
+  otherParameter: 99,
+  parameterFine: 100,
+  parameter: 101,
+  allSoundOff: 120,
+  resetControllers: 121,
+  /** The mode messages above it end all notes too. */
+  allNotesOff: 123,
+} as const;
+
+/** Which of the 16 × 128 keys a message presses or lets go, if any. */
+export function keyChange(message: MidiMessage): { readonly key: number; readonly isDown: boolean } | undefined {
+  if (message.type !== 'noteOn' && message.type !== 'noteOff') return undefined;
+  return { key: message.channel * 128 + message.note, isDown: message.type === 'noteOn' && message.velocity > 0 };
+}
+
 export interface Layout {
   readonly type: MidiMessage['type'];
   readonly status: number;

@@ -1,58 +1,67 @@
+import { ignore } from '../async/promises.js';
 import { checkNumber, checkOptions, invalidArgument, ScsynthError } from '../errors/index.js';
 import type { ChannelOptions } from '../patterns/live/voices.js';
-import { HeldNotes } from './held-notes.js';
-import { encodeMidi, type MidiMessage } from './message.js';
+import { KEEPS_TIME } from '../patterns/play/instrument.js';
+import { accessInBundle, type ServerAccess } from '../server/access.js';
+import type { MidiMessage } from './message.js';
 import { decodeMidi } from './parser.js';
-import { checkPortOptions, Connection, createPort, type MidiPortOptions } from './ports.js';
+import { openOutputPort, type MidiPortOptions, type OutputPort } from './ports/index.js';
+import { TimedSender } from './timed-sender.js';
 
-/** Sends MIDI to a port or to a function. It can be a pattern's `instrument`, or the target of a file. */
+/**
+ * Sends MIDI to a port or to a function. It can be a pattern's `instrument`, or the target of a file. What it is given
+ * inside `at` or a routine leaves when that moment is heard.
+ */
 export class MidiOutput implements Disposable {
-  readonly #write: (bytes: Uint8Array) => unknown;
-  readonly #held = new HeldNotes();
-  #connection: Connection | undefined;
+  /** @internal */
+  readonly [KEEPS_TIME] = true;
+  #sender: TimedSender;
+  #port: OutputPort | undefined;
   #isClosed = false;
 
   /** `write` gets the bytes of one whole message at a time. */
   constructor(write: (bytes: Uint8Array) => unknown) {
     if (typeof write !== 'function') throw invalidArgument('MidiOutput', 'a function that takes bytes', write);
-    this.#write = write;
+    this.#sender = new TimedSender({ send: (bytes) => write(bytes) });
   }
 
-  /** Opens a port. While its device is unplugged, messages are dropped. Needs the package `@julusian/midi`. */
+  /** Opens a port. While its device is unplugged, messages are dropped. Other than on Linux it needs the package `@julusian/midi`. */
   static async open(options: MidiPortOptions = {}): Promise<MidiOutput> {
-    checkPortOptions('MidiOutput.open', options);
-    const native = await createPort('Output');
-    const connection = new Connection(native, options);
-    const output = new MidiOutput((bytes) => {
-      try {
-        if (connection.connected) native.sendMessage(Buffer.from(bytes));
-      } catch (cause) {
-        throw new ScsynthError('DEVICE_UNAVAILABLE', `The MIDI port '${connection.name}' refused a message`, { cause });
-      }
+    const port = await openOutputPort(options);
+    const output = new MidiOutput(ignore);
+    output.#sender = new TimedSender({
+      send: (bytes) => port.send(bytes),
+      sendAt: (bytes, time) => port.send(bytes, time),
     });
-    output.#connection = connection;
+    output.#port = port;
     return output;
   }
 
   /** The port's name; empty without a port. */
   get name(): string {
-    return this.#connection?.name ?? '';
+    return this.#port?.name ?? '';
   }
 
   get isClosed(): boolean {
     return this.#isClosed;
   }
 
-  /** Sends a message, or the bytes of whole messages, at once. */
+  /** Sends a message, or the bytes of whole messages: at once, or when the open bundle is heard. */
   send(message: MidiMessage | Uint8Array | readonly number[]): void {
     if (this.#isClosed) throw new ScsynthError('INVALID_STATE', 'The MIDI output is closed');
     const isBytes = message instanceof Uint8Array || Array.isArray(message);
     const messages = isBytes ? decodeMidi(message as number[]) : [message as MidiMessage];
     if (messages.length === 0) throw invalidArgument('send', 'the bytes of a whole MIDI message', message);
+    const access = accessInBundle();
     for (const each of messages) {
-      this.#write(encodeMidi(each));
-      this.#held.note(each);
+      if (access?.bundleTime === undefined) this.#sender.send(each);
+      else access.ifDropped(this.#sender.sendAt(access, access.bundleTime, each));
     }
+  }
+
+  /** @internal For a message that needs no bundle. */
+  sendAt(access: ServerAccess, time: number, message: MidiMessage): void {
+    this.#sender.sendAt(access, time, message);
   }
 
   /** Rounds the note and the velocity to whole numbers. */
@@ -67,17 +76,19 @@ export class MidiOutput implements Disposable {
 
   /** Ends each note and lifts each pedal that was sent through this output. */
   allNotesOff(): void {
-    for (const message of this.#held.takeEndings()) this.send(message);
+    const access = accessInBundle();
+    if (access?.bundleTime === undefined) this.#sender.endNotes();
+    else access.ifDropped(this.#sender.endNotesAt(access, access.bundleTime));
   }
 
-  /** Ends its notes, and closes the port. It may be called twice. */
+  /** Drops what waits for its time, ends its notes, and closes the port. It may be called twice. */
   close(): void {
     if (this.#isClosed) return;
     try {
-      this.allNotesOff();
+      this.#sender.clear();
     } finally {
       this.#isClosed = true;
-      this.#connection?.close();
+      this.#port?.close();
     }
   }
 

@@ -7,6 +7,7 @@ import type { MidiFile } from './file.js';
 import { HeldNotes } from './held-notes.js';
 import type { MidiMessage } from './message.js';
 import { MidiOutput } from './output.js';
+import { separateNotes } from './pair-notes.js';
 import { Router, type MidiVoices } from './routing.js';
 
 /** Options of `playMidiFile`. */
@@ -25,23 +26,21 @@ interface Sink {
   reset(): void;
 }
 
-/** A port takes no time stamps, so each message waits until the engine reaches its time. */
-function outputSink(sequencer: Sequencer, output: MidiOutput): Sink {
+function outputSink({ access }: Sequencer, output: MidiOutput): Sink {
   const held = new HeldNotes();
-  let last = 0;
-  const whenDue = (send: () => void): void => sequencer.atLatest((last = Math.max(last, sequencer.time)), send);
   return {
-    send: (message) =>
-      whenDue(() => {
-        if (sequencer.access.hasEnded) return;
-        output.send(message);
-        held.note(message);
-      }),
-    reset: () => whenDue(() => output.isClosed || held.takeEndings().forEach((message) => output.send(message))),
+    send(message) {
+      output.send(message);
+      held.note(message);
+    },
+    reset() {
+      // Outside a bundle the cause is a reset or a quit, on which the output ends its notes by itself.
+      if (access.bundle && !output.isClosed) for (const message of held.takeEndings()) output.send(message);
+    },
   };
 }
 
-/** Plays a file on voices, each message on its sample, or through an output. Inside `render`, that renders it. */
+/** Plays a file on instruments, each message on its sample, or through an output. Inside `render`, that renders it. */
 export function playMidiFile(
   server: Server,
   file: MidiFile,
@@ -56,10 +55,12 @@ export function playMidiFile(
   const sink = target instanceof MidiOutput ? outputSink(sequencer, target) : new Router(target);
   const clock = new TempoClock(server, { tempo: checkPositive('speed', speed), lookAhead });
 
+  const events = separateNotes(file.events);
+
   function* routine(): Generator<number> {
     let reached = from;
     try {
-      for (const { time, message } of file.events) {
+      for (const { time, message } of events) {
         if (time > reached) yield time - reached;
         reached = Math.max(reached, time);
         if (time >= from || !('note' in message)) sink.send(message);

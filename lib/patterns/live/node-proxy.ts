@@ -8,18 +8,19 @@ import {
   ScsynthError,
 } from '../../errors/index.js';
 import type { Bus, ControlValue, Placement, Server } from '../../server/index.js';
-import { deferred, handled } from '../../async/promises.js';
+import { deferred, handled, harmlessOnQuit, ignore } from '../../async/promises.js';
 import { In, InFeedback, SynthDef, type Input, type Signal } from '../../synthdef/index.js';
 import type { NoteEvent } from '../events/event.js';
 import { MAX_CHANNELS } from '../events/scope-patterns.js';
 import { linkDefinition } from '../play/link.js';
-import { loadNow, prepareInstrument } from '../play/definitions.js';
+import { prepareInstrument } from '../play/definitions.js';
 import { Sequencer } from '../time/sequencer.js';
 import { checkQuant, type Quant } from '../time/quant.js';
 import { TempoClock } from '../time/tempo-clock.js';
 import { Pattern } from '../values/pattern.js';
+import { ChangeList } from './change-list.js';
 import { controlsFor, Fader, Layer, type ProxyNodes } from './proxy-layer.js';
-import { wrapGraph, type Graph } from './proxy-source.js';
+import { ProxySource, wrapGraph, type Graph } from './proxy-source.js';
 
 /** Options of a `NodeProxy`. It goes to the tail of the default group unless placed. */
 export interface NodeProxyOptions extends Placement {
@@ -29,6 +30,11 @@ export interface NodeProxyOptions extends Placement {
   readonly channels?: number;
   /** Seconds of each cross-fade. Default 0.02. */
   readonly fadeTime?: number;
+  /**
+   * With `'equalGain'`, the default, the levels of two sources add up to 1, which suits sources that are alike. With
+   * `'equalPower'` their squares do, so that unrelated sounds keep their loudness.
+   */
+  readonly fadeCurve?: 'equalGain' | 'equalPower';
 }
 
 /** A control that is set to a proxy follows that proxy's signal. */
@@ -45,37 +51,56 @@ export interface ProxySourceOptions<Values = ProxyValues> {
   readonly quant?: Quant;
 }
 
+/** How a proxy stands once all the changes that wait have been made. */
+interface ProxyState {
+  readonly settings: Readonly<Record<string, unknown>>;
+  readonly layer?: Layer;
+  readonly monitor?: Fader;
+  /** When the last monitor has faded out. */
+  readonly silentFrom: number;
+  /** The number of the latest `setSource` that has taken effect. */
+  readonly turn: number;
+  /** The time of its `free`. */
+  readonly freedAt: number;
+}
+
 /** A signal on a bus of its own, whose source can be replaced while it sounds, as with sclang's `Ndef`. */
 export class NodeProxy {
   readonly bus: Bus;
   readonly #sequencer: Sequencer;
   readonly #placement: Placement;
-  readonly #settings: Record<string, unknown> = {};
+  readonly #isEqualPower: boolean;
+  readonly #changes: ChangeList;
+  /** Those that load, wait, play or fade, in the order asked. */
+  readonly #sources = new Set<ProxySource>();
+  readonly #layers = new Set<Layer>();
+  #state: ProxyState = { settings: {}, silentFrom: 0, turn: 0, freedAt: Infinity };
   #fadeTime = 0;
   #nodes: ProxyNodes | undefined;
-  #layer: Layer | undefined;
-  #monitor: Fader | undefined;
-  /** The definition that was asked for last, whether or not it plays yet. */
-  #def: SynthDef | undefined;
-  #asked = 0;
-  #applied = 0;
-  #goneAt = 0;
-  /** Sources that play or fade, and what waits for the last of them to go. */
-  #layers = 0;
-  #onEmpty: (() => void) | undefined;
+  #turns = 0;
+  /** Resolve the promises of `free`. */
+  readonly #onFreed: (() => void)[] = [];
   #freed: Promise<void> | undefined;
 
   constructor(server: Server, options: NodeProxyOptions = {}) {
     this.#sequencer = Sequencer.of(server, 'NodeProxy');
-    checkOptions('NodeProxy', options, ['rate', 'channels', 'fadeTime', 'target', 'addAction']);
+    checkOptions('NodeProxy', options, ['rate', 'channels', 'fadeTime', 'fadeCurve', 'target', 'addAction']);
     const rate = checkChoice('rate', options.rate ?? 'audio', ['audio', 'control']);
     const channels = checkInteger('channels', options.channels ?? (rate === 'audio' ? 2 : 1), 1, MAX_CHANNELS);
+    const fadeCurve = checkChoice('fadeCurve', options.fadeCurve ?? 'equalGain', ['equalGain', 'equalPower']);
     this.fadeTime = options.fadeTime ?? 0.02;
+    this.#isEqualPower = fadeCurve === 'equalPower';
     this.#placement = { target: options.target, addAction: options.addAction ?? 'tail' };
-    this.#ownNodes();
-    this.bus = rate === 'audio' ? server.audioBus(channels) : server.controlBus(channels);
+    this.#changes = new ChangeList(this.#sequencer);
+    const { group } = this.#ownNodes();
+    try {
+      this.bus = rate === 'audio' ? server.audioBus(channels) : server.controlBus(channels);
+    } catch (error) {
+      this.#sequencer.access.outsideBundle(() => group.free());
+      throw error;
+    }
     if (rate === 'control') this.#silence();
-    prepareInstrument(this.#sequencer, linkDefinition(rate, channels));
+    prepareInstrument(this.#sequencer, linkDefinition(rate, channels, this.#isEqualPower));
     this.#sequencer.clearListeners.add(this.#onClear);
   }
 
@@ -118,46 +143,59 @@ export class NodeProxy {
     const values = valuesOf(controls);
     const def = this.#definitionOf(source, values);
     checkControls(this.#sequencer.access, def, values);
-    this.#def = def;
 
     const sequencer = this.#sequencer;
-    const turn = ++this.#asked;
-    const unload = (): void => {
-      if (def === undefined || def === source || sequencer.access.hasEnded) return;
-      sequencer.access.outsideBundle(() => sequencer.server.unload(def));
+    const asked = new ProxySource(sequencer, def, def !== source);
+    this.#sources.add(asked);
+    const forget = (): void => this.#forget(asked);
+    const isInBundle = sequencer.access.bundleTime !== undefined;
+    const turn = ++this.#turns;
+    const start = (layer: Layer): void => {
+      if (def) return this.#startSynth(layer, def, values);
+      const event = { ...values, group: layer.group, out: layer.bus };
+      layer.player = clock?.play(source as Pattern<NoteEvent>, { event });
     };
-    let isRefused = false;
+    const make = (): void => {
+      // One that has waited for its definition or its beat gives way to a later call that did not.
+      const isOvertaken = turn < this.#state.turn && !(isInBundle && clock === undefined);
+      if (isOvertaken || this.#state.freedAt < Infinity || !this.#sources.has(asked)) {
+        return sequencer.access.whenRun(forget);
+      }
+      this.#replace(source === null ? undefined : this.#addLayer(asked, fadeTime, start), fadeTime);
+      this.#alter({ turn: Math.max(turn, this.#state.turn) });
+      if (source === null) sequencer.access.whenRun(forget);
+    };
     const swap = (): void => {
-      if (isRefused || turn < this.#applied) return unload();
-      this.#applied = turn;
-      if (source === null) return this.#replace(fadeTime);
-      this.#replace(fadeTime, unload, (layer) => {
-        if (def) this.#startSynth(layer, def, values);
-        else
-          layer.player = clock?.play(source as Pattern<NoteEvent>, {
-            event: { ...values, group: layer.group, out: layer.bus },
-          });
-      });
+      try {
+        if (this.#sources.has(asked)) asked.callOff = this.#changes.add({ make, onWithdrawn: forget }, true);
+      } catch (error) {
+        forget();
+        throw error;
+      }
     };
-    const loaded = def ? loadNow(sequencer, def) : Promise.resolve();
-    loaded.catch(() => (isRefused = true));
+    asked.loaded.catch(() => {
+      asked.callOff();
+      forget();
+    });
     // Only a change without a time of its own can wait for the engine's verdict on the definition.
-    const hasTime = clock !== undefined || sequencer.access.bundleTime !== undefined;
-    if (clock) clock.at(beat as number, swap);
-    else if (hasTime) swap();
-    const scheduled = loaded.then(hasTime ? () => {} : swap);
+    if (clock) asked.callOff = clock.addTask({ beat: beat as number, run: swap, onCalledOff: forget }).cancel;
+    else if (isInBundle) swap();
+    const scheduled = asked.loaded.then(clock || isInBundle ? ignore : swap);
     sequencer.holdTimeFor(scheduled);
-    return scheduled;
+    return harmlessOnQuit(scheduled);
   }
 
   /** Sets controls of this source and of later ones that have them. `undefined` forgets a value. */
   set(controls: ProxyValues): void {
     this.#assertUsable();
     const values = valuesOf(controls);
-    checkControls(this.#sequencer.access, this.#def, values);
-    this.#layer?.set(values);
-    for (const name of Object.keys(controls)) delete this.#settings[name];
-    Object.assign(this.#settings, values);
+    checkControls(this.#sequencer.access, [...this.#sources].at(-1)?.def, values);
+    const names = Object.keys(controls);
+    this.#change(() => {
+      const kept = Object.entries(this.#state.settings).filter(([name]) => !names.includes(name));
+      this.#state.layer?.set(values);
+      this.#alter({ settings: { ...Object.fromEntries(kept), ...values } });
+    });
   }
 
   /** Lets it be heard, on the device's outputs unless `out` is given. A second call cross-fades to the new options. */
@@ -172,36 +210,35 @@ export class NodeProxy {
     }
     const fadeTime = checkNumber('fadeTime', options.fadeTime ?? this.#fadeTime, 0);
     const controls = { out: options.out ?? 0, amp: checkNumber('amp', options.amp ?? 1), fadeTime };
-    const monitor = new Fader(this.#sequencer, this.bus, controls, this.#ownNodes().group);
-    this.stop(fadeTime);
-    this.#monitor = monitor;
+    this.#change(() =>
+      this.#setMonitor(new Fader(this.#sequencer, this.bus, controls, this.#ownNodes().group), fadeTime),
+    );
   }
 
   /** Undoes `play`. The source runs on, and other proxies still hear it. */
   stop(fadeTime: number = this.#fadeTime): void {
     checkNumber('fadeTime', fadeTime, 0);
-    this.#goneAt = Math.max(this.#goneAt, this.#monitor?.fadeOut(fadeTime) ?? 0);
-    this.#monitor = undefined;
+    this.#change(() => this.#setMonitor(undefined, fadeTime));
   }
 
   /** Fades out, and resolves when its nodes and buses are freed. It may be called twice. */
   free(fadeTime: number = this.#fadeTime): Promise<void> {
     checkNumber('fadeTime', fadeTime, 0);
-    if (this.#freed) return this.#freed;
     const sequencer = this.#sequencer;
-    const { promise, resolve } = deferred();
-    this.#freed = handled(promise);
-    this.#applied = Infinity;
-    this.#replace(fadeTime);
-    const finish = (): void => {
-      sequencer.clearListeners.delete(this.#onClear);
-      this.#nodes?.group.free();
-      this.bus.free();
-      resolve();
+    const { access } = sequencer;
+    if (this.#freed) return this.#freed;
+    if (!access.isOpen) return Promise.resolve();
+    const { promise, resolve, reject } = deferred();
+    const make = (): void => {
+      if (this.#state.freedAt < Infinity) return;
+      this.#replace(undefined, fadeTime);
+      this.#alter({ freedAt: sequencer.time });
+      sequencer.atLatest(Math.max(sequencer.time, this.#state.silentFrom), () => this.#finishIfDue());
     };
-    this.#onEmpty = () => sequencer.atLatest(Math.max(this.#goneAt, sequencer.time), finish);
-    if (this.#layers === 0) this.#onEmpty();
-    return this.#freed;
+    this.#changes.add({ make }, true);
+    this.#onFreed.push(resolve);
+    access.whenRun(() => (this.#freed ??= promise), reject);
+    return handled(promise);
   }
 
   #definitionOf(source: unknown, values: Record<string, unknown>): SynthDef | undefined {
@@ -214,40 +251,81 @@ export class NodeProxy {
   }
 
   #startSynth(layer: Layer, def: SynthDef, values: Record<string, unknown>): void {
-    const controls = { ...controlsFor(def, { ...values, ...this.#settings }), out: layer.bus };
+    const controls = { ...controlsFor(def, { ...values, ...this.#state.settings }), out: layer.bus };
     layer.def = def;
     layer.synth = this.#sequencer.server.synth(def, controls, { target: layer.group });
   }
 
-  /** One bundle, so that both fades begin in the same block. */
-  #replace(fadeTime: number, unload?: () => void, start?: (layer: Layer) => void): void {
+  #change(make: () => void): void {
+    if (!this.#sequencer.access.isOpen) return;
+    this.#changes.add({ make: () => void (this.#state.freedAt === Infinity && make()) });
+  }
+
+  #alter(change: Partial<ProxyState>): void {
     const sequencer = this.#sequencer;
-    if (sequencer.access.hasEnded) return;
-    const old = this.#layer;
-    let next: Layer | undefined;
-    const onGone = (): void => {
-      unload?.();
-      if (--this.#layers === 0) this.#onEmpty?.();
+    const { clearCount } = sequencer;
+    const before = this.#state;
+    this.#state = { ...before, ...change };
+    sequencer.access.ifDropped(() => {
+      if (clearCount === sequencer.clearCount) this.#state = before;
+    });
+  }
+
+  #setMonitor(monitor: Fader | undefined, fadeTime: number): void {
+    const silentFrom = Math.max(this.#state.silentFrom, this.#state.monitor?.fadeOut(fadeTime) ?? 0);
+    this.#alter({ monitor, silentFrom });
+  }
+
+  #addLayer(source: ProxySource, fadeTime: number, start: (layer: Layer) => void): Layer {
+    const onFaded = (): void => {
+      this.#layers.delete(layer);
+      layer.bus.free();
+      this.#forget(source);
+      this.#finishIfDue();
     };
-    try {
-      sequencer.access.schedule(Math.max(sequencer.time, sequencer.now + sequencer.margin), () => {
-        if (start) {
-          next = new Layer(sequencer, this.#ownNodes(), this.bus, fadeTime, onGone);
-          this.#layers++;
-          start(next);
-        }
-        old?.fadeOut(fadeTime);
-      });
-    } catch (error) {
-      sequencer.access.outsideBundle(() => next?.discard());
-      throw error;
+    const plan = { nodes: this.#ownNodes(), out: this.bus, fadeTime, isEqualPower: this.#isEqualPower, onFaded };
+    const layer = new Layer(this.#sequencer, plan);
+    this.#layers.add(layer);
+    this.#sequencer.access.ifDropped(() => this.#layers.delete(layer));
+    start(layer);
+    return layer;
+  }
+
+  #replace(layer: Layer | undefined, fadeTime: number): void {
+    this.#state.layer?.fadeOut(fadeTime);
+    this.#alter({ layer });
+  }
+
+  #forget(source: ProxySource): void {
+    if (this.#sources.delete(source)) source.unload();
+  }
+
+  #forgetAll(): void {
+    for (const source of [...this.#sources]) {
+      source.callOff();
+      this.#forget(source);
     }
-    this.#layer = next;
+  }
+
+  #finishIfDue(): void {
+    const { freedAt, silentFrom } = this.#state;
+    const isDue = this.#sequencer.now + this.#sequencer.blockSeconds > Math.max(freedAt, silentFrom);
+    if (isDue && this.#layers.size === 0) this.#finish();
+  }
+
+  #finish(): void {
+    this.#sequencer.clearListeners.delete(this.#onClear);
+    this.#nodes?.group.free();
+    this.#nodes = undefined;
+    this.bus.free();
+    this.#forgetAll();
+    for (const resolve of this.#onFreed.splice(0)) resolve();
   }
 
   /** A control bus keeps its last value, which may be a former user's. */
   #silence(): void {
-    this.#sequencer.server.send(['/c_fill', this.bus.index, this.bus.channels, 0]);
+    const { server, access } = this.#sequencer;
+    access.outsideBundle(() => server.send(['/c_fill', this.bus.index, this.bus.channels, 0]));
   }
 
   #ownNodes(): ProxyNodes {
@@ -259,14 +337,19 @@ export class NodeProxy {
   }
 
   readonly #onClear = (): void => {
-    this.#layer?.discard();
-    this.#nodes = this.#layer = this.#monitor = this.#def = undefined;
-    this.#applied = Math.max(this.#applied, ++this.#asked);
+    this.#changes.clear();
+    for (const layer of this.#layers) layer.bus.free();
+    this.#layers.clear();
+    this.#forgetAll();
+    this.#nodes = undefined;
+    this.#state = { settings: this.#state.settings, silentFrom: 0, turn: 0, freedAt: this.#freed ? 0 : Infinity };
+    if (this.#freed) this.#finish();
   };
 
   #assertUsable(): void {
     this.#sequencer.access.assertOpen();
-    if (this.#freed) throw new ScsynthError('INVALID_STATE', 'The proxy has been freed');
+    if (this.#freed || this.#state.freedAt <= this.#sequencer.time)
+      throw new ScsynthError('INVALID_STATE', 'The proxy has been freed');
   }
 }
 

@@ -16,9 +16,10 @@ export class Fader {
     from: Bus,
     controls: { out: unknown; fadeTime: number; amp?: number },
     target: Group,
+    isEqualPower = false,
   ) {
     this.#sequencer = sequencer;
-    const { name } = prepareInstrument(sequencer, linkDefinition(from.rate, from.channels));
+    const { name } = prepareInstrument(sequencer, linkDefinition(from.rate, from.channels, isEqualPower));
     const start = controls.fadeTime > 0 ? 0 : 1;
     this.#voice = new Voice(sequencer, name, { ...controls, in: from, from: start }, { target, addAction: 'tail' });
   }
@@ -44,10 +45,19 @@ export interface ProxyNodes {
   readonly faders: Group;
 }
 
+export interface LayerPlan {
+  readonly nodes: ProxyNodes;
+  readonly out: Bus;
+  readonly fadeTime: number;
+  readonly isEqualPower: boolean;
+  /** Called when it has faded out, and its nodes are gone. */
+  readonly onFaded: () => void;
+}
+
 /** One source of a proxy, on a bus of its own, so that any definition or pattern can be faded. */
 export class Layer {
   readonly #sequencer: Sequencer;
-  readonly #onGone: () => void;
+  readonly #onFaded: () => void;
   readonly bus: Bus;
   readonly group: Group;
   synth: Synth | undefined;
@@ -55,14 +65,15 @@ export class Layer {
   player: Player | undefined;
   readonly #fader: Fader;
 
-  /** `onGone` gives back what else the source needed. */
-  constructor(sequencer: Sequencer, nodes: ProxyNodes, out: Bus, fadeTime: number, onGone: () => void) {
+  /** Call inside a bundle. Its owner frees its bus, unless that bundle is dropped. */
+  constructor(sequencer: Sequencer, { nodes, out, fadeTime, isEqualPower, onFaded }: LayerPlan) {
     this.#sequencer = sequencer;
-    this.#onGone = onGone;
-    const { server } = sequencer;
+    this.#onFaded = onFaded;
+    const { server, access } = sequencer;
     this.group = server.group({ target: nodes.sources, addAction: 'tail' });
     this.bus = out.rate === 'audio' ? server.audioBus(out.channels) : server.controlBus(out.channels);
-    this.#fader = new Fader(sequencer, this.bus, { out, fadeTime }, nodes.faders);
+    access.ifDropped(() => this.bus.free());
+    this.#fader = new Fader(sequencer, this.bus, { out, fadeTime }, nodes.faders, isEqualPower);
   }
 
   /** Sets those of the controls that its definition has. */
@@ -74,23 +85,21 @@ export class Layer {
     const { player, group } = this;
     const sequencer = this.#sequencer;
     const end = this.#fader.fadeOut(fadeTime);
-    const free = (): void => {
-      if (!sequencer.access.hasEnded) group.free();
-      this.discard();
+    let isCalledOff = false;
+    sequencer.access.ifDropped(() => (isCalledOff = true));
+    const finish = (): void => {
+      if (isCalledOff) return;
+      group.free();
+      this.#onFaded();
     };
     if (player === undefined) {
       sequencer.sendAt(end, () => group.free());
-      sequencer.atLatest(end + sequencer.blockSeconds, () => this.discard());
+      sequencer.atLatest(end + sequencer.blockSeconds, finish);
     } else {
       // Its notes need the group for as long as it plays.
       player.stopAtTime(end);
-      player.whenOver(() => sequencer.atLatest(end, free));
+      player.whenOver(() => sequencer.atLatest(end, finish));
     }
-  }
-
-  discard(): void {
-    this.bus.free();
-    this.#onGone();
   }
 }
 

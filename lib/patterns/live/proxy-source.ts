@@ -1,9 +1,43 @@
 import { randomUUID } from 'node:crypto';
+import { ignore } from '../../async/promises.js';
 import { invalidArgument, ScsynthError } from '../../errors/index.js';
 import type { Bus } from '../../server/index.js';
 import { A2K, K2A, NamedControl, Out, Signal, synthDef, type Input, type SynthDef } from '../../synthdef/index.js';
 
+import { loadNow } from '../play/definitions.js';
+import type { Sequencer } from '../time/sequencer.js';
+
 export type Graph = (controls: never) => Input;
+
+/** A source that has been asked for, from the loading of its definition until it has faded out or been called off. */
+export class ProxySource {
+  readonly def: SynthDef | undefined;
+  /** Rejects if the engine refuses the definition. */
+  readonly loaded: Promise<unknown>;
+  /** Withdraws its change, if that still waits. */
+  callOff: () => unknown = ignore;
+  readonly #sequencer: Sequencer;
+  readonly #ownsDef: boolean;
+  #hasArrived = false;
+
+  constructor(sequencer: Sequencer, def: SynthDef | undefined, ownsDef: boolean) {
+    this.#sequencer = sequencer;
+    this.def = def;
+    this.#ownsDef = ownsDef;
+    this.loaded = def ? loadNow(sequencer, def) : Promise.resolve();
+    this.loaded.then(() => (this.#hasArrived = true), ignore);
+  }
+
+  /** Frees a definition that was made for it, but not before that has arrived. */
+  unload(): void {
+    const { def } = this;
+    const { server, access } = this.#sequencer;
+    if (def === undefined || !this.#ownsDef) return;
+    const send = (): void => void (access.isOpen && access.outsideBundle(() => server.unload(def)));
+    if (this.#hasArrived) send();
+    else this.loaded.then(send, ignore);
+  }
+}
 
 function defaultOf(value: unknown): number | number[] {
   if (Array.isArray(value) || value instanceof Float32Array)

@@ -7,12 +7,12 @@ import type { Sequencer } from '../time/sequencer.js';
 const sent = new WeakMap<Sequencer, WeakSet<SynthDef>>();
 const selfFreeing = new WeakMap<SynthDef, boolean>();
 
-/** Loads at once, even from inside a bundle. The look-ahead is its time to arrive. */
+/** Loads at once, even from inside a bundle. The synths that need it wait for it. */
 export function loadNow({ server, access }: Sequencer, def: SynthDef): Promise<unknown> {
   return access.outsideBundle(() => server.load(def));
 }
 
-export interface Instrument {
+export interface LoadedInstrument {
   readonly name: string;
   /** Unknown for a name that was not loaded through this `Server`. */
   readonly def: SynthDef | undefined;
@@ -20,14 +20,14 @@ export interface Instrument {
   readonly ending: 'gate' | 'itself' | 'free';
 }
 
-function endingOf(def: SynthDef | undefined): Instrument['ending'] {
+function endingOf(def: SynthDef | undefined): LoadedInstrument['ending'] {
   if (def === undefined || def.control('gate')) return 'gate';
   if (!selfFreeing.has(def)) selfFreeing.set(def, canFreeSynth(def));
   return selfFreeing.get(def) ? 'itself' : 'free';
 }
 
 /** A definition is loaded when it is first met. If its name is loaded anew after that, the newer one plays. */
-export function prepareInstrument(sequencer: Sequencer, instrument: unknown = 'default'): Instrument {
+export function prepareInstrument(sequencer: Sequencer, instrument: unknown = 'default'): LoadedInstrument {
   const { access } = sequencer;
   const wanted = instrument === 'default' && !access.definition('default') ? defaultInstrument : instrument;
   if (wanted instanceof SynthDef) {

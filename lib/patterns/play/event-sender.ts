@@ -7,8 +7,9 @@ import type { Sequencer } from '../time/sequencer.js';
 import type { Timeline } from '../time/timeline.js';
 import { controlColumns, midiColumns, planNotes, type PlannedNote } from './chords.js';
 import { prepareInstrument } from './definitions.js';
-import { isReceiver, ReceiverNotes } from './receiver-notes.js';
-import { openNoteTarget, NoteTarget, startEffect, type HeldNoteTarget } from './note-target.js';
+import { isReceiver } from './instrument.js';
+import { ReceiverNotes } from './receiver-notes.js';
+import { HeldNoteTarget, openNoteTarget, NoteTarget, startEffect } from './note-target.js';
 import { Voice } from './voice.js';
 
 /** After a long stall, notes older than this many seconds are left out, or they would all sound at once. */
@@ -20,7 +21,7 @@ type Start = (time: number) => End | undefined;
 
 /** A note that waits for its start or its release. */
 interface Note {
-  readonly noteTarget: NoteTarget;
+  readonly target: NoteTarget;
   task?: Scheduled;
   end?: End;
 }
@@ -48,19 +49,19 @@ export class EventSender {
     if (keys.type !== undefined) checkChoice("the event's type", keys.type, ['note', 'rest']);
     if (keys.tempo !== undefined) this.#timeline.setTempo(checkPositive("the event's tempo", keys.tempo));
     const scope = keys[SCOPE] as Scope | undefined;
-    const noteTarget = this.#noteTargetOf(scope);
+    const target = this.#targetOf(scope);
     if (isRest(keys)) return;
-    const event = noteTarget.route(keys);
-    if (scope?.plan.kind === 'mono') this.#playMono(event, beat, noteTarget as HeldNoteTarget);
+    const event = target.route(keys);
+    if (scope?.plan.kind === 'mono') this.#playMono(event, beat, target as HeldNoteTarget);
     else if (this.#isTooLate(beat)) return;
-    else if (isReceiver(event.instrument)) this.#playReceiver(event, beat, noteTarget, event.instrument);
-    else this.#playSynths(event, beat, noteTarget);
+    else if (isReceiver(event.instrument)) this.#playReceiver(event, beat, target, event.instrument);
+    else this.#playSynths(event, beat, target);
   }
 
   endScope(scope: Scope, beat: number): void {
     if (!this.#open.has(scope)) return;
     // A task of its own, so that it is not lost with the bundle of a step that throws.
-    this.#timeline.add(beat, (time) => this.#closeScope(scope, time));
+    this.#timeline.addEnding(beat, (time) => this.#closeScope(scope, time));
   }
 
   /** No more events will come; notes run their course. */
@@ -74,36 +75,43 @@ export class EventSender {
     for (const note of [...this.#notes]) this.#endNote(note, time, true);
   }
 
+  /** For a pause. Effects play on, and a `Pmono` starts anew with its next event. */
+  releaseSounding(time: number): void {
+    for (const note of [...this.#notes]) if (note.end) this.#endNote(note, time, true);
+    for (const [{ plan }, target] of this.#open) {
+      if (plan.kind === 'mono' && target instanceof HeldNoteTarget) target.release(time);
+    }
+  }
+
   /** The engine has dropped every node. */
   abandon(): void {
     for (const { task } of this.#notes) task?.cancel();
-    for (const noteTarget of this.#open.values()) noteTarget.abandon();
-    for (const { noteTarget } of this.#notes) noteTarget.abandon();
+    for (const target of this.#open.values()) target.abandon();
+    for (const { target } of this.#notes) target.abandon();
     this.#notes.clear();
     this.#open.clear();
     this.#receivers.releaseAll();
   }
 
   #closeScope(scope: Scope, time: number): void {
-    const noteTarget = this.#open.get(scope);
+    const target = this.#open.get(scope);
     this.#open.delete(scope);
-    noteTarget?.close(time);
+    target?.close(time);
   }
 
-  #noteTargetOf(scope: Scope | undefined): NoteTarget {
+  #targetOf(scope: Scope | undefined): NoteTarget {
     if (scope === undefined) return this.#root;
-    let noteTarget = this.#open.get(scope);
-    if (noteTarget) return noteTarget;
+    let target = this.#open.get(scope);
+    if (target) return target;
     const { plan, outside } = scope;
-    noteTarget = openNoteTarget(this.#sequencer, this.#noteTargetOf(outside[SCOPE] as Scope | undefined), scope);
-    this.#open.set(scope, noteTarget);
-    if (plan.kind === 'effect')
-      startEffect(this.#sequencer, noteTarget as HeldNoteTarget, { ...outside, ...plan.keys });
-    return noteTarget;
+    target = openNoteTarget(this.#sequencer, this.#targetOf(outside[SCOPE] as Scope | undefined), scope);
+    this.#open.set(scope, target);
+    if (plan.kind === 'effect') startEffect(this.#sequencer, target as HeldNoteTarget, { ...outside, ...plan.keys });
+    return target;
   }
 
   #isTooLate(beat: number): boolean {
-    const lateness = this.#sequencer.access.now - this.#timeline.map.secondsAt(beat);
+    const lateness = this.#sequencer.access.now - this.#timeline.secondsAt(beat);
     if (lateness > LATEST_NOTE && !this.#isBehind) {
       const message = `A player fell ${lateness.toFixed(2)} s behind, and leaves out notes until it has caught up`;
       this.#sequencer.report(new ScsynthError('DROPPED', message));
@@ -111,11 +119,11 @@ export class EventSender {
     return (this.#isBehind = lateness > LATEST_NOTE);
   }
 
-  #playSynths(event: Keys, beat: number, noteTarget: NoteTarget): void {
+  #playSynths(event: Keys, beat: number, target: NoteTarget): void {
     const { name, def, ending } = prepareInstrument(this.#sequencer, event.instrument);
-    const placement = noteTarget.placement(event);
+    const placement = target.placement(event);
     for (const note of planNotes(event, controlColumns(event, def))) {
-      this.#schedule(note, beat, noteTarget, (onset) => {
+      this.#schedule(note, beat, target, (onset) => {
         const voice = new Voice(this.#sequencer, name, note.controls, placement);
         return (time, isEarly) => {
           if (isEarly && time < onset) voice.free(time);
@@ -127,26 +135,26 @@ export class EventSender {
     }
   }
 
-  #playMono(event: Keys, beat: number, noteTarget: HeldNoteTarget): void {
+  #playMono(event: Keys, beat: number, target: HeldNoteTarget): void {
     const instrument = prepareInstrument(this.#sequencer, event.instrument);
     const notes = planNotes(event, controlColumns(event, instrument.def));
-    const count = noteTarget.size || notes.length;
+    const count = target.size || notes.length;
     for (let i = 0; i < count && notes.length > 0; i++) {
       const note = notes[i % notes.length];
-      this.#schedule({ ...note, sustain: 0 }, beat, noteTarget, () => void noteTarget.play(event, instrument, note, i));
+      this.#schedule({ ...note, sustain: 0 }, beat, target, () => void target.play(event, instrument, note, i));
     }
   }
 
-  #playReceiver(event: Keys, beat: number, noteTarget: NoteTarget, receiver: NoteReceiver): void {
+  #playReceiver(event: Keys, beat: number, target: NoteTarget, receiver: NoteReceiver): void {
     for (const note of planNotes(event, midiColumns(event))) {
-      this.#schedule(note, beat, noteTarget, (onset) => this.#receivers.start(receiver, note.controls, onset));
+      this.#schedule(note, beat, target, (onset) => this.#receivers.start(receiver, note.controls, onset));
     }
   }
 
   /** Starts and ends are tasks rather than bundles sent far ahead, so they follow the tempo and can be called off. */
-  #schedule({ offset, sustain, lag }: PlannedNote, beat: number, noteTarget: NoteTarget, start: Start): void {
-    const note: Note = { noteTarget };
-    noteTarget.enter();
+  #schedule({ offset, sustain, lag }: PlannedNote, beat: number, target: NoteTarget, start: Start): void {
+    const note: Note = { target };
+    target.enter();
     this.#notes.add(note);
     const begin = (time: number): void => {
       note.task = this.#timeline.add(beat + offset + sustain, (end) => this.#endNote(note, end + lag, false));
@@ -160,6 +168,6 @@ export class EventSender {
     note.task?.cancel();
     this.#notes.delete(note);
     this.#sequencer.guard(() => note.end?.(time, isEarly));
-    note.noteTarget.leave(time);
+    note.target.leave(time);
   }
 }

@@ -5,16 +5,16 @@ import type { Scope, ScopePlan } from '../events/scope.js';
 import type { Sequencer } from '../time/sequencer.js';
 import { linkDefinition } from './link.js';
 import { controlColumns, planNotes, type PlannedNote } from './chords.js';
-import { prepareInstrument, type Instrument } from './definitions.js';
+import { prepareInstrument, type LoadedInstrument } from './definitions.js';
 import { Voice } from './voice.js';
 
-/** Where notes go, and what must be given back when they are over. A player has one, and one more for each scope. */
+/** The group and bus that notes go to, given back when they are over. A player has one, and one more for each scope. */
 export class NoteTarget {
   readonly #parent: NoteTarget | undefined;
   readonly #onDone: ((time: number) => void) | undefined;
   group: Placement['target'];
   out: unknown;
-  /** The latest time at which something on it sounds. */
+  /** The latest time at which one of its notes sounds. */
   protected busyUntil = 0;
   #users = 1;
   #closedAt = 0;
@@ -31,7 +31,7 @@ export class NoteTarget {
     parent?.enter();
   }
 
-  /** The event with this note target's bus, unless it names its own. */
+  /** The event with this target's bus, unless it names its own. */
   route(event: Keys): Keys {
     return event.out === undefined && this.out !== undefined ? { ...event, out: this.out } : event;
   }
@@ -134,10 +134,10 @@ class BusNoteTarget extends NoteTarget {
 
 /** Holds synths that last as long as their pattern: an effect, or the voices of a `Pmono`. */
 export class HeldNoteTarget extends NoteTarget {
-  readonly #voices: { voice: Voice; instrument: Instrument }[] = [];
+  readonly #voices: { voice: Voice; instrument: LoadedInstrument }[] = [];
 
   /** Starts the synths at the first call, and sets their controls at later ones. */
-  play(event: Keys, instrument: Instrument, note: PlannedNote, index: number): void {
+  play(event: Keys, instrument: LoadedInstrument, note: PlannedNote, index: number): void {
     const held = this.#voices.at(index);
     if (held) return held.voice.synth.set(note.controls as never);
     const voice = new Voice(this.sequencer, instrument.name, note.controls, this.placement(event));
@@ -169,12 +169,10 @@ class EffectNoteTarget extends HeldNoteTarget {
   }
 }
 
-export function startEffect(sequencer: Sequencer, noteTarget: HeldNoteTarget, keys: Keys): void {
-  const event = noteTarget.route(keys);
+export function startEffect(sequencer: Sequencer, target: HeldNoteTarget, keys: Keys): void {
+  const event = target.route(keys);
   const instrument = prepareInstrument(sequencer, event.instrument);
-  planNotes(event, controlColumns(event, instrument.def)).forEach((note, i) =>
-    noteTarget.play(event, instrument, note, i),
-  );
+  planNotes(event, controlColumns(event, instrument.def)).forEach((note, i) => target.play(event, instrument, note, i));
 }
 
 export function openNoteTarget(sequencer: Sequencer, parent: NoteTarget, { plan, outside }: Scope): NoteTarget {

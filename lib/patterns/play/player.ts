@@ -4,7 +4,8 @@ import { toEvent } from '../events/event-stream.js';
 import { deltaOf, isEvent, type Keys, type NoteEvent } from '../events/event.js';
 import type { Scope } from '../events/scope.js';
 import { checkQuant, type Quant } from '../time/quant.js';
-import { MAX_STEPS_IN_ONE_SAMPLE, stuckInTime, type Timeline } from '../time/timeline.js';
+import { outputLatency } from '../time/sequencer.js';
+import { MAX_STEPS_IN_ONE_SAMPLE, stuckInTime, type Timeline, type TimelineListener } from '../time/timeline.js';
 import { BEAT_TOLERANCE, Total } from '../values/arithmetic.js';
 import { Context, type BeatGrid } from '../values/context.js';
 import type { Series } from '../values/pattern.js';
@@ -36,12 +37,14 @@ export class Player {
   readonly #stream: Stream<unknown>;
   readonly #context: Context;
   readonly #input: Keys;
-  readonly #beats: Total;
   readonly #eventSender: EventSender;
   readonly #ending: Ending;
   readonly #letGo: () => void;
+  #beats: Total;
+  #hasBegun = false;
   #next: Scheduled | undefined;
-  #stopping: Scheduled | undefined;
+  /** The beat of each stop that waits. There may be several, since the bundle that asked for one can be cancelled. */
+  readonly #stops = new Map<Scheduled, number>();
   #stopBeat = Infinity;
   #isClosed = false;
 
@@ -57,10 +60,19 @@ export class Player {
     checkSignal('play', signal);
     const { sequencer } = timeline;
     sequencer.access.assertOpen();
-    const start = grid.nextTimeOnGrid(...checkQuant(quant), timeline.beats);
+    const findStart = (): number => grid.nextTimeOnGrid(...checkQuant(quant), timeline.beats);
+    const start = findStart();
     timeline.checkProgress(start);
 
     const abort = (): void => this.stop();
+    const listener: TimelineListener = {
+      paused: (time) => this.#eventSender.releaseSounding(time),
+      moved: () => {
+        if (this.#hasBegun || !this.#next?.cancel()) return;
+        this.#beats = new Total(findStart());
+        this.#next = timeline.add(this.#beats.value, this.#step);
+      },
+    };
     this.#grid = grid;
     this.#timeline = timeline;
     this.#stream = new Stream(isSeries(source) ? source : [source].values());
@@ -69,18 +81,22 @@ export class Player {
     this.#ending = new Ending(sequencer);
     this.#letGo = () => {
       signal?.removeEventListener('abort', abort);
-      this.#stopping?.cancel();
+      timeline.listeners.delete(listener);
+      for (const stop of this.#stops.keys()) stop.cancel();
       this.#stopBeat = -Infinity;
       onIdle();
     };
     this.#eventSender = new EventSender(timeline, (time) => {
       this.#letGo();
-      sequencer.atLatest(time, () => this.#ending.settle());
+      // MIDI leaves when its moment is heard, and an output may be closed as soon as this has ended.
+      sequencer.atLatest(time + outputLatency(sequencer.access), () => this.#ending.settle());
     });
     this.#context = new Context(seed, grid);
     this.#context.onScopeEnd = (scope) => this.#eventSender.endScope(scope as Scope, this.#context.beat);
     this.#next = timeline.add(start, this.#step);
     signal?.addEventListener('abort', abort);
+    timeline.listeners.add(listener);
+    sequencer.access.ifDropped(() => this.#stopAt(timeline.beats));
   }
 
   /** True until `ended` settles. */
@@ -104,7 +120,7 @@ export class Player {
 
   /** @internal */
   stopAtTime(seconds: number): void {
-    this.#stopAt(Math.max(this.#timeline.beats, this.#timeline.map.beatAt(seconds)));
+    this.#stopAt(Math.max(this.#timeline.beats, this.#timeline.beatAt(seconds)));
   }
 
   /** @internal Unlike `ended`, this leaves a failure to be reported. */
@@ -121,10 +137,9 @@ export class Player {
   }
 
   #stopAt(beat: number): void {
-    if (beat >= this.#stopBeat) return;
-    this.#stopBeat = beat;
-    this.#stopping?.cancel();
-    this.#stopping = this.#timeline.add(beat, (time) => {
+    if (this.#stopBeat === -Infinity) return;
+    this.#stopBeat = Math.min(this.#stopBeat, beat);
+    const stop = this.#timeline.addEnding(beat, (time) => {
       const wasClosed = this.#isClosed;
       try {
         if (!wasClosed) this.#timeline.sequencer.access.schedule(time, () => this.#closeStream(beat));
@@ -133,6 +148,12 @@ export class Player {
       }
       this.#eventSender.releaseNotes(time);
       if (!wasClosed) this.#eventSender.close(time);
+    });
+    this.#stops.set(stop, beat);
+    this.#timeline.sequencer.access.ifDropped(() => {
+      if (!stop.cancel()) return;
+      this.#stops.delete(stop);
+      this.#stopBeat = Math.min(...this.#stops.values());
     });
   }
 
@@ -156,6 +177,7 @@ export class Player {
   };
 
   #playSample(): void {
+    this.#hasBegun = true;
     const timeline = this.#timeline;
     let beat = this.#beats.value;
     const frame = timeline.frameAt(beat);

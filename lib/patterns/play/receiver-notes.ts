@@ -1,19 +1,17 @@
-import { Voices } from '../live/voices.js';
 import type { NoteReceiver } from '../events/bind.js';
 import type { Sequencer } from '../time/sequencer.js';
 import type { Controls } from './chords.js';
-
-export function isReceiver(instrument: unknown): instrument is NoteReceiver {
-  const { noteOn, noteOff } = Object(instrument) as Partial<NoteReceiver>;
-  return typeof noteOn === 'function' && typeof noteOff === 'function';
-}
+import { isInstrument, KEEPS_TIME } from './instrument.js';
 
 interface Held {
   readonly receiver: NoteReceiver;
-  readonly key: string;
   readonly onset: number;
   readonly off: () => void;
+  isOver: boolean;
 }
+
+/** The latest note on each key, of all players. */
+const latestNotes = new WeakMap<NoteReceiver, Map<string, Held>>();
 
 /** A player's notes on instruments that know a note only by its pitch and channel. */
 export class ReceiverNotes {
@@ -24,33 +22,64 @@ export class ReceiverNotes {
     this.#sequencer = sequencer;
   }
 
+  /** Call inside the bundle of `onset`. Gives the function that ends the note. */
   start(receiver: NoteReceiver, controls: Controls, onset: number): (time: number) => void {
+    const { access } = this.#sequencer;
     const { note, velocity, channel } = controls as Record<string, number>;
     const key = `${channel} ${note}`;
+    const latest = latestNotes.get(receiver) ?? new Map<string, Held>();
+    latestNotes.set(receiver, latest);
     // The end of an overlapped note would otherwise end its successor.
-    for (const other of this.#held) if (other.receiver === receiver && other.key === key) this.#end(other, onset);
+    const overlapped = latest.get(key);
+    if (overlapped) this.#end(overlapped, onset);
     let isOn = false;
+    let isDropped = false;
+    access.ifDropped(() => (isDropped = true));
     this.#deliver(receiver, onset, () => {
-      if (this.#sequencer.access.hasEnded) return;
+      if (access.hasEnded || isDropped) return;
       receiver.noteOn(note, velocity, { channel });
       isOn = true;
     });
-    const held = { receiver, key, onset, off: () => void (isOn && receiver.noteOff(note, { channel })) };
+    const off = (): void => void (isOn && !isDropped && receiver.noteOff(note, { channel }));
+    const held = { receiver, onset, off, isOver: false };
     this.#held.add(held);
-    return (time) => this.#end(held, time);
+    latest.set(key, held);
+    return (time) => {
+      this.#held.delete(held);
+      if (latest.get(key) === held) latest.delete(key);
+      this.#end(held, time);
+    };
   }
 
+  /** The engine has dropped every node. What keeps time by itself has heard of that too. */
   releaseAll(): void {
-    for (const held of this.#held) this.#sequencer.guard(() => this.#end(held, this.#sequencer.time));
+    for (const held of this.#held) {
+      if (!(KEEPS_TIME in held.receiver)) this.#sequencer.guard(() => this.#end(held, this.#sequencer.time));
+      held.isOver = true;
+    }
+    this.#held.clear();
   }
 
   #end(held: Held, time: number): void {
-    if (this.#held.delete(held)) this.#deliver(held.receiver, Math.max(time, held.onset), held.off);
+    if (held.isOver) return;
+    held.isOver = true;
+    const sequencer = this.#sequencer;
+    const { clearCount } = sequencer;
+    if (this.#isToldAhead(held.receiver))
+      sequencer.access.ifDropped(() => (held.isOver = sequencer.clearCount !== clearCount));
+    this.#deliver(held.receiver, Math.max(time, held.onset), held.off);
   }
 
-  /** Only `Voices` can be told ahead of time; anything else hears of a note when the engine gets there. */
+  #isToldAhead(receiver: NoteReceiver): boolean {
+    return KEEPS_TIME in receiver || (isInstrument(receiver) && receiver.server === this.#sequencer.server);
+  }
+
+  /** A receiver that cannot be told ahead of time hears of a note when the engine gets there. */
   #deliver(receiver: NoteReceiver, time: number, send: () => void): void {
-    if (receiver instanceof Voices) this.#sequencer.sendAt(time, send);
-    else this.#sequencer.atLatest(time, send);
+    const sequencer = this.#sequencer;
+    // Even for a time that has come it takes a bundle, which is how an output knows to add the latency.
+    if (KEEPS_TIME in receiver && sequencer.access.bundleTime !== time) sequencer.access.schedule(time, send);
+    else if (this.#isToldAhead(receiver)) sequencer.sendAt(time, send);
+    else sequencer.atLatest(time, send);
   }
 }

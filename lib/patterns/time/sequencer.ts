@@ -10,6 +10,20 @@ export interface Part {
   runNext(): void;
 }
 
+/** Seconds from the engine computing a frame until that is heard. */
+export function outputLatency({ info }: ServerAccess): number {
+  return info.outputLatency ?? 0;
+}
+
+/** Makes a `fail` event of an error that has no caller to be thrown to. */
+export function report(access: ServerAccess, error: unknown): void {
+  // A quit is no failure of whatever it interrupts.
+  if (error instanceof ScsynthError && error.code === 'SERVER_QUIT') return;
+  if (error instanceof ScsynthError) return access.events.fail(error);
+  const message = `A scheduled function threw: ${error instanceof Error ? error.message : describe(error)}`;
+  access.events.fail(new ScsynthError('COMMAND_FAILED', message, { cause: error }));
+}
+
 const sequencers = new WeakMap<ServerAccess, Sequencer>();
 
 /** What all the clocks and players of one run of an engine share. */
@@ -22,6 +36,8 @@ export class Sequencer {
   readonly blockSeconds: number;
   /** Called when a reset, a reboot or a quit takes every node away. */
   readonly clearListeners = new Set<() => void>();
+  /** How often that has happened, for what cannot keep a listener because nothing ever ends it. */
+  clearCount = 0;
   readonly #parts = new Set<Part>();
   readonly #owed = new Set<() => void>();
   readonly #preparing = new Set<Promise<unknown>>();
@@ -36,10 +52,12 @@ export class Sequencer {
     this.isOffline = driver === 'offline';
     this.margin = this.isOffline ? 0 : (2 * Math.max(periodSize, blockSize)) / sampleRate;
     this.blockSeconds = blockSize / sampleRate;
-    const clear = (): void => [...this.clearListeners].forEach((listener) => listener());
-    server.on('reset', clear);
+    const clear = (): void => {
+      this.clearCount++;
+      for (const listener of [...this.clearListeners]) this.guard(listener);
+    };
+    access.onReset(clear);
     access.onEnd(() => {
-      server.off('reset', clear);
       clear();
       for (const pay of this.#owed) pay();
     });
@@ -119,11 +137,7 @@ export class Sequencer {
   }
 
   report(error: unknown): void {
-    // A quit is no failure of whatever it interrupts.
-    if (error instanceof ScsynthError && error.code === 'SERVER_QUIT') return;
-    if (error instanceof ScsynthError) return this.access.events.fail(error);
-    const message = `A scheduled function threw: ${error instanceof Error ? error.message : describe(error)}`;
-    this.access.events.fail(new ScsynthError('COMMAND_FAILED', message, { cause: error }));
+    report(this.access, error);
   }
 
   /** Offline, the sequencer runs the tasks of every part that has some. */
