@@ -17,7 +17,8 @@ t.equal(readFileSync(TARGET, 'utf8'), nativeShapes(), "the addon's table of UGen
 
 const fence = compileFixture('fenced_memory', temporaryFolder(t));
 const source = `
-  import { readSpecs, Sweep } from './test/hazards/ugen-sweep.js';
+  import { readSpecs } from './scripts/ugens/engine-inputs.js';
+  import { Sweep } from './test/hazards/ugen-sweep.js';
   const sweep = await Sweep.start([${JSON.stringify(fence)}], 0.9);
   const found = {};
   for (const [name, specs] of Object.entries(readSpecs('synthdef/ugens'))) {

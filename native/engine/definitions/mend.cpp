@@ -30,10 +30,18 @@ bool isConvolution(std::string_view name) {
   return isOneOf(name, {"Convolution", "Convolution2", "Convolution2L", "StereoConvolution2L", "PartConv"});
 }
 
+bool hasRoomFor16Channels(std::string_view name) { return isOneOf(name, {"Warp1", "TGrains", "LagIn"}); }
+
 // These pick from the list that follows their other inputs.
 bool needsItems(std::string_view name) {
   return isOneOf(name, {"Dseq", "Dser", "Drand", "Dxrand", "Dshuf", "Dswitch", "Dswitch1", "Select"});
 }
+
+// The special indexes of BinaryOpUGen.
+constexpr int16_t kAdd = 0, kSubtract = 1;
+
+// Where a sum that stands for a bus starts counting.
+enum class BusOrigin : uint8_t { kZero, kInputs, kPrivate };
 
 class Mender {
  public:
@@ -46,7 +54,8 @@ class Mender {
       addOutputs(*shape);
       mendRate();
     }
-    if (unit.name == "Warp1" && unit.outputs.size() > 16) refuse("has more than 16 channels. Use several");
+    if (hasRoomFor16Channels(unit.name) && unit.outputs.size() > 16) refuse("has more than 16 channels. Use several");
+    markHardwareInputs();
     checkControls();
     checkDepth();
   }
@@ -89,6 +98,31 @@ class Mender {
     if (unit_->name == "OffsetOut") unit_->name = "Out";
   }
 
+  // SoundIn is an `In` at NumOutputBuses plus a channel. With NumInputBuses added too, a private bus is meant.
+  void markHardwareInputs() {
+    const std::string& name = unit_->name;
+    const bool isOperator = name == "BinaryOpUGen";
+    const auto isTerm = [&](size_t input) {
+      if (isOperator) return unit_->specialIndex == kAdd || (unit_->specialIndex == kSubtract && input == 0);
+      return name == "Sum3" || name == "Sum4" || (name == "MulAdd" && input == 2);
+    };
+    BusOrigin origin = name == "NumOutputBuses"  ? BusOrigin::kInputs
+                       : name == "NumInputBuses" ? BusOrigin::kPrivate
+                                                 : BusOrigin::kZero;
+    for (size_t i = 0; i < unit_->inputs.size(); ++i) {
+      if (isTerm(i)) origin = std::max(origin, originOf(unit_->inputs[i]));
+    }
+    if (name == "In" && unit_->rate == UnitRate::kAudio && originOf(unit_->inputs[0]) == BusOrigin::kInputs)
+      unit_->specialIndex = kCountsFromInputs;
+    else if (!readsControls(name) && unit_->specialIndex == kCountsFromInputs)
+      unit_->specialIndex = 0;
+    origins_.push_back(origin);
+  }
+
+  BusOrigin originOf(ParsedInput input) const {
+    return input.unit == ParsedInput::kConstant ? BusOrigin::kZero : origins_[input.unit];
+  }
+
   void checkControls() const {
     if (!readsControls(unit_->name)) return;
     if (unit_->specialIndex < 0 || unit_->specialIndex + unit_->outputs.size() > definition_.controlDefaults.size())
@@ -110,6 +144,7 @@ class Mender {
   ParsedUnit* unit_ = nullptr;
   bool warned_ = false;
   std::vector<int> depths_;
+  std::vector<BusOrigin> origins_;
 };
 
 }  // namespace

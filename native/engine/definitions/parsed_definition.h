@@ -18,6 +18,9 @@ struct ParsedInput {
   int32_t index;
 };
 
+// The special index that marks an `In.ar` whose bus is counted from the first hardware input, as SoundIn's is.
+constexpr int16_t kCountsFromInputs = 0x5349;
+
 struct ParsedUnit {
   std::string name;
   UnitRate rate;

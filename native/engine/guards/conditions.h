@@ -32,11 +32,11 @@ inline bool hasReservedRoom(const Unit& unit, float, const SndBuf*) {
 
 template <int kOthers>
 bool countsInputs(const Unit& unit, float count, const SndBuf*) {
-  return count + kOthers <= static_cast<float>(unit.mNumInputs);
+  return std::trunc(count) + kOthers <= static_cast<float>(unit.mNumInputs);
 }
 
 inline bool countsStages(const Unit& unit, float stages, const SndBuf*) {
-  return 4 * stages + 5 <= static_cast<float>(unit.mNumInputs);
+  return 4 * std::trunc(stages) + 5 <= static_cast<float>(unit.mNumInputs);
 }
 
 // SendPeakRMS has its channels, then the length of its address, then the letters.
@@ -85,13 +85,26 @@ inline bool suitsDiskIn(const Unit& unit, float number, const SndBuf* buffer) {
          number < static_cast<float>(unit.mWorld->mNumSndBufs);
 }
 
-// While it loops, RecordBuf wraps any offset into its buffer.
+inline bool recordsInLoop(const Unit& unit) { return std::abs(inputOf(unit, 5)) >= 1; }
+
+// From a position past the end, RecordBuf wraps round or stops, unless it runs backwards with no loop.
+inline bool findsItsWayBack(const Unit& unit) { return recordsInLoop(unit) || !(inputOf(unit, 4) < 0); }
+
 inline bool isRecordingOffset(const Unit& unit, float offset, const SndBuf*) {
   const SndBuf* buffer = findBuffer(unit, inputOf(unit, 0));
-  const bool loops = std::abs(inputOf(unit, 5)) >= 1, backwards = inputOf(unit, 4) < 0;
   if (!buffer || std::abs(offset) * static_cast<float>(buffer->channels) >= 2e9f) return false;
-  return loops || (offset > -1 && (!backwards || offset < static_cast<float>(buffer->frames)));
+  return recordsInLoop(unit) || offset > -1;
 }
+
+inline bool staysInRecording(const Unit& unit, float, const SndBuf*) {
+  const SndBuf* buffer = findBuffer(unit, inputOf(unit, 0));
+  return findsItsWayBack(unit) || (buffer && inputOf(unit, 1) < static_cast<float>(buffer->frames));
+}
+
+inline bool always(const Unit&) { return true; }
+
+// GrainBuf keeps a grain that found no buffer, as its memory was. The memory of this many is cleared beforehand.
+inline bool hasClearedGrains(const Unit& unit) { return inputOf(unit, 8) <= 512; }
 
 inline bool suitsFft(const Unit& unit, float, const SndBuf* buffer) {
   return isPowerOfTwo(static_cast<float>(buffer->samples), std::max(blockSize(unit), SC_FFT_MINSIZE));
@@ -123,7 +136,7 @@ inline bool holdsBlock(const Unit& unit, float size, const SndBuf*) {
 
 template <int kSizeInput>
 bool holdsFrame(const Unit& unit, float, const SndBuf* kernel) {
-  return !(static_cast<float>(kernel->samples) < inputOf(unit, kSizeInput));
+  return !(static_cast<float>(kernel->samples) < std::trunc(inputOf(unit, kSizeInput)));
 }
 
 inline bool isPartitionSize(const Unit& unit, float size, const SndBuf*) {
@@ -153,11 +166,11 @@ inline bool leavesRoomForFeatures(const Unit& unit, float bus, const SndBuf*) {
 
 // PackFFT has a magnitude and a phase for each bin from `frombin` to `tobin`.
 inline bool endsWithinBins(const Unit& unit, float last, const SndBuf*) {
-  return 2 * (last - inputOf(unit, 2) + 1) + 6 <= static_cast<float>(unit.mNumInputs);
+  return 2 * (std::trunc(last) - std::trunc(inputOf(unit, 2)) + 1) + 6 <= static_cast<float>(unit.mNumInputs);
 }
 
 inline bool holdsFirstBin(const Unit& unit, float, const SndBuf* buffer) {
-  return buffer->samples >= 4 && !(inputOf(unit, 2) > static_cast<float>(buffer->samples / 2));
+  return buffer->samples >= 4 && !(std::trunc(inputOf(unit, 2)) > static_cast<float>(buffer->samples / 2));
 }
 
 }  // namespace nodesc::conditions

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <array>
 
+#include "engine/guards/hardware_inputs.h"
 #include "engine/guards/inspection.h"
+#include "engine/guards/trigger_watch.h"
 #include "engine/plugin_api/plugin_context.h"
 
 namespace nodesc {
@@ -19,6 +21,8 @@ constexpr uint32_t kMaxPullsInBlock = 1 << 18;
 struct GuardedUGen {
   Guard guard;
   UGenFunctions stock;
+  // That of its rules, or -1.
+  int trigger;
 };
 
 // Lies after the stock unit. Unit::mExtensions, which the engine leaves unused, points at it.
@@ -31,9 +35,11 @@ struct State {
   uint32_t watched;
   // Blocks spent without a buffer, or pulls in this block.
   uint32_t count;
+  // That of its latest pull, or else of its start.
   int32_t block;
   float acceptedBus;
-  bool idle, wasDone, reported;
+  TriggerWatch trigger;
+  bool idle, wasDone, reported, hadGrain;
 };
 
 struct Breach {
@@ -47,7 +53,7 @@ State& stateOf(Unit* unit) noexcept { return *reinterpret_cast<State*>(unit->mEx
 bool canInspect(const Rule& rule, const Unit& unit) noexcept {
   if (rule.kind == Kind::kPulls || rule.input >= unit.mNumInputs) return false;
   const int rate = unit.mInput[rule.input]->mCalcRate;
-  return rate != calc_DemandRate && (rate != calc_FullRate || rule.kind != Kind::kOptionalBuffer);
+  return rate != calc_DemandRate && (rate != calc_FullRate || (rule.kind != Kind::kOptionalBuffer && !rule.isForGrains()));
 }
 
 bool mayGoWrongLater(const Rule& rule, const Unit& unit) noexcept {
@@ -63,18 +69,10 @@ uint32_t selectRules(const Unit& unit, const State& state, const Filter& filter)
   return bits;
 }
 
-Breach findBreach(const Unit& unit, State& state, int frames) noexcept {
-  for (uint32_t bits = state.watched; bits != 0; bits &= bits - 1) {
-    const Rule& rule = state.ugen->guard.rules[__builtin_ctz(bits)];
-    const Finding finding = inspect(rule, unit, frames, state.calculate != nullptr, state.inUse);
-    if (finding.verdict != Verdict::kFine) return {&rule, finding};
-  }
-  return {};
-}
-
 void stop(Unit* unit, State& state) {
   if (std::exchange(state.calculate, nullptr) && state.ugen->stock.destructor) state.ugen->stock.destructor(unit);
   state.inUse = {};
+  state.trigger = {};
   state.watched = selectRules(*unit, state, [](const Rule&) { return true; });
 }
 
@@ -126,6 +124,37 @@ bool misinformed(const Unit& unit, const State& state, bool inputSpoilt) noexcep
          });
 }
 
+// Grains play on while a buffer is missing. It is waited for, and reported, as it is for a unit that stands still.
+void followGrainBuffer(const Unit& unit, State& state, Breach breach) noexcept {
+  PluginContext& context = *PluginContext::of(*unit.mWorld);
+  if (breach.finding.verdict == Verdict::kFine) {
+    if (breach.rule != &state.ugen->guard.rules.front()) return;
+    const bool arrived = !std::exchange(state.hadGrain, true) && state.count > 0;
+    if (arrived && misinformed(unit, state, false)) context.tree.restart(&unit.mParent->mNode);
+    return;
+  }
+  state.count = 1;
+  const auto blocks = static_cast<uint32_t>(unit.mWorld->mBufCounter) - static_cast<uint32_t>(state.block);
+  const bool mayLoad = blocks * unit.mWorld->mFullRate.mBufDuration < kWaitSeconds || !context.jobs.idle();
+  if (breach.finding.verdict != Verdict::kUnallocated || !mayLoad) report(unit, state, breach);
+}
+
+bool isRead(const Rule& rule, const Unit& unit, const State& state, int frames) noexcept {
+  if (rule.trigger < 0 || (!state.calculate && !rule.isForGrains())) return true;
+  return state.trigger.rises(unit, rule.trigger, frames);
+}
+
+Breach findBreach(const Unit& unit, State& state, int frames) noexcept {
+  for (uint32_t bits = state.watched; bits != 0; bits &= bits - 1) {
+    const Rule& rule = state.ugen->guard.rules[__builtin_ctz(bits)];
+    if (!isRead(rule, unit, state, frames)) continue;
+    const Finding finding = inspect(rule, unit, frames, state.calculate != nullptr, state.inUse);
+    if (finding.verdict != Verdict::kFine && !isSkippedGrain(rule, unit, finding)) return {&rule, finding};
+    if (rule.isForGrains()) followGrainBuffer(unit, state, {&rule, finding});
+  }
+  return {};
+}
+
 // Deals with anything but a unit that runs well. Returns whether it may compute.
 bool recover(Unit* unit, State& state, Breach breach) {
   if (breach.finding.verdict == Verdict::kStale) {
@@ -141,7 +170,7 @@ bool recover(Unit* unit, State& state, Breach breach) {
     if (!state.calculate) startLate(unit, state);
     state.count = 0;
     return true;
-  } else if (!missing || !mayStillLoad(*unit, state)) {
+  } else if (!missing || (state.calculate && breach.rule->trigger >= 0) || !mayStillLoad(*unit, state)) {
     report(*unit, state, breach);
   }
   idle(unit, state);
@@ -155,10 +184,35 @@ void runStock(Unit* unit, State& state, int frames, UnitCalcFunc wrapper) {
   state.calculate = std::exchange(unit->mCalcFunc, wrapper);
 }
 
+void calculateGuarded(Unit* unit, int frames);
+
+// Cueing a buffer, and DiskIn, keep the position of the file's end where a delay expects its mask. So the delay is lent
+// the mask that belongs to the buffer's size.
+void runOnDelayLine(Unit* unit, State& state, int frames) {
+  auto* buffer = const_cast<SndBuf*>(findBuffer(*unit, unit->mInBuf[0][0]));
+  const int mask = buffer && buffer->samples > 0 ? (1 << (31 - __builtin_clz(buffer->samples))) - 1 : -1;
+  if (mask < 0 || mask == buffer->mask) return runStock(unit, state, frames, calculateGuarded);
+  const int end = std::exchange(buffer->mask, mask);
+  runStock(unit, state, frames, calculateGuarded);
+  buffer->mask = end;
+}
+
 void calculateGuarded(Unit* unit, int frames) {
   State& state = stateOf(unit);
   const Breach breach = findBreach(*unit, state, unit->mBufLength);
-  if ((!breach.rule && !state.idle) || recover(unit, state, breach)) runStock(unit, state, frames, calculateGuarded);
+  if ((breach.rule || state.idle) && !recover(unit, state, breach)) return;
+  if (state.ugen->trigger >= 0) state.trigger.follow(*unit, state.ugen->trigger);
+  if (state.ugen->guard.rules.front().kind == Kind::kDelayLine) return runOnDelayLine(unit, state, frames);
+  runStock(unit, state, frames, calculateGuarded);
+}
+
+void calculateSoundIn(Unit* unit, int frames) {
+  State& state = stateOf(unit);
+  const float bus = unit->mInBuf[0][0];
+  calculateGuarded(unit, frames);
+  unit->mCalcFunc = calculateSoundIn;
+  const int missing = state.idle ? -1 : silenceMissingInputs(*unit, bus, frames);
+  if (missing >= 0 && !std::exchange(state.reported, true)) reportMissingInput(*unit, missing);
 }
 
 // Nearly every synth has one of these, so it costs one comparison.
@@ -183,17 +237,23 @@ __attribute__((noinline)) void construct(Unit* unit, const GuardedUGen& ugen) {
   State& state = *new (reinterpret_cast<char*>(unit) + ugen.stock.size) State{};
   unit->mExtensions = reinterpret_cast<SC_Unit_Extensions*>(&state);
   state.ugen = &ugen;
+  state.block = unit->mWorld->mBufCounter;
+  const Kind kind = ugen.guard.rules.front().kind;
+  const bool isSoundIn = kind == Kind::kBus && unit->mSpecialIndex == kCountsFromInputs;
   stop(unit, state);
   if (const Breach breach = findBreach(*unit, state, 1); breach.rule) {
     idle(unit, state);
     // Any other unit gets a second look in this block, when its audio inputs are surely there.
     if (unit->mCalcRate == calc_ScalarRate) report(*unit, state, breach);
-    unit->mCalcFunc = calculateGuarded;
+    unit->mCalcFunc = isSoundIn ? calculateSoundIn : calculateGuarded;
     return;
   }
+  const float bus = isSoundIn ? unit->mInBuf[0][0] : 0;
   start(unit, state);
-  const Kind kind = ugen.guard.rules.front().kind;
-  if (state.watched != 0) {
+  if (isSoundIn) {
+    silenceMissingInputs(*unit, bus, 1);
+    unit->mCalcFunc = calculateSoundIn;
+  } else if (state.watched != 0) {
     state.acceptedBus = unit->mInBuf[0][0];
     unit->mCalcFunc = kind == Kind::kBus ? calculateOnBus : calculateGuarded;
   } else if (kind == Kind::kPulls && unit->mCalcRate == calc_DemandRate) {
@@ -203,14 +263,15 @@ __attribute__((noinline)) void construct(Unit* unit, const GuardedUGen& ugen) {
 
 void destroy(Unit* unit) {
   State& state = stateOf(unit);
-  if (state.calculate) {
-    if (state.ugen->stock.destructor) state.ugen->stock.destructor(unit);
-  } else if (const PluginContext& context = *PluginContext::of(*unit->mWorld);
-             !context.stopping && context.jobs.idle() && state.count > 0) {
-    // It has waited for its buffer all its life.
-    const Breach breach = findBreach(*unit, state, 1);
-    if (breach.finding.verdict == Verdict::kUnallocated) report(*unit, state, breach);
-  }
+  if (state.calculate && state.ugen->stock.destructor) state.ugen->stock.destructor(unit);
+  const Rule& first = state.ugen->guard.rules.front();
+  if (state.count == 0 || (first.isForGrains() ? state.hadGrain : state.calculate != nullptr)) return;
+  // It has waited for its buffer all its life.
+  const PluginContext& context = *PluginContext::of(*unit->mWorld);
+  if (context.stopping || !context.jobs.idle()) return;
+  const Breach breach = first.isForGrains() ? Breach{&first, inspect(first, *unit, 1, false, state.inUse)}
+                                            : findBreach(*unit, state, 1);
+  if (breach.finding.verdict == Verdict::kUnallocated) report(*unit, state, breach);
 }
 
 UnitCtorFunc gConstructPeak;
@@ -246,8 +307,10 @@ void guardUGen(std::string_view name, UGenFunctions& functions) {
   // InFeedback, for one, is larger than it says.
   constexpr size_t kSlackBytes = 32;
   functions.size = (functions.size + 7) / 8 * 8 + kSlackBytes;
+  int trigger = -1;
+  for (const Rule& rule : guard.rules) trigger = std::max<int>(trigger, rule.trigger);
   // Never freed, like the engine's own record of the UGen.
-  gUGens[gUGenCount] = new GuardedUGen{std::move(guard), functions};
+  gUGens[gUGenCount] = new GuardedUGen{std::move(guard), functions, trigger};
   functions = {functions.size + (sizeof(State) + 7) / 8 * 8, kConstructors[gUGenCount++], destroy};
 }
 

@@ -60,9 +60,10 @@ Verdict inspectBuffer(const Rule& rule, const Unit& unit, float number, bool sta
   if (!buffer) return Verdict::kNoSuchBuffer;
   if (!buffer->data) return Verdict::kUnallocated;
   if (rule.holds && !rule.holds(unit, number, buffer)) return Verdict::kUnfit;
-  if (rule.kind == Kind::kBuffer || rule.kind == Kind::kOptionalBuffer) return Verdict::kFine;
+  if (rule.kind == Kind::kBuffer || rule.kind == Kind::kDelayLine || rule.kind == Kind::kOptionalBuffer)
+    return Verdict::kFine;
   const bool resized = chain ? buffer->samples != inUse.samples : buffer->samples < inUse.samples;
-  if (started && inUse.buffer && resized) return Verdict::kStale;
+  if (started && inUse.buffer && resized) return rule.copes && rule.copes(unit) ? Verdict::kFine : Verdict::kStale;
   inUse = {buffer, buffer->data, buffer->samples};
   return Verdict::kFine;
 }
@@ -112,9 +113,17 @@ void reportFinding(const Rule& rule, const Unit& unit, Finding finding) noexcept
   const double value = std::isnan(finding.value) ? NAN : finding.value;
   context.replies.writeFailure(
       {}, aboutBuffer ? code::kInvalidState : code::kOutOfRange,
-      ShortText("In synth %d ('%s'), the %s of %s is %.9g, %s. Meanwhile that UGen is silent.", synth.mID,
+      ShortText("In synth %d ('%s'), the %s of %s is %.9g, %s. Meanwhile %s.", synth.mID,
                 context.definitions.of(synth).name.c_str(), rule.name, recordOf(unit).name, value,
-                std::string_view(explain(rule, unit, finding)).data()));
+                std::string_view(explain(rule, unit, finding)).data(),
+                isSkippedGrain(rule, unit, finding) ? "its grains are left out" : "that UGen is silent"));
+}
+
+bool isSkippedGrain(const Rule& rule, const Unit& unit, Finding finding) noexcept {
+  // A negative or huge number would be taken for that of a local buffer.
+  const bool missing = finding.verdict == Verdict::kUnallocated ||
+                       (finding.verdict == Verdict::kNoSuchBuffer && within(finding.value, 0, 1e9f));
+  return missing && rule.isForGrains() && rule.copes(unit);
 }
 
 }  // namespace nodesc

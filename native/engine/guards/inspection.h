@@ -31,6 +31,9 @@ struct Finding {
 // Looks at the first `frames` samples of the rule's input. `inUse` is cleared for a unit that has not started.
 Finding inspect(const Rule& rule, const Unit& unit, int frames, bool started, BufferInUse& inUse) noexcept;
 
+// Whether the finding costs the unit no more than the grain that it was about to begin.
+bool isSkippedGrain(const Rule& rule, const Unit& unit, Finding finding) noexcept;
+
 // Tells the user why the unit is silent.
 void reportFinding(const Rule& rule, const Unit& unit, Finding finding) noexcept;
 

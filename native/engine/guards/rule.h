@@ -19,6 +19,8 @@ struct Rule {
     kBus,
     // The number of an allocated buffer.
     kBuffer,
+    // The same, for a unit that wraps its position with the buffer's mask.
+    kDelayLine,
     // The same, and the unit starts anew when the buffer gets shorter, since it keeps a position in it.
     kWrittenBuffer,
     // The same, but only the constructor looks it up, and the unit starts anew when the buffer is replaced.
@@ -29,7 +31,7 @@ struct Rule {
     kAwaitedChain,
     // A chain that only the constructor looks up, so that the unit must wait for a frame to start.
     kHeldChain,
-    // A buffer that is read for each grain or on a trigger, or a negative number for none.
+    // A buffer, or a negative number for none.
     kOptionalBuffer,
     // The unit computes on demand, and may not be asked without end.
     kPulls,
@@ -38,6 +40,7 @@ struct Rule {
   using Condition = bool (*)(const Unit& unit, float value, const SndBuf* buffer);
 
   bool namesBuffer() const noexcept { return kind >= Kind::kBuffer && kind <= Kind::kOptionalBuffer; }
+  bool isForGrains() const noexcept { return trigger >= 0 && copes; }
 
   Kind kind;
   uint8_t input;
@@ -46,10 +49,14 @@ struct Rule {
   Condition holds = nullptr;
   // The condition in words, to follow "must be" or, for a buffer, "must have".
   const char* demand = nullptr;
+  // The unit reads the input only as it starts and when this other input rises. Negative if it always does.
+  int8_t trigger = -1;
+  // Whether the unit's own code copes with a buffer that is missing or, for kWrittenBuffer, has become shorter.
+  bool (*copes)(const Unit& unit) = nullptr;
 };
 
 struct Guard {
-  // At most 32, of which one may keep track of a buffer. Buffers come first, as their absence spoils other inputs.
+  // At most 32, of which one may keep track of a buffer, and with one trigger among them. Buffers come first, as their absence spoils other inputs.
   std::vector<Rule> rules;
   // What the outputs give while a rule is broken.
   float idleOutput = 0;

@@ -37,7 +37,15 @@ constexpr Rule buffer(Rule::Kind kind, uint8_t input, const char* name, Rule::Co
   return {kind, input, name, 0, 0, holds, demand};
 }
 
-constexpr Rule grainBuffer(uint8_t input, const char* name) { return buffer(Kind::kOptionalBuffer, input, name); }
+constexpr Rule onTrigger(int8_t trigger, Rule rule) {
+  rule.trigger = trigger;
+  return rule;
+}
+
+constexpr Rule unless(bool (*copes)(const Unit&), Rule rule) {
+  rule.copes = copes;
+  return rule;
+}
 
 constexpr Rule kBuffer = buffer(Kind::kBuffer, 0, "buffer");
 constexpr Rule kChain = buffer(Kind::kChain, 0, "chain", conditions::hasSamples<4>, "at least 4 samples");
