@@ -22,9 +22,6 @@ class DefinitionLibrary {
   Definition& of(const Node& synth) const noexcept { return *byAddress_.find(synth.mDef)->second; }
   int count() const noexcept { return static_cast<int>(byName_.size()); }
 
-  // Definition commands that the worker has not finished.
-  int loading = 0;
-
   void synthStarted(Definition& definition) noexcept { ++definition.synths_; }
   void synthEnded(Definition& definition) noexcept;
 

@@ -51,6 +51,18 @@ void clear(Unit* unit) noexcept {
   unit->mDone = false;
 }
 
+// A control that follows no audio bus has no use for its bus offset.
+float* spareValue(Graph& graph, uint32_t control) noexcept {
+  static_assert(sizeof *graph.mAudioBusOffsets == sizeof(float));
+  return reinterpret_cast<float*>(graph.mAudioBusOffsets + control);
+}
+
+void dropFirstBlockValues(Graph& graph) noexcept {
+  for (uint32_t i = 0; i < graph.mNumControls; ++i) {
+    if (graph.mMapControls[i] == spareValue(graph, i)) graph.mMapControls[i] = graph.mControls + i;
+  }
+}
+
 constexpr auto kAtTail = static_cast<int32_t>(AddAction::kTail);
 
 }  // namespace
@@ -202,6 +214,11 @@ void NodeTree::beginAnew(Node* synth) {
   tree.newSynth_(synth);
 }
 
+float* NodeTree::firstBlockValue(Node* synth, uint32_t control) const noexcept {
+  const bool isNew = synth->mCalcFunc == newSynth_ || synth->mCalcFunc == pausedNewSynth_;
+  return isNew ? spareValue(*asGraph(synth), control) : nullptr;
+}
+
 void NodeTree::notify(const char* address, Node* node) noexcept {
   if (node->mID < 0 && std::strcmp(address, "/n_info") != 0) return;
   bridge_.replies.write(Record::kNotice, Priority::kNotice, 0, address, [node](auto& out) {
@@ -217,7 +234,8 @@ void NodeTree::walk() noexcept {
       continue;
     }
     next_ = nodeAfter(node, root_);
-    const NodeCalcFunc state = node->mCalcFunc;
+    const bool survives = !isEnding(node);
+    const bool isNew = node->mCalcFunc == newSynth_;
     computing_.store(node, std::memory_order_relaxed);
     try {
       node->mCalcFunc(node);
@@ -225,8 +243,8 @@ void NodeTree::walk() noexcept {
       abandon(node, code::kUGenFault, "threw an exception. Look for far-out inputs, and for files that it needs");
       continue;
     }
-    if (missingBytes_ != 0 && state != endStarted && state != endUnstarted)
-      reportMissingMemory(node, state == newSynth_);
+    if (isNew) dropFirstBlockValues(*asGraph(node));
+    if (missingBytes_ != 0 && survives) reportMissingMemory(node, isNew);
   }
 }
 

@@ -59,6 +59,10 @@ class NodeTree {
   // Has a running synth begin anew with its next block. It keeps its id, its place and its controls.
   void restart(Node* synth) noexcept;
 
+  // The place for a value that a control is to have in the synth's first block only, or null if that block is over.
+  // Whoever maps the control to it need not undo that.
+  float* firstBlockValue(Node* synth, uint32_t control) const noexcept;
+
   void notify(const char* address, Node* node) noexcept;
 
   // Computes one block. A synth that faults is freed and reported, and the others play on.
