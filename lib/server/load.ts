@@ -53,15 +53,8 @@ async function readPath(path: string): Promise<Found> {
 /** One command for each, so that one that the engine refuses does not take the others with it. */
 async function sendDefinitions(session: Session, { defs, errors }: Found): Promise<SynthDef[]> {
   const { definitions } = session;
-  const send = async (def: SynthDef): Promise<void> => {
-    definitions.add(def);
-    try {
-      await session.ask(['/d_recv', def.toBytes()], () => {});
-    } catch (error) {
-      if (definitions.get(def.name) === def) definitions.forget(def.name);
-      throw error;
-    }
-  };
+  const send = (def: SynthDef): Promise<void> =>
+    definitions.load(def, () => session.ask(['/d_recv', def.toBytes()], () => {}));
   const results = await Promise.allSettled(defs.map(send));
   const total = defs.length + errors.length;
   for (const result of results) if (result.status === 'rejected') errors.push(result.reason);

@@ -14,7 +14,9 @@ const MAX_PAIRED_INPUTS = 12;
 const OPERATORS = { UnaryOpUGen: 54, BinaryOpUGen: 49 };
 
 const range = (length) => Array.from({ length }, (_, i) => i);
-const plain = (names, rest) => [{ methods: ['ar', 'kr'], args: Object.fromEntries(names.map((name) => [name])), ...rest }];
+const plain = (names, rest) => [
+  { methods: ['ar', 'kr'], args: Object.fromEntries(names.map((name) => [name])), ...rest },
+];
 
 /** Those that are put together by hand, and take nothing but signals. */
 const COMPOSED = {
@@ -26,7 +28,10 @@ const COMPOSED = {
   InRect: plain(['x', 'y', 'left', 'top', 'right', 'bottom']),
   LinXFade2: plain(['inA', 'inB', 'pan']),
   LocalIn: plain(['default']),
-  FM7: plain(range(54).map((i) => `cell${i}`), { methods: ['ar'], outputs: 6 }),
+  FM7: plain(
+    range(54).map((i) => `cell${i}`),
+    { methods: ['ar'], outputs: 6 },
+  ),
   LPCSynth: plain(['buffer', 'in', 'pointer'], { methods: ['ar'] }),
   LPCVals: plain(['buffer', 'pointer'], { outputs: 3 }),
   MatchingP: plain(['buffer', 'in', 'atoms', 'ntofind', 'hop', 'method'], { outputs: 4 }),
@@ -41,7 +46,8 @@ export const allSpecs = () => ({ ...readSpecs('synthdef/ugens'), ...readSpecs('s
 /** Every mix for a few inputs. For more: those in which at most two inputs differ from the rest. */
 function mixesOf(count) {
   const rates = [SCALAR, CONTROL, AUDIO];
-  if (count <= MAX_EXHAUSTIVE_INPUTS) return range(3 ** count).map((n) => range(count).map((i) => Math.floor(n / 3 ** i) % 3));
+  if (count <= MAX_EXHAUSTIVE_INPUTS)
+    return range(3 ** count).map((n) => range(count).map((i) => Math.floor(n / 3 ** i) % 3));
   const varied = (mix) => range(count).flatMap((i) => rates.map((rate) => mix.with(i, rate)));
   const singles = rates.flatMap((rate) => varied(Array(count).fill(rate)));
   const mixes = count <= MAX_PAIRED_INPUTS ? singles.flatMap(varied) : singles;
@@ -56,7 +62,11 @@ function definitionOf(method, inputs, outputs, special) {
     if (isTrigger(name) || /^reset|^retrig/.test(name)) return add('LFPulse.ar', [170, 0, 0.5]);
     return isSignal(name) && !isBuffer(name) ? add('LFSaw.ar', [97, 0.3]) : add('DC.ar', [value]);
   });
-  add('InputFence.kr', inputs.map((_, i) => [0, i]), 0);
+  add(
+    'InputFence.kr',
+    inputs.map((_, i) => [0, i]),
+    0,
+  );
   add(method, wires, outputs, special);
   return definitionBytes('tried', ugens, Object.fromEntries(inputs.map((_, i) => [`rate${i}`, AUDIO])));
 }
@@ -66,7 +76,14 @@ export class OverreadTrials {
 
   static async start(pluginPaths) {
     const trials = new OverreadTrials();
-    const options = { pluginPaths, controlBuses: 1 << 16, wireBuffers: 256, realtimeMemory: 1 << 27, verbosity: -2, seed: 1 };
+    const options = {
+      pluginPaths,
+      controlBuses: 1 << 16,
+      wireBuffers: 256,
+      realtimeMemory: 1 << 27,
+      verbosity: -2,
+      seed: 1,
+    };
     trials.#server = await boot({ driver: 'offline', outputs: 1, ...options });
     // Some plugins fault on these made-up inputs. What they read until then still counts.
     trials.#server.on('fail', () => {});

@@ -53,7 +53,8 @@ State& stateOf(Unit* unit) noexcept { return *reinterpret_cast<State*>(unit->mEx
 bool canInspect(const Rule& rule, const Unit& unit) noexcept {
   if (rule.kind == Kind::kPulls || rule.input >= unit.mNumInputs) return false;
   const int rate = unit.mInput[rule.input]->mCalcRate;
-  return rate != calc_DemandRate && (rate != calc_FullRate || (rule.kind != Kind::kOptionalBuffer && !rule.isForGrains()));
+  return rate != calc_DemandRate &&
+         (rate != calc_FullRate || (rule.kind != Kind::kOptionalBuffer && !rule.isForGrains()));
 }
 
 bool mayGoWrongLater(const Rule& rule, const Unit& unit) noexcept {
@@ -269,8 +270,8 @@ void destroy(Unit* unit) {
   // It has waited for its buffer all its life.
   const PluginContext& context = *PluginContext::of(*unit->mWorld);
   if (context.stopping || !context.jobs.idle()) return;
-  const Breach breach = first.isForGrains() ? Breach{&first, inspect(first, *unit, 1, false, state.inUse)}
-                                            : findBreach(*unit, state, 1);
+  const Breach breach =
+      first.isForGrains() ? Breach{&first, inspect(first, *unit, 1, false, state.inUse)} : findBreach(*unit, state, 1);
   if (breach.finding.verdict == Verdict::kUnallocated) report(*unit, state, breach);
 }
 

@@ -56,7 +56,8 @@ struct Rule {
 };
 
 struct Guard {
-  // At most 32, of which one may keep track of a buffer, and with one trigger among them. Buffers come first, as their absence spoils other inputs.
+  // At most 32, of which one may keep track of a buffer, and with one trigger among them. Buffers come first, as their
+  // absence spoils other inputs.
   std::vector<Rule> rules;
   // What the outputs give while a rule is broken.
   float idleOutput = 0;
