@@ -43,6 +43,8 @@ export interface RunOptions {
 export interface ChunkHook {
   /** No chunk is longer, unless one block is. */
   readonly maxFrames: number;
+  /** Whether it stands for music that is still to come, which a render `untilSilent` waits for. */
+  readonly hasTasks?: boolean;
   /** It may add to the chunk's input. If it holds time, it must let go when `signal` is aborted. */
   before?(frames: number, inputs: Float32Array[], signal?: AbortSignal): void | Promise<void>;
   /** Runs while the engine renders the chunk. What it sends comes after that chunk. */
