@@ -23,8 +23,8 @@ export interface ControlView {
 
 function textOf({ value, spec: { units } }: Control): string {
   if (typeof value === 'boolean') return value ? 'On' : 'Off';
-  const number = Math.abs(value) >= 1000 ? Math.round(value) : Number(value.toPrecision(3));
-  return `${value === -Infinity ? '−∞' : String(number).replace('-', '−')} ${units}`.trim();
+  const digits = Math.abs(value) >= 1000 ? value.toFixed(0) : units === 'dB' ? value.toFixed(1) : value.toPrecision(3);
+  return `${value === -Infinity ? '−∞' : String(Number(digits)).replace('-', '−')} ${units}`.trim();
 }
 
 function viewOf(section: Section, control: Control): ControlView {

@@ -4,7 +4,7 @@ import { Env, Out, SinOsc, synthDef } from '../synthdef/index.js';
 const TONE_HZ = 440;
 const TONE_GAIN = 0.125;
 
-const tone = synthDef('panel-test-tone', { out: 0 }, ({ out }) => {
+const tone = synthDef('node-scsynth:test-tone', { out: 0 }, ({ out }) => {
   Out.ar(out, SinOsc.ar(TONE_HZ).mul(Env.linen(0.02, 0.9, 0.08, TONE_GAIN).kr('freeSelf')));
 });
 

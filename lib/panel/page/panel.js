@@ -109,7 +109,7 @@ function formatTime(text) {
   return time.toLocaleString([], { timeStyle: 'short', ...(!isToday && { dateStyle: 'short' }) });
 }
 
-function showHealth({ problem, info, load, uptime, metrics, synths, playing, failures, history }) {
+function showHealth({ problem, info, load, uptime, metrics, playing, failures, history }) {
   if (problem) showState(problem.code === 'rebooting' ? 'waiting' : 'bad', STATES[problem.code], problem.message);
   else showState(isMuted ? 'waiting' : 'good', isMuted ? 'Muted' : 'Running');
   if (problem && problem.code !== 'deviceLost') showLevels();
@@ -118,12 +118,12 @@ function showHealth({ problem, info, load, uptime, metrics, synths, playing, fai
   setText(byId('uptime'), formatUptime(uptime));
   const device = [info.device, `(${info.driver})`].join(' ').trim();
   const name = info.driver === 'null' ? 'The silent driver' : device;
-  setText(byId('device'), `${name}, ${info.sampleRate / 1000} kHz, periods of ${info.periodSize} frames`);
+  setText(byId('device'), `${name}, ${info.sampleRate / 1000} kHz, ${info.periodSize} frames`);
   drawHistory(byId('history'), history, setup);
   showList(
     'playing',
     playing.map(([name, count]) => [name, `× ${count}`]),
-    synths ? `${synths} synths` : 'Nothing',
+    'Nothing',
   );
   showList('failures', failures.map(({ message, time }) => [message, formatTime(time)]).reverse(), 'None');
 }
