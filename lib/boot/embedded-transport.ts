@@ -2,6 +2,7 @@ import { atExit } from '../async/at-exit.js';
 import { ScsynthError, type ErrorCode } from '../errors/index.js';
 import type { IdSpace, ServerInfo, Transport, TransportListener } from '../server/protocol/transport.js';
 import { addon, type NativeEngine } from './addon.js';
+import { warnAboutFile } from '../files/file-warning.js';
 import { Backlog } from './backlog.js';
 import { loadAddon } from './load-addon.js';
 import { FIRST_JOB_TAG, NativeJobs } from './native-jobs.js';
@@ -168,6 +169,7 @@ export class EmbeddedTransport implements Transport {
     else if (name === '/latency') this.#changeLatency(text, second, third);
     else if (name === '/deviceFault')
       this.#listener?.fail(0, { code: 'DEVICE_UNAVAILABLE', address: '', message: text, muted: false });
+    else if (name === '/fileWarning') warnAboutFile(text);
     else if (name === '/quit') this.#stop();
     else if (name === '/bootFailed') this.#bootError = new ScsynthError(text as ErrorCode, detail);
     else if (name === '/booted') {

@@ -2,7 +2,7 @@
 import { EventEmitter } from 'node:events';
 import type { Score } from '../score/score.js';
 import type { Sound } from '../server/index.js';
-import type { ReadSoundOptions, SoundInfo, WriteSoundOptions, WrittenSound } from '../soundfile/types.js';
+import type { ReadSoundOptions, SoundFileInfo, WriteSoundOptions, WrittenSound } from '../soundfile/types.js';
 import type { Snapshot } from '../streams/snapshot.js';
 import type { BuildFunction } from '../score/types.js';
 import type { RenderOptions, RenderToOptions } from './types.js';
@@ -36,8 +36,8 @@ export async function readSoundFile(path: string | URL, options?: ReadSoundOptio
   return (await import('../soundfile/whole-files.js')).readWhole(path, options);
 }
 
-/** The size of a sound file, without its samples. */
-export async function soundFileInfo(path: string | URL): Promise<SoundInfo> {
+/** The size of a sound file, and its root note and loop if it has them, without its samples. */
+export async function soundFileInfo(path: string | URL): Promise<SoundFileInfo> {
   return (await import('../soundfile/whole-files.js')).readInfo(path);
 }
 

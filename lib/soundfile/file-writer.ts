@@ -15,7 +15,8 @@ export interface SoundSink {
 }
 
 export function summarize({ sampleRate, channels }: Layout, frames: number, levels: WrittenLevels): WrittenSound {
-  return { sampleRate, channels, frames, duration: frames / sampleRate, ...levels };
+  const { peak, clippedSamples } = levels;
+  return { sampleRate, channels, frames, duration: frames / sampleRate, peak, clippedSamples };
 }
 
 function checkFits(path: string, layout: Layout, frames: number): void {
@@ -32,7 +33,7 @@ export class FileWriter implements SoundSink {
   readonly #isOpenEnded: boolean;
   #frames = 0;
   #isAbandoned = false;
-  #writing: Promise<void> = Promise.resolve();
+  #writing: Promise<unknown> = Promise.resolve();
 
   private constructor(path: string, layout: Layout, destination: Destination, handle: Handle, isOpenEnded: boolean) {
     this.#path = path;
@@ -53,11 +54,8 @@ export class FileWriter implements SoundSink {
     const { sampleRate, channels, format } = layout;
     const mayStaySmall = isOpenEnded && format === 'wav';
     try {
-      const handle = await callNative(
-        (native) =>
-          native.openWriter(destination.file.fd, formatNumber(layout, frames), sampleRate, channels, mayStaySmall),
-        `Cannot write ${path}: `,
-      );
+      const encoding = { format: formatNumber(layout, frames), sampleRate, channels, mayStaySmall };
+      const handle = await callNative((native) => native.openWriter(path, destination.file.fd, encoding));
       return new FileWriter(path, layout, destination, handle, isOpenEnded);
     } catch (error) {
       await destination.discard();
@@ -71,7 +69,7 @@ export class FileWriter implements SoundSink {
     if (this.#isAbandoned) throw new ScsynthError('ABORTED', `Writing ${this.#path} was given up`);
     checkFits(this.#path, this.#layout, this.#frames + channels[0].length);
     this.#frames += channels[0].length;
-    this.#writing = this.#call((native) => native.write(this.#handle, channels, this.#isOpenEnded));
+    this.#writing = callNative((native) => native.write(this.#handle, channels, this.#isOpenEnded));
     // The next call tells of a failure.
     this.#writing.catch(() => {});
   }
@@ -96,8 +94,7 @@ export class FileWriter implements SoundSink {
   }
 
   #close(): Promise<WrittenLevels> {
-    return this.#call((native) => native.closeWriter(this.#handle));
+    return callNative((native) => native.closeWriter(this.#handle));
   }
 
-  readonly #call: typeof callNative = (call) => callNative(call, `Cannot write ${this.#path}: `);
 }

@@ -1,5 +1,6 @@
 import { loadAddon } from '../boot/load-addon.js';
 import { type ErrorCode, ScsynthError } from '../errors/index.js';
+import type { SoundFileInfo } from './types.js';
 
 export type Handle = object;
 
@@ -8,15 +9,41 @@ export interface WrittenLevels {
   clippedSamples: number;
 }
 
+/** The levels so far, and the new bytes of a writer that has no file. */
+export interface WriterProgress extends WrittenLevels {
+  bytes: Buffer;
+}
+
+export interface NativeEncoding {
+  /** libsndfile's number. */
+  format: number;
+  sampleRate: number;
+  channels: number;
+  /** An RF64 file under 4 GB is written as a plain WAV file. */
+  mayStaySmall?: boolean;
+  /** libsndfile's level for a lossy format, from 0 for the best sound to 1. */
+  compression?: number;
+}
+
+export interface OpenedFile {
+  handle: Handle;
+  frames: number;
+  channels: number;
+  sampleRate: number;
+  sampler?: Pick<SoundFileInfo, 'rootNote' | 'loop'>;
+  warning?: string;
+}
+
 /** Each works on Node's thread pool. A file takes one call at a time. */
 interface NativeSoundFiles {
-  openReader(path: string): Promise<{ handle: Handle; frames: number; channels: number; sampleRate: number }>;
+  openReader(path: string): Promise<OpenedFile>;
   read(handle: Handle, startFrame: number, frames: number): Promise<Float32Array[]>;
   closeReader(handle: Handle): Promise<void>;
-  openWriter(descriptor: number, format: number, rate: number, channels: number, small: boolean): Promise<Handle>;
+  /** The name is for messages. With a descriptor of -1, it encodes into memory. */
+  openWriter(name: string, descriptor: number, encoding: NativeEncoding): Promise<Handle>;
   /** The samples are copied before it returns. */
-  write(handle: Handle, channels: readonly Float32Array[], updateHeader: boolean): Promise<void>;
-  closeWriter(handle: Handle): Promise<WrittenLevels>;
+  write(handle: Handle, channels: readonly Float32Array[], updateHeader: boolean): Promise<WriterProgress>;
+  closeWriter(handle: Handle): Promise<WriterProgress>;
 }
 
 let callsUnderWay = 0;
@@ -26,10 +53,9 @@ export function isWorkingOnFiles(): boolean {
   return callsUnderWay > 0;
 }
 
-/** Makes one native call. `context` goes before the message of a failure. */
+/** Makes one native call. */
 export async function callNative<Result>(
   call: (native: NativeSoundFiles) => Promise<Result>,
-  context = '',
 ): Promise<Result> {
   const { soundFiles } = loadAddon().addon as { soundFiles: NativeSoundFiles };
   callsUnderWay++;
@@ -37,7 +63,7 @@ export async function callNative<Result>(
     return await call(soundFiles);
   } catch (error) {
     const { code = 'INVALID_ARGUMENT', message } = error as { code?: ErrorCode; message: string };
-    throw new ScsynthError(code, context + message);
+    throw new ScsynthError(code, message);
   } finally {
     callsUnderWay--;
   }

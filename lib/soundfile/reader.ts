@@ -1,22 +1,24 @@
 import { SerialQueue } from '../async/serial-queue.js';
 import { checkSignal } from '../errors/index.js';
-import { callNative, framesPerCall, type Handle } from './native.js';
-import type { SoundInfo } from './types.js';
+import { warnAboutFile } from '../files/file-warning.js';
+import { callNative, framesPerCall, type Handle, type OpenedFile } from './native.js';
+import type { SoundFileInfo } from './types.js';
 
 /** An open sound file, of any format that libsndfile reads. */
 export class SoundReader {
-  readonly info: SoundInfo;
+  readonly info: SoundFileInfo;
   readonly #handle: Handle;
   readonly #calls = new SerialQueue();
 
-  private constructor(handle: Handle, sampleRate: number, channels: number, frames: number) {
+  private constructor({ handle, sampleRate, channels, frames, sampler }: OpenedFile) {
     this.#handle = handle;
-    this.info = { sampleRate, channels, frames, duration: frames / sampleRate };
+    this.info = { sampleRate, channels, frames, duration: frames / sampleRate, ...sampler };
   }
 
   static async open(path: string): Promise<SoundReader> {
-    const { handle, sampleRate, channels, frames } = await callNative((native) => native.openReader(path));
-    return new SoundReader(handle, sampleRate, channels, frames);
+    const opened = await callNative((native) => native.openReader(path));
+    if (opened.warning !== undefined) warnAboutFile(opened.warning);
+    return new SoundReader(opened);
   }
 
   /** Fills one array for each channel. Where the file ends, they are left as they are. Gives the frames read. */

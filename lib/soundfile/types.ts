@@ -15,6 +15,14 @@ export interface SoundInfo {
   readonly duration: number;
 }
 
+/** The size of a sound file, and what a WAV or AIFF file says to a sampler. */
+export interface SoundFileInfo extends SoundInfo {
+  /** The MIDI note that it sounds, with a fraction if it is out of tune. */
+  readonly rootNote?: number;
+  /** Its first loop. `endFrame` is the frame after the last. */
+  readonly loop?: { readonly startFrame: number; readonly endFrame: number };
+}
+
 /** What went into a file or a stream. */
 export interface WrittenSound extends SoundInfo {
   /** The largest magnitude, before any clipping by the format. */

@@ -6,7 +6,7 @@ import { FileWriter } from './file-writer.js';
 import { FORMAT_OPTIONS, layoutOf } from './formats.js';
 import { framesPerCall } from './native.js';
 import { withReader } from './reader.js';
-import type { ReadSoundOptions, SoundInfo, WriteSoundOptions, WrittenSound } from './types.js';
+import type { ReadSoundOptions, SoundFileInfo, WriteSoundOptions, WrittenSound } from './types.js';
 
 export async function readWhole(source: string | URL, options: ReadSoundOptions = {}): Promise<Sound> {
   checkOptions('readSoundFile', options, ['startFrame', 'frames', 'signal']);
@@ -49,6 +49,6 @@ export async function writeWhole(
   return writer.finish();
 }
 
-export function readInfo(source: string | URL): Promise<SoundInfo> {
+export function readInfo(source: string | URL): Promise<SoundFileInfo> {
   return withReader(checkPath('the path of the sound file', source), async (reader) => reader.info);
 }

@@ -4,6 +4,7 @@
 
 #include "binding/arguments.h"
 #include "engine/support/failure.h"
+#include "engine/support/interleave.h"
 #include "soundfile/sound_file.h"
 #include "soundfile/sound_writer.h"
 
@@ -59,6 +60,18 @@ std::shared_ptr<File> unwrap(Napi::Value value) {
   return *value.As<Napi::External<std::shared_ptr<File>>>().Data();
 }
 
+Napi::Object describe(Napi::Env env, const SamplerInfo& sampler) {
+  auto result = Napi::Object::New(env);
+  result.Set("rootNote", sampler.rootNote);
+  if (sampler.loopEnd > sampler.loopStart) {
+    auto loop = Napi::Object::New(env);
+    loop.Set("startFrame", static_cast<double>(sampler.loopStart));
+    loop.Set("endFrame", static_cast<double>(sampler.loopEnd));
+    result.Set("loop", loop);
+  }
+  return result;
+}
+
 Napi::Value openReader(const Napi::CallbackInfo& info) {
   return FileWork::start(info.Env(), [path = info[0].As<Napi::String>().Utf8Value()]() -> Result {
     return [file = std::make_shared<SoundFile>(SoundFile::openToRead(path))](Napi::Env env) {
@@ -67,6 +80,8 @@ Napi::Value openReader(const Napi::CallbackInfo& info) {
       opened.Set("frames", static_cast<double>(file->info().frames));
       opened.Set("channels", file->info().channels);
       opened.Set("sampleRate", file->info().samplerate);
+      if (const auto sampler = file->samplerInfo()) opened.Set("sampler", describe(env, *sampler));
+      if (!file->warning().empty()) opened.Set("warning", file->warning());
       return opened;
     };
   });
@@ -84,12 +99,13 @@ Napi::Value readFrames(const Napi::CallbackInfo& info) {
     return
         [samples = std::move(samples), width, frames = static_cast<size_t>(file->position() - start)](Napi::Env env) {
           auto channels = Napi::Array::New(env);
+          Channels arrays{{}, frames};
           for (uint32_t channel = 0; channel < width; ++channel) {
             auto array = Napi::Float32Array::New(env, frames);
-            float* data = array.Data();
-            for (size_t frame = 0; frame < frames; ++frame) data[frame] = samples[frame * width + channel];
+            arrays.samples.push_back(array.Data());
             channels.Set(channel, array);
           }
+          deinterleave(samples.data(), arrays);
           return channels;
         };
   });
@@ -102,52 +118,66 @@ Napi::Value closeReader(const Napi::CallbackInfo& info) {
   });
 }
 
+Encoding readEncoding(Napi::Object options) {
+  Encoding encoding;
+  encoding.info.format = readInt(options.Get("format"));
+  encoding.info.samplerate = readInt(options.Get("sampleRate"));
+  encoding.info.channels = readInt(options.Get("channels"));
+  encoding.mayStaySmall = options.Get("mayStaySmall").ToBoolean();
+  if (const Napi::Value level = options.Get("compression"); level.IsNumber())
+    encoding.compression = level.As<Napi::Number>().DoubleValue();
+  return encoding;
+}
+
+// With a negative descriptor, each write and the close give the bytes that they made.
 Napi::Value openWriter(const Napi::CallbackInfo& info) {
-  SF_INFO layout{};
-  layout.format = readInt(info[1]);
-  layout.samplerate = readInt(info[2]);
-  layout.channels = readInt(info[3]);
-  const bool mayStaySmall = info[4].ToBoolean();
-  return FileWork::start(info.Env(), [descriptor = readInt(info[0]), layout, mayStaySmall]() -> Result {
-    const auto file = std::make_shared<SoundWriter>(descriptor, layout, mayStaySmall);
-    return [file](Napi::Env env) { return wrap(env, file); };
+  return FileWork::start(info.Env(), [name = info[0].As<Napi::String>().Utf8Value(), descriptor = readInt(info[1]),
+                                      encoding = readEncoding(info[2].As<Napi::Object>())]() -> Result {
+    const std::shared_ptr<SoundWriter> writer =
+        descriptor < 0 ? SoundWriter::toMemory(name, encoding) : SoundWriter::toDescriptor(name, descriptor, encoding);
+    return [writer](Napi::Env env) { return wrap(env, writer); };
   });
 }
 
-std::vector<float> interleave(Napi::Array channels) {
-  const size_t width = channels.Length();
-  std::vector<float> samples;
-  for (uint32_t channel = 0; channel < width; ++channel) {
-    const auto array = readTypedArray<float>(channels.Get(channel), napi_float32_array);
-    const size_t frames = array.ElementLength();
-    if (channel == 0) samples.resize(frames * width);
-    require(channels.Env(), samples.size() == frames * width, "The channels differ in length");
-    const float* data = array.Data();
-    for (size_t frame = 0; frame < frames; ++frame) samples[frame * width + channel] = data[frame];
+Channels readArrays(Napi::Array list) {
+  Channels channels;
+  for (uint32_t channel = 0; channel < list.Length(); ++channel) {
+    auto array = readTypedArray<float>(list.Get(channel), napi_float32_array);
+    if (channel == 0) channels.frames = array.ElementLength();
+    require(list.Env(), array.ElementLength() == channels.frames, "The channels differ in length");
+    channels.samples.push_back(array.Data());
   }
-  return samples;
+  return channels;
+}
+
+Result takeProgress(SoundWriter& writer) {
+  return [bytes = writer.takeBytes(), peak = writer.peak(), clipped = writer.clippedSamples()](Napi::Env env) {
+    auto progress = Napi::Object::New(env);
+    progress.Set("bytes", Napi::Buffer<char>::Copy(env, bytes.data(), bytes.size()));
+    progress.Set("peak", peak);
+    progress.Set("clippedSamples", static_cast<double>(clipped));
+    return progress;
+  };
 }
 
 Napi::Value writeFrames(const Napi::CallbackInfo& info) {
+  const auto writer = unwrap<SoundWriter>(info[0]);
+  const Channels channels = readArrays(info[1].As<Napi::Array>());
+  require(info.Env(), channels.samples.size() == static_cast<size_t>(writer->channels()), "Wrong number of channels");
   const bool updateHeader = info[2].ToBoolean();
-  const auto file = unwrap<SoundWriter>(info[0]);
-  return FileWork::start(info.Env(),
-                         [file, samples = interleave(info[1].As<Napi::Array>()), updateHeader]() mutable -> Result {
-                           file->write(samples);
-                           if (updateHeader) file->updateHeader();
-                           return {};
-                         });
+  std::vector<float> samples(channels.frames * channels.samples.size());
+  interleave(channels, samples.data());
+  return FileWork::start(info.Env(), [writer, samples = std::move(samples), frames = channels.frames, updateHeader] {
+    writer->write(samples.data(), static_cast<sf_count_t>(frames));
+    if (updateHeader) writer->updateHeader();
+    return takeProgress(*writer);
+  });
 }
 
 Napi::Value closeWriter(const Napi::CallbackInfo& info) {
-  return FileWork::start(info.Env(), [file = unwrap<SoundWriter>(info[0])]() -> Result {
-    file->close();
-    return [file](Napi::Env env) {
-      auto levels = Napi::Object::New(env);
-      levels.Set("peak", file->peak());
-      levels.Set("clippedSamples", static_cast<double>(file->clippedSamples()));
-      return levels;
-    };
+  return FileWork::start(info.Env(), [writer = unwrap<SoundWriter>(info[0])] {
+    writer->close();
+    return takeProgress(*writer);
   });
 }
 

@@ -3,6 +3,7 @@
 #include <sndfile.h>
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -11,27 +12,37 @@ namespace nodesc {
 // Throws Failure unless the path is a regular file that may be read: a pipe or a device could block for ever.
 void requireReadableFile(const std::string& path);
 
-// An open sound file. Its functions throw Failure, with the path and the cause.
+// What a WAV or AIFF file says to a sampler.
+struct SamplerInfo {
+  // The MIDI note that it sounds, with a fraction if it is out of tune.
+  double rootNote = 60;
+  // The first frame of its first loop, and the one after the last. Equal if it has none.
+  sf_count_t loopStart = 0, loopEnd = 0;
+};
+
+// A sound file that is open for reading. Its functions throw Failure, with the path and the cause.
 class SoundFile {
  public:
   static SoundFile openToRead(const std::string& path);
-  static SoundFile openToWrite(const std::string& path, SF_INFO info);
 
   // Reads the given channels, or all if there are none. What the file turns out to lack is silence.
   void read(sf_count_t start, sf_count_t frames, const std::vector<int32_t>& channels, float* destination);
-  void write(const float* samples, sf_count_t frames);
   void close() noexcept { handle_.reset(); }
 
   const std::string& path() const noexcept { return path_; }
   const SF_INFO& info() const noexcept { return info_; }
   sf_count_t position() const noexcept { return position_; }
+  std::optional<SamplerInfo> samplerInfo() const;
+  // A sentence for the user if the file is cut short, in which case info() has the frames that are left.
+  const std::string& warning() const noexcept { return warning_; }
 
  private:
-  SoundFile(const std::string& path, int mode, SF_INFO info);
+  explicit SoundFile(const std::string& path);
   void readAllChannels(float* destination, sf_count_t frames);
 
   std::string path_;
-  SF_INFO info_;
+  std::string warning_;
+  SF_INFO info_{};
   sf_count_t position_ = 0;
   std::unique_ptr<SNDFILE, int (*)(SNDFILE*)> handle_{nullptr, sf_close};
 };

@@ -4,30 +4,52 @@
 
 #include <cstdint>
 #include <memory>
-#include <vector>
+#include <optional>
+#include <string>
+
+#include "soundfile/byte_sink.h"
 
 namespace nodesc {
 
-// Encodes samples into a file that the caller has opened. Its functions block, and throw Failure with the cause.
+struct Encoding {
+  SF_INFO info{};
+  // An RF64 file under 4 GB is written as a plain WAV file.
+  bool mayStaySmall = false;
+  // libsndfile's level for a lossy format, from 0 for the best sound to 1. It gives MP3 a constant bit rate.
+  std::optional<double> compression;
+};
+
+// Encodes samples into a file or into memory. Its functions block, and throw Failure with the name and the cause.
 class SoundWriter {
  public:
-  // Takes a descriptor of its own. With `mayStaySmall`, an RF64 file under 4 GB is written as a plain WAV file.
-  SoundWriter(int descriptor, SF_INFO info, bool mayStaySmall);
+  static std::unique_ptr<SoundWriter> toPath(const std::string& path, const Encoding& encoding);
+  // Takes a descriptor of its own.
+  static std::unique_ptr<SoundWriter> toDescriptor(const std::string& name, int descriptor, const Encoding& encoding);
+  static std::unique_ptr<SoundWriter> toMemory(const std::string& name, const Encoding& encoding);
 
-  // The samples are interleaved. What an integer format cannot hold is clipped, and NaN is silence there.
-  void write(std::vector<float>& samples);
+  // The samples are interleaved. Unless the format holds floats they are clipped, and NaN is silence.
+  void write(const float* samples, sf_count_t frames);
   // Makes the header tell of all that is written, so that the file plays even if it is never closed.
   void updateHeader();
+  // Throws unless all that was ever written has arrived. A second call does nothing.
   void close();
+  // What has gone into memory since the last call.
+  std::string takeBytes() { return sink_.take(); }
 
+  int channels() const noexcept { return info_.channels; }
   float peak() const noexcept { return peak_; }
   uint64_t clippedSamples() const noexcept { return clipped_; }
 
  private:
+  SoundWriter(const std::string& name, int descriptor, const Encoding& encoding);
   SNDFILE* handle() const;
-  bool isFlac() const noexcept { return (info_.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC; }
+  void measureAndClip(float* samples, size_t count) noexcept;
+  void checkWritten(int libraryError) const;
+  int container() const noexcept { return info_.format & SF_FORMAT_TYPEMASK; }
 
-  SF_INFO info_;
+  const std::string name_;
+  const SF_INFO info_;
+  ByteSink sink_;
   std::unique_ptr<SNDFILE, int (*)(SNDFILE*)> handle_{nullptr, sf_close};
   bool empty_ = true;
   float peak_ = 0;

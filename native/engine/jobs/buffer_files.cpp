@@ -23,6 +23,13 @@ int countChannels(const SoundFile& file, const std::vector<int32_t>& channels) {
   return channels.empty() ? file.info().channels : static_cast<int>(channels.size());
 }
 
+SoundFile openFile(WorkerContext& worker, const std::string& path) {
+  SoundFile file = SoundFile::openToRead(path);
+  if (!file.warning().empty())
+    worker.bridge.replies.post(Record::kEvent, "/fileWarning", oscArguments(std::string_view(file.warning())));
+  return file;
+}
+
 void checkBufferFrame(const Job& job, const SndBuf& target, int32_t frame) {
   if (frame >= 0 && frame < target.frames) return;
   throw Failure(code::kOutOfRange,
@@ -39,7 +46,7 @@ void allocateAndReadFile(BufferJob& job, WorkerContext& worker, OscReader& argum
   const std::vector<int32_t> channels = takeChannels(job, arguments);
   takeCompletion(job, worker, arguments);
 
-  SoundFile file = SoundFile::openToRead(path);
+  SoundFile file = openFile(worker, path);
   const sf_count_t available = file.info().frames - start;
   if (file.info().frames == 0)
     throw Failure(code::kInvalidFile, format("%s holds no sound: it has 0 frames.", path.c_str()));
@@ -65,7 +72,7 @@ void readFile(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
   takeCompletion(job, worker, arguments);
   checkBufferFrame(job, target, bufferFrame);
 
-  SoundFile file = SoundFile::openToRead(path);
+  SoundFile file = openFile(worker, path);
   // DiskIn goes on with all of the file's channels, whichever were chosen here.
   const int given =
       leaveOpen && file.info().channels != target.channels ? file.info().channels : countChannels(file, channels);
@@ -80,7 +87,7 @@ void readFile(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
       std::min<sf_count_t>({wanted < 0 ? INT32_MAX : wanted, file.info().frames - start, target.frames - bufferFrame});
   file.read(start, frames, channels, target.data + bufferFrame * target.channels);
   job.noteFileRead(file.info().samplerate);
-  job.replaceStream(target, leaveOpen ? std::make_unique<DiskStream>(std::move(file), job.buffer, false) : nullptr);
+  job.replaceStream(target, leaveOpen ? std::make_unique<DiskStream>(std::move(file), job.buffer) : nullptr);
 }
 
 void writeFile(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
@@ -94,7 +101,8 @@ void writeFile(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
   takeCompletion(job, worker, arguments);
   checkBufferFrame(job, source, bufferFrame);
 
-  SF_INFO info{};
+  Encoding encoding;
+  SF_INFO& info = encoding.info;
   info.samplerate = static_cast<int>(source.samplerate);
   info.channels = source.channels;
   if (stockInterface().fSndFileFormatInfoFromStrings(&info, header, sampleFormat) != 0) {
@@ -105,10 +113,11 @@ void writeFile(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
   }
   // First, in case it is the same file.
   job.replaceStream(source, nullptr);
-  SoundFile file = SoundFile::openToWrite(path, info);
-  file.write(source.data + bufferFrame * source.channels,
-             std::min(wanted < 0 ? INT32_MAX : wanted, source.frames - bufferFrame));
-  if (leaveOpen) job.replaceStream(source, std::make_unique<DiskStream>(std::move(file), job.buffer, true));
+  auto writer = SoundWriter::toPath(path, encoding);
+  writer->write(source.data + bufferFrame * source.channels,
+                std::min(wanted < 0 ? INT32_MAX : wanted, source.frames - bufferFrame));
+  if (!leaveOpen) return writer->close();
+  job.replaceStream(source, std::make_unique<DiskStream>(std::move(writer), job.buffer, worker.bridge.replies));
 }
 
 }  // namespace nodesc

@@ -35,6 +35,11 @@ void zero(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
 void closeFile(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
   SndBuf& target = worker.buffer(job.buffer);
   takeCompletion(job, worker, arguments);
+  try {
+    if (target.sndfile) static_cast<DiskStream*>(target.sndfile)->close();
+  } catch (const Failure& incomplete) {
+    job.failure = incomplete;
+  }
   job.replaceStream(target, nullptr);
 }
 
@@ -98,7 +103,7 @@ void BufferJob::adoptChanges(SndBuf& target, float* samplesBefore) {
 void BufferJob::replaceStream(SndBuf& target, std::unique_ptr<DiskStream> stream) {
   if (target.sndfile) {
     oldStream_.reset(static_cast<DiskStream*>(target.sndfile));
-    oldStream_->file.close();
+    oldStream_->closeAndReport();
   }
   stream_ = target.sndfile = stream.release();
 }

@@ -9,13 +9,30 @@ namespace {
 std::atomic<uint64_t> gSerial{0};
 }
 
-DiskStream::DiskStream(SoundFile opened, int32_t buffer, bool writing)
+DiskStream::DiskStream(SoundFile file, int32_t buffer)
     : buffer(buffer),
-      file(std::move(opened)),
       serial_(++gSerial),
-      writing_(writing),
-      length_(writing ? 0 : file.info().frames),
-      position_(file.position()) {}
+      file_(std::move(file)),
+      length_(file_->info().frames),
+      position_(file_->position()) {}
+
+DiskStream::DiskStream(std::unique_ptr<SoundWriter> writer, int32_t buffer, ReplyQueue& replies)
+    : buffer(buffer), serial_(++gSerial), writer_(std::move(writer)), writerReplies_(&replies) {}
+
+void DiskStream::close() { writer_ ? writer_->close() : file_->close(); }
+
+void DiskStream::closeAndReport() {
+  try {
+    close();
+  } catch (const Failure& failure) {
+    report(*writerReplies_, failure);
+  }
+}
+
+void DiskStream::report(ReplyQueue& replies, const Failure& failure) {
+  if (std::exchange(reportedFailure_, true)) return;
+  replies.post(Record::kFail, "/fail", failureArguments({0, "", -1, buffer}, failure.code, failure.what()));
+}
 
 void DiskStream::requestRewind() noexcept {
   position_ = 0;
@@ -37,7 +54,7 @@ sf_count_t DiskStream::requestRead(const Host& host, float* destination, sf_coun
 }
 
 void DiskStream::requestWrite(const Host& host, int bufferFrame, int frames) noexcept {
-  if (writing_) request(host, {buffer, serial_, 0, bufferFrame, frames});
+  if (writer_) request(host, {buffer, serial_, 0, bufferFrame, frames});
 }
 
 void DiskStream::request(const Host& host, const Transfer& transfer) noexcept {
@@ -58,20 +75,19 @@ void DiskStream::perform(WorkerContext& worker, std::string_view bytes) {
   if (!stream || stream->serial_ != transfer.serial || transfer.bufferFrame + transfer.frames > samples.frames) return;
   float* first = samples.data + transfer.bufferFrame * samples.channels;
   try {
-    stream->writing_ ? stream->file.write(first, transfer.frames)
-                     : stream->file.read(transfer.fileFrame, transfer.frames, {}, first);
+    stream->writer_ ? stream->writer_->write(first, transfer.frames)
+                     : stream->file_->read(transfer.fileFrame, transfer.frames, {}, first);
   } catch (const Failure& failure) {
-    if (!std::exchange(stream->reportedFailure_, true)) {
-      worker.bridge.replies.post(Record::kFail, "/fail",
-                                 failureArguments({0, "", -1, transfer.buffer}, failure.code, failure.what()));
-    }
+    stream->report(worker.bridge.replies, failure);
   }
   stream->framesOwed_ -= transfer.frames;
 }
 
 void closeDiskStreams(World& world) {
   for (uint32_t id = 0; id < world.mNumSndBufs; ++id) {
-    delete static_cast<DiskStream*>(std::exchange(world.mSndBufsNonRealTimeMirror[id].sndfile, nullptr));
+    const std::unique_ptr<DiskStream> stream(
+        static_cast<DiskStream*>(std::exchange(world.mSndBufsNonRealTimeMirror[id].sndfile, nullptr)));
+    if (stream) stream->closeAndReport();
     world.mSndBufs[id].sndfile = nullptr;
   }
 }

@@ -1,10 +1,13 @@
 #pragma once
 
 #include <atomic>
+#include <optional>
 #include <string_view>
 
 #include "engine/host/sc.h"
+#include "engine/support/failure.h"
 #include "soundfile/sound_file.h"
+#include "soundfile/sound_writer.h"
 
 namespace nodesc {
 
@@ -22,7 +25,13 @@ class DiskStream {
     ReplyQueue& replies;
   };
 
-  DiskStream(SoundFile file, int32_t buffer, bool writing);
+  // For DiskIn, and for DiskOut.
+  DiskStream(SoundFile file, int32_t buffer);
+  DiskStream(std::unique_ptr<SoundWriter> writer, int32_t buffer, ReplyQueue& replies);
+
+  // Worker. If not all that DiskOut wrote has arrived, the first throws Failure, and the second posts it.
+  void close();
+  void closeAndReport();
 
   // Audio thread. A read returns at once with the count that the worker is going to deliver.
   sf_count_t requestRead(const Host& host, float* destination, sf_count_t frames) noexcept;
@@ -30,7 +39,6 @@ class DiskStream {
   void requestWrite(const Host& host, int bufferFrame, int frames) noexcept;
 
   const int32_t buffer;
-  SoundFile file;
 
  private:
   struct Transfer {
@@ -42,14 +50,17 @@ class DiskStream {
 
   void request(const Host& host, const Transfer& transfer) noexcept;
   static void perform(WorkerContext& worker, std::string_view bytes);
+  void report(ReplyQueue& replies, const Failure& failure);
 
   // Tells this stream from a later one on the same buffer.
   const uint64_t serial_;
-  const bool writing_;
-  const sf_count_t length_;
+  std::optional<SoundFile> file_;
+  const std::unique_ptr<SoundWriter> writer_;
+  ReplyQueue* const writerReplies_ = nullptr;
+  const sf_count_t length_ = 0;
   std::atomic<int> framesOwed_{0};
   // The audio thread's.
-  sf_count_t position_;
+  sf_count_t position_ = 0;
   bool rewound_ = false;
   bool reportedLate_ = false;
   // The worker's.

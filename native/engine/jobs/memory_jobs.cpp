@@ -8,38 +8,10 @@
 namespace nodesc {
 namespace {
 
-// Small enough that each pass over one channel finds the interleaved frames still in the cache.
-constexpr size_t kTileFrames = 1024;
-
-template <typename Copy>
-void forEachSample(const Channels& channels, float* interleaved, const Copy& copy) {
-  const size_t count = channels.samples.size();
-  if (count == 2) {
-    // The constant stride lets the compiler use vector instructions for the commonest case.
-    float *left = channels.samples[0], *right = channels.samples[1];
-    for (size_t frame = 0; frame < channels.frames; ++frame) {
-      copy(left[frame], interleaved[2 * frame]);
-      copy(right[frame], interleaved[2 * frame + 1]);
-    }
-    return;
-  }
-  for (size_t start = 0; start < channels.frames; start += kTileFrames) {
-    const size_t end = std::min(start + kTileFrames, channels.frames);
-    for (size_t channel = 0; channel < count; ++channel) {
-      float* planar = channels.samples[channel];
-      for (size_t frame = start; frame < end; ++frame) copy(planar[frame], interleaved[frame * count + channel]);
-    }
-  }
-}
-
-std::unique_ptr<SampleMemory> interleave(const Channels& source) {
+std::unique_ptr<SampleMemory> copySamples(const Channels& source) {
   auto memory =
       SampleMemory::allocate(static_cast<int64_t>(source.frames), static_cast<int64_t>(source.samples.size()));
-  if (source.samples.size() == 1) {
-    std::copy_n(source.samples[0], source.frames, memory->samples());
-  } else {
-    forEachSample(source, memory->samples(), [](float planar, float& interleaved) { interleaved = planar; });
-  }
+  interleave(source, memory->samples());
   return memory;
 }
 
@@ -97,16 +69,12 @@ std::unique_ptr<Job> makeBufferRead(int32_t buffer, int32_t startFrame, Channels
   return onWorker(buffer, [=](BufferJob&, WorkerContext& worker) {
     float* samples = findRange(worker, buffer, startFrame, destination.frames, destination.samples.size());
     for (float* channel : destination.samples) expectFilling(channel, destination.frames * sizeof(float));
-    if (destination.samples.size() == 1) {
-      std::copy_n(samples, destination.frames, destination.samples[0]);
-    } else {
-      forEachSample(destination, samples, [](float& planar, float interleaved) { planar = interleaved; });
-    }
+    deinterleave(samples, destination);
   });
 }
 
 std::unique_ptr<Job> makeBufferWrite(int32_t buffer, int32_t startFrame, const Channels& source) {
-  return onWorker(buffer, [=, memory = interleave(source), frames = source.frames, channels = source.samples.size()](
+  return onWorker(buffer, [=, memory = copySamples(source), frames = source.frames, channels = source.samples.size()](
                               BufferJob&, WorkerContext& worker) {
     std::copy_n(memory->samples(), frames * channels, findRange(worker, buffer, startFrame, frames, channels));
   });
@@ -114,7 +82,7 @@ std::unique_ptr<Job> makeBufferWrite(int32_t buffer, int32_t startFrame, const C
 
 std::unique_ptr<Job> makeBufferCreate(int32_t buffer, double sampleRate, const Channels& source) {
   return onWorker(buffer,
-                  [=, memory = interleave(source), frames = static_cast<int>(source.frames),
+                  [=, memory = copySamples(source), frames = static_cast<int>(source.frames),
                    channels = static_cast<int>(source.samples.size())](BufferJob& job, WorkerContext& worker) mutable {
                     job.replaceSamples(worker.buffer(buffer), std::move(memory), frames, channels, sampleRate);
                   });

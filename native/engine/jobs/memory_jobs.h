@@ -1,18 +1,11 @@
 // Jobs that work on memory of JavaScript's, which keeps it alive until they are done or the engine has stopped.
 #pragma once
 
-#include <vector>
-
 #include "engine/graph/bus_rings.h"
+#include "engine/support/interleave.h"
 #include "engine/worker/job.h"
 
 namespace nodesc {
-
-// Arrays of equal length, one for each channel.
-struct Channels {
-  std::vector<float*> samples;
-  size_t frames = 0;
-};
 
 std::unique_ptr<Job> makeBufferRead(int32_t buffer, int32_t startFrame, Channels destination);
 // These two copy the samples at once, since the user may change or transfer the arrays. They throw Failure.
