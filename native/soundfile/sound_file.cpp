@@ -1,28 +1,40 @@
 #include "soundfile/sound_file.h"
 
-#include <fcntl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <mutex>
 
 #include "engine/support/failure.h"
 #include "soundfile/file_failure.h"
-#include "soundfile/library_lock.h"
-#include "soundfile/mp3_decoder.h"
 
 namespace nodesc {
 namespace {
 
 constexpr sf_count_t kChunkFrames = 4096;
 
-sf_count_t countFrames(SNDFILE* file, int channels) {
-  std::vector<float> chunk(static_cast<size_t>(kChunkFrames * channels));
+struct Skipped {
   sf_count_t frames = 0;
-  for (sf_count_t got = kChunkFrames; got == kChunkFrames; frames += got)
-    got = sf_readf_float(file, chunk.data(), kChunkFrames);
-  return frames;
+  // libsndfile's first.
+  int error = 0;
+};
+
+// Decodes up to this many frames, and keeps none.
+Skipped skipFrames(const Decoder& decoder, sf_count_t most) {
+  std::vector<float> chunk(static_cast<size_t>(kChunkFrames * decoder.info.channels));
+  Skipped skipped;
+  while (skipped.frames < most) {
+    const sf_count_t wanted = std::min(kChunkFrames, most - skipped.frames);
+    const sf_count_t got = sf_readf_float(decoder.handle.get(), chunk.data(), wanted);
+    skipped.frames += got;
+    if (!skipped.error) skipped.error = sf_error(decoder.handle.get());
+    if (got < wanted) break;
+  }
+  return skipped;
+}
+
+bool hasLastFrame(const Decoder& decoder) {
+  return sf_seek(decoder.handle.get(), decoder.info.frames - 1, SEEK_SET) >= 0 && skipFrames(decoder, 1).frames == 1;
 }
 
 }  // namespace
@@ -33,32 +45,44 @@ void requireReadableFile(const std::string& path) {
   requireRegularFile(status, path);
 }
 
-SoundFile::SoundFile(const std::string& path) : path_(path) {
-  // Opened here, since libsndfile cuts long paths and lets child processes inherit the descriptor.
-  const int descriptor = open(path.c_str(), O_CLOEXEC | O_RDONLY);
-  if (descriptor < 0) refusePath("read", path);
-  const auto lock = lockForOpening();
-  handle_.reset(sf_open_fd(descriptor, SFM_READ, &info_, SF_TRUE));
-  if (!handle_)
-    throw Failure(code::kInvalidFile, format("Cannot open %s as a sound file: %s", path.c_str(), sf_strerror(nullptr)));
-}
+SoundFile::SoundFile(const std::string& path) : path_(path), decoder_(Decoder::open(path)), info_(decoder_.info) {}
 
 SoundFile SoundFile::openToRead(const std::string& path) {
-  static std::once_flag once;
-  std::call_once(once, configureMp3Decoder);
   requireReadableFile(path);
   SoundFile file(path);
-  // An encoder that wrote to a pipe, or was killed, could not put the length in the header.
-  if (file.info_.frames == SF_COUNT_MAX) {
-    const SoundFile again(path);
-    file.info_.frames = countFrames(again.handle_.get(), again.info_.channels);
-  }
+  // An encoder that wrote to a pipe, or was killed, could not put the length in the header. And FLAC's is the one
+  // length that libsndfile does not check against the file.
+  const bool isFlac = (file.info_.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC;
+  if (file.info_.frames == SF_COUNT_MAX || (isFlac && !hasLastFrame(Decoder::open(path)))) file.findTrueLength();
   return file;
+}
+
+void SoundFile::findTrueLength() {
+  const Decoder decoder = Decoder::open(path_);
+  const sf_count_t claimed = info_.frames;
+  const auto [frames, error] = skipFrames(decoder, claimed);
+  if (frames == claimed) return;
+  if (error && !decoder.isAtEndOfFile()) {
+    // With a length, the part before the damage can still be read.
+    if (claimed == SF_COUNT_MAX) refuseDamage(frames, error);
+    return;
+  }
+  info_.frames = frames;
+  if (claimed == SF_COUNT_MAX && !error) return;
+  if (frames == 0) throw Failure(code::kInvalidFile, format("%s is cut short before its first frame.", path_.c_str()));
+  warning_ = format("%s is cut short. It is read as far as it goes, which is %lld frames", path_.c_str(),
+                    static_cast<long long>(frames));
+  warning_ += claimed == SF_COUNT_MAX ? "." : format(" of %lld.", static_cast<long long>(claimed));
+}
+
+void SoundFile::refuseDamage(sf_count_t frame, int error) const {
+  throw Failure(code::kInvalidFile, format("%s is damaged at frame %lld: %s", path_.c_str(),
+                                           static_cast<long long>(frame), sf_error_number(error)));
 }
 
 std::optional<SamplerInfo> SoundFile::samplerInfo() const {
   SF_INSTRUMENT instrument{};
-  if (!handle_ || !sf_command(handle_.get(), SFC_GET_INSTRUMENT, &instrument, sizeof instrument)) return {};
+  if (!handle() || !sf_command(handle(), SFC_GET_INSTRUMENT, &instrument, sizeof instrument)) return {};
   // WAV says how sharp the sound is, and AIFF how far to raise it. A plain char has no sign on ARM.
   const int cents = static_cast<signed char>(instrument.detune);
   const bool isAiff = (info_.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_AIFF;
@@ -72,21 +96,28 @@ std::optional<SamplerInfo> SoundFile::samplerInfo() const {
 }
 
 void SoundFile::readAllChannels(float* destination, sf_count_t frames) {
-  const sf_count_t got = sf_readf_float(handle_.get(), destination, frames);
+  const sf_count_t got = sf_readf_float(handle(), destination, std::clamp<sf_count_t>(info_.frames - position_, 0, frames));
   position_ += got;
   std::fill(destination + got * info_.channels, destination + frames * info_.channels, 0.f);
-  if (got < frames && sf_error(handle_.get())) {
-    throw Failure(code::kInvalidFile, format("%s is damaged at frame %lld: %s", path_.c_str(),
-                                             static_cast<long long>(position_), sf_strerror(handle_.get())));
+  if (got < frames && sf_error(handle())) refuseDamage(position_, sf_error(handle()));
+}
+
+void SoundFile::seek(sf_count_t frame) {
+  if (frame < info_.frames && sf_seek(handle(), frame, SEEK_SET) < 0) {
+    // Some formats cannot seek, and FLAC's index may point past a cut. A failure also leaves that decoder unusable.
+    Decoder fresh = Decoder::open(path_);
+    const bool isSame = fresh.info.channels == info_.channels;
+    if (!isSame || skipFrames(fresh, frame).frames < frame) {
+      throw Failure(code::kInvalidFile, format("Cannot find frame %lld of %s: it is damaged, or has been changed.",
+                                               static_cast<long long>(frame), path_.c_str()));
+    }
+    decoder_ = std::move(fresh);
   }
+  position_ = frame;
 }
 
 void SoundFile::read(sf_count_t start, sf_count_t frames, const std::vector<int32_t>& channels, float* destination) {
-  if (start != position_ && sf_seek(handle_.get(), start, SEEK_SET) < 0) {
-    throw Failure(code::kInvalidFile, format("Cannot find frame %lld of %s: %s", static_cast<long long>(start),
-                                             path_.c_str(), sf_strerror(handle_.get())));
-  }
-  position_ = start;
+  if (start != position_) seek(start);
   if (channels.empty()) return readAllChannels(destination, frames);
   std::vector<float> chunk(static_cast<size_t>(kChunkFrames * info_.channels));
   for (; frames > 0; frames -= kChunkFrames) {

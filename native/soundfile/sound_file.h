@@ -2,10 +2,11 @@
 
 #include <sndfile.h>
 
-#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
+
+#include "soundfile/decoder.h"
 
 namespace nodesc {
 
@@ -27,7 +28,7 @@ class SoundFile {
 
   // Reads the given channels, or all if there are none. What the file turns out to lack is silence.
   void read(sf_count_t start, sf_count_t frames, const std::vector<int32_t>& channels, float* destination);
-  void close() noexcept { handle_.reset(); }
+  void close() noexcept { decoder_.handle.reset(); }
 
   const std::string& path() const noexcept { return path_; }
   const SF_INFO& info() const noexcept { return info_; }
@@ -38,13 +39,17 @@ class SoundFile {
 
  private:
   explicit SoundFile(const std::string& path);
+  void findTrueLength();
+  void seek(sf_count_t frame);
   void readAllChannels(float* destination, sf_count_t frames);
+  [[noreturn]] void refuseDamage(sf_count_t frame, int error) const;
+  SNDFILE* handle() const noexcept { return decoder_.handle.get(); }
 
   std::string path_;
+  Decoder decoder_;
+  SF_INFO info_;
   std::string warning_;
-  SF_INFO info_{};
   sf_count_t position_ = 0;
-  std::unique_ptr<SNDFILE, int (*)(SNDFILE*)> handle_{nullptr, sf_close};
 };
 
 }  // namespace nodesc
