@@ -96,5 +96,4 @@ export class FileWriter implements SoundSink {
   #close(): Promise<WrittenLevels> {
     return callNative((native) => native.closeWriter(this.#handle));
   }
-
 }

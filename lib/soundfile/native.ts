@@ -54,9 +54,7 @@ export function isWorkingOnFiles(): boolean {
 }
 
 /** Makes one native call. */
-export async function callNative<Result>(
-  call: (native: NativeSoundFiles) => Promise<Result>,
-): Promise<Result> {
+export async function callNative<Result>(call: (native: NativeSoundFiles) => Promise<Result>): Promise<Result> {
   const { soundFiles } = loadAddon().addon as { soundFiles: NativeSoundFiles };
   callsUnderWay++;
   try {

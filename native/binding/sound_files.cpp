@@ -131,12 +131,14 @@ Encoding readEncoding(Napi::Object options) {
 
 // With a negative descriptor, each write and the close give the bytes that they made.
 Napi::Value openWriter(const Napi::CallbackInfo& info) {
-  return FileWork::start(info.Env(), [name = info[0].As<Napi::String>().Utf8Value(), descriptor = readInt(info[1]),
-                                      encoding = readEncoding(info[2].As<Napi::Object>())]() -> Result {
-    const std::shared_ptr<SoundWriter> writer =
-        descriptor < 0 ? SoundWriter::toMemory(name, encoding) : SoundWriter::toDescriptor(name, descriptor, encoding);
-    return [writer](Napi::Env env) { return wrap(env, writer); };
-  });
+  return FileWork::start(info.Env(),
+                         [name = info[0].As<Napi::String>().Utf8Value(), descriptor = readInt(info[1]),
+                          encoding = readEncoding(info[2].As<Napi::Object>())]() -> Result {
+                           const std::shared_ptr<SoundWriter> writer =
+                               descriptor < 0 ? SoundWriter::toMemory(name, encoding)
+                                              : SoundWriter::toDescriptor(name, descriptor, encoding);
+                           return [writer](Napi::Env env) { return wrap(env, writer); };
+                         });
 }
 
 Channels readArrays(Napi::Array list) {

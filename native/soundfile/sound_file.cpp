@@ -96,7 +96,8 @@ std::optional<SamplerInfo> SoundFile::samplerInfo() const {
 }
 
 void SoundFile::readAllChannels(float* destination, sf_count_t frames) {
-  const sf_count_t got = sf_readf_float(handle(), destination, std::clamp<sf_count_t>(info_.frames - position_, 0, frames));
+  const sf_count_t got =
+      sf_readf_float(handle(), destination, std::clamp<sf_count_t>(info_.frames - position_, 0, frames));
   position_ += got;
   std::fill(destination + got * info_.channels, destination + frames * info_.channels, 0.f);
   if (got < frames && sf_error(handle())) refuseDamage(position_, sf_error(handle()));

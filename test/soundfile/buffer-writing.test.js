@@ -21,7 +21,10 @@ t.test('a minute of Ogg, and samples that no encoder expects', async (t) => {
   t.equal((await soundFileInfo(path)).frames, 9000);
 
   const old = fs.readFileSync(path);
-  for (const options of [{ frames: 9, channels: 300 }, { data: [wild], sampleRate: 384000 }]) {
+  for (const options of [
+    { frames: 9, channels: 300 },
+    { data: [wild], sampleRate: 384000 },
+  ]) {
     const writing = server.request(['/b_write', (await server.buffer(options)).id, path, 'ogg', 'vorbis']);
     await t.rejects(writing, { code: 'INVALID_ARGUMENT', message: /does not take/ });
   }

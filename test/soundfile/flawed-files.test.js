@@ -130,8 +130,14 @@ t.test('the root note and the loop', async (t) => {
   t.strictSame(await soundFileInfo(join(folder, 'plain.wav')), size);
 
   const marks = Buffer.from('4d41524b 00000012 0002 0001 00000064 0000 0002 0000044c 0000'.replaceAll(' ', ''), 'hex');
-  const instrument = Buffer.from('494e5354 00000014 39e7007f017f0000 000100010002 000000000000'.replaceAll(' ', ''), 'hex');
+  const instrument = Buffer.from(
+    '494e5354 00000014 39e7007f017f0000 000100010002 000000000000'.replaceAll(' ', ''),
+    'hex',
+  );
   const aiff = Buffer.concat([make('plain.aiff', '-b', 16), marks, instrument]);
   aiff.writeUInt32BE(aiff.length - 8, 4);
-  t.match(await soundFileInfo(put('looped.aiff', aiff)), { rootNote: 57.25, loop: { startFrame: 100, endFrame: 1100 } });
+  t.match(await soundFileInfo(put('looped.aiff', aiff)), {
+    rootNote: 57.25,
+    loop: { startFrame: 100, endFrame: 1100 },
+  });
 });

@@ -76,7 +76,7 @@ void DiskStream::perform(WorkerContext& worker, std::string_view bytes) {
   float* first = samples.data + transfer.bufferFrame * samples.channels;
   try {
     stream->writer_ ? stream->writer_->write(first, transfer.frames)
-                     : stream->file_->read(transfer.fileFrame, transfer.frames, {}, first);
+                    : stream->file_->read(transfer.fileFrame, transfer.frames, {}, first);
   } catch (const Failure& failure) {
     stream->report(worker.bridge.replies, failure);
   }
