@@ -2,6 +2,7 @@
 
 #include <sys/mman.h>
 
+#include <algorithm>
 #include <random>
 
 #include "engine/commands/dispatch.h"
@@ -37,8 +38,10 @@ WorldOptions worldOptions(const EngineConfig& config) {
   options.mNumOutputBusChannels = config.device.outputs;
   options.mBufLength = config.blockSize;
   // The table lives in the pool, and should not eat into what the user asked for.
-  options.mRealTimeMemorySize =
-      static_cast<uint32_t>((config.realtimeMemory + 2 * sizeof(void*) * options.mMaxNodes) / 1024 + 1);
+  const size_t kibibytes = (config.realtimeMemory + 2 * sizeof(void*) * options.mMaxNodes) / 1024 + 1;
+  // From 2 GiB on the engine's allocator finds no room at all, and the engine crashes as it gives up.
+  constexpr size_t kMaxKibibytes = 2 * 1024 * 1024 - 1;
+  options.mRealTimeMemorySize = static_cast<uint32_t>(std::min(kibibytes, kMaxKibibytes));
   options.mNumRGens = config.randomGenerators;
   options.mSharedMemoryID = config.sharedMemoryPort;
   options.mVerbosity = config.verbosity;
