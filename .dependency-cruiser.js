@@ -31,7 +31,7 @@ export default {
       from: { path: '^lib/', pathNot: '^lib/server/' },
       to: {
         path: '^lib/server/',
-        pathNot: '^lib/server/(index|access|protocol/transport|protocol/embedded-engine)[.]ts',
+        pathNot: '^lib/server/(index|access|protocol/transport|protocol/latency|protocol/embedded-engine)[.]ts',
       },
     },
     {
