@@ -16,6 +16,7 @@ const CLOSE_WAIT_MS = 10_000;
 export class EmbeddedTransport implements Transport {
   readonly ids: IdSpace;
   readonly engine: NativeJobs;
+  readonly holdsGates = true;
   /** Settles once the engine sounds, or has failed and gone. */
   readonly booted: Promise<void>;
   readonly reopen: () => Promise<Transport>;

@@ -12,7 +12,7 @@ import type { DeviceLatency } from './latency.js';
  *
  * Entries inside a bundle are messages. A tag above zero asks for the entry's outcome: its replies and failures come
  * back with that tag, and then exactly one `done`. A tag from -1 down to -2^29 comes back on failures but gets no
- * `done`. A completion message shares the tag of the command that holds it.
+ * `done`. A completion message shares the tag of the command that holds it. The methods of nodes send with tag -1.
  */
 export const ENTRY_HEADER_BYTES = 8;
 export const SECONDS_BUNDLE_MARK = '#second';
@@ -119,6 +119,8 @@ export interface Transport {
   readonly queuedBytes: number;
   /** Present only when the engine is in this process. */
   readonly engine?: EmbeddedEngine;
+  /** Whether a gate that a command with tag -1 closes stays open for its synth's first block. */
+  readonly holdsGates?: boolean;
   /** Called once, before the first `write`. */
   listen(listener: TransportListener): void;
   /** Takes whole entries that have passed the packet check. It copies what it keeps, and never calls the listener itself. */

@@ -11,6 +11,8 @@ struct Entry {
   static constexpr size_t kHeaderBytes = 8;
   static constexpr size_t kMaxBytes = 8 << 20;
   static constexpr size_t kBundleHeaderBytes = 16;
+  // The tag of the commands that the methods of a node object send, as opposed to raw ones.
+  static constexpr int32_t kNodeMethodTag = -1;
 
   int32_t tag = 0;
   std::string_view payload;

@@ -1,7 +1,9 @@
 // Setting, mapping and reading the controls of synths.
 #include <algorithm>
 #include <charconv>
+#include <cstring>
 
+#include "engine/bridge/entries.h"
 #include "engine/commands/command.h"
 
 namespace nodesc {
@@ -58,8 +60,9 @@ class ControlCursor {
 
   void set(float value) noexcept {
     if (fit(1) == 0) return;
+    float* held = value <= 0 ? holdGateOpen() : nullptr;
     synth_.mControls[next_] = value;
-    connect(Source::kValue, synth_.mControls + next_);
+    connect(Source::kValue, held ? held : synth_.mControls + next_);
   }
 
   // A negative bus unmaps.
@@ -107,6 +110,19 @@ class ControlCursor {
   OscReader arguments;
 
  private:
+  // An envelope whose gate closes before its first block never starts, and so never ends. So a node's methods leave the
+  // gate as it is for that block. Gives where its value is kept, if this is such a gate.
+  float* holdGateOpen() noexcept {
+    if (command_.origin.tag != Entry::kNodeMethodTag) return nullptr;
+    float* held = command_.context.tree.firstBlockValue(&synth_.mNode, next_);
+    const NamedControl* gate = held ? definition_.findControl("gate") : nullptr;
+    if (!gate || gate->index != next_) return nullptr;
+    const float open = *synth_.mMapControls[next_];
+    if (!(open > 0)) return nullptr;
+    std::memcpy(held, &open, sizeof open);
+    return held;
+  }
+
   void connect(Source source, float* address) noexcept {
     synth_.mControlRates[next_] = static_cast<int>(source);
     synth_.mMapControls[next_++] = address;

@@ -20,7 +20,7 @@ void describeControls(CommandContext& context, Node* node, Out& out) {
   for (uint32_t i = 0; i < synth.mNumControls; ++i) {
     while (name != names.end() && name->index < i) ++name;
     name != names.end() && name->index == i ? out.add(std::string_view(name->name)) : out.add(static_cast<int32_t>(i));
-    if (synth.mMapControls[i] == synth.mControls + i) {
+    if (synth.mControlRates[i] == calc_ScalarRate) {
       out.add(synth.mControls[i]);
     } else if (synth.mControlRates[i] == calc_FullRate) {
       out.add(ShortText("a%d", synth.mAudioBusOffsets[i]));
