@@ -33,7 +33,7 @@ export function* entriesOf(bytes: Buffer, from = 0): Generator<Entry> {
 }
 
 /** What a server runs with, as negotiated rather than as asked for. */
-export interface ServerInfo extends Partial<DeviceLatency> {
+export interface ServerInfo extends DeviceLatency {
   readonly driver: 'alsa' | 'jack' | 'null' | 'offline' | 'remote';
   /** The ALSA device, the JACK server's name or the remote address; else empty. */
   readonly device: string;
