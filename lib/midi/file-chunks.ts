@@ -21,6 +21,10 @@ export interface Chunks {
   readonly warnings: string[];
 }
 
+function skipped(bytes: number): string {
+  return bytes === 1 ? '1 byte was skipped' : `${bytes} bytes were skipped`;
+}
+
 function idAt(bytes: Buffer, start: number): string {
   return bytes.toString('latin1', start, Math.min(start + 4, bytes.length));
 }
@@ -65,7 +69,7 @@ function readTrack(bytes: Buffer, start: number, what: string): { track: Track; 
   if (!track.hasEndEvent) flaws.push('its End of Track event is missing');
   const { position } = track;
   const hasFiller = position < stated && stated <= bytes.length && findTrack(bytes, position, stated) === stated;
-  if (hasFiller) flaws.push(`${stated - position} bytes after its end were skipped`);
+  if (hasFiller) flaws.push(`${skipped(stated - position)} after its end`);
   else if (position !== stated) flaws.push(`it is ${position - body} bytes long, not ${stated - body} as it says`);
   return { track, end: hasFiller ? stated : position, flaws };
 }
@@ -76,7 +80,7 @@ function unwrap(file: Buffer, warnings: string[]): Buffer {
   const isRiff = idAt(file, 0) === 'RIFF' && start >= 20 && idAt(file, start - CHUNK_HEADER_BYTES) === 'data';
   const bytes = file.subarray(start, isRiff ? start + file.readUInt32LE(start - 4) : undefined);
   if (bytes.length < FILE_HEADER_BYTES) throw damaged("it is cut short in its 'MThd' header");
-  if (start > 0 && !isRiff) warnings.push(`${start} bytes before the header were skipped`);
+  if (start > 0 && !isRiff) warnings.push(`${skipped(start)} before the header`);
   return bytes;
 }
 
@@ -111,13 +115,13 @@ export function readChunks(file: Buffer): Chunks {
       throw damaged(`it is cut short at track ${number} of ${statedTracks}`);
     } else {
       const next = findTrack(bytes, position + 1);
-      warnings.push(`${next - position} bytes that belong to no track were skipped`);
+      warnings.push(`${skipped(next - position)} outside any track`);
       position = next;
     }
   }
   if (tracks.length === 0 && statedTracks > 0) throw damaged(`it is cut short at track 1 of ${statedTracks}`);
   if (tracks.length !== statedTracks) {
-    warnings.push(`The header counts ${statedTracks} tracks, and the file holds ${tracks.length}`);
+    warnings.push(`The header gives ${statedTracks} as the number of tracks, and the file holds ${tracks.length}`);
   }
   return { format, division, tracks, warnings };
 }

@@ -59,7 +59,7 @@ export class MidiInput extends EventEmitter<MidiInputEvents> implements Disposab
     const time = checkNumber('time', options?.time ?? performance.now() / 1000);
     for (const message of this.#parser.parse(bytes)) {
       for (const listener of this.#listeners) listener(message, time);
-      if (this.#presses.admits(message)) for (const router of this.#routers) router.send(message);
+      if (this.#presses.admits(message, time)) for (const router of this.#routers) router.send(message);
       // If a listener throws, the note-offs that follow must still arrive.
       guarded(() => {
         this.emit('message', message);

@@ -14,29 +14,44 @@ function forgetEnded(byKey: Map<number, unknown>, message: MidiMessage): void {
   for (const key of byKey.keys()) if (key >> 7 === message.channel) byKey.delete(key);
 }
 
+/** Seconds within which a note-off that follows a note-on was sent together with it. */
+const TOGETHER = 0.05;
+/** Seconds after which a note-off that is still owed, when its key is struck again, is taken for lost. */
+const OVERDUE = 1;
+
+interface Presses {
+  count: number;
+  lastDown: number;
+  /** When a note-off last left the key held. */
+  heldOverSince: number;
+}
+
 /** Counts each key's presses in a live stream. */
 export class KeyPresses {
-  readonly #counts = new Map<number, number>();
+  readonly #keys = new Map<number, Presses>();
 
-  /** False for a note-off that leaves its key held by a later note-on. */
-  admits(message: MidiMessage): boolean {
-    forgetEnded(this.#counts, message);
+  /** False for a note-off that leaves its key held by a later note-on. `time` is in seconds. */
+  admits(message: MidiMessage, time: number): boolean {
+    forgetEnded(this.#keys, message);
     const change = keyChange(message);
     if (change === undefined) return true;
-    const step = change.isDown ? 1 : -1;
-    if (this.#add(change.key, step)) accessInBundle()?.ifDropped(() => this.#add(change.key, -step));
-    return change.isDown || !this.#counts.get(change.key);
+    const presses = this.#keys.get(change.key) ?? { count: 0, lastDown: time, heldOverSince: Infinity };
+    this.#keys.set(change.key, presses);
+    const before = presses.count;
+    if (change.isDown) Object.assign(presses, { count: before + 1, lastDown: time });
+    else {
+      // Without this, one lost note-off would hold every later note of its key.
+      const hasLostOne = presses.lastDown - presses.heldOverSince > OVERDUE && time - presses.lastDown > TOGETHER;
+      presses.count = hasLostOne ? 0 : Math.max(0, before - 1);
+      presses.heldOverSince = presses.count > 0 ? time : Infinity;
+    }
+    const step = presses.count - before;
+    accessInBundle()?.ifDropped(() => (presses.count = Math.max(0, presses.count - step)));
+    return change.isDown || presses.count === 0;
   }
 
   clear(): void {
-    this.#counts.clear();
-  }
-
-  /** False if that would take the count below 0. */
-  #add(key: number, step: number): boolean {
-    const count = (this.#counts.get(key) ?? 0) + step;
-    if (count >= 0) this.#counts.set(key, count);
-    return count >= 0;
+    this.#keys.clear();
   }
 }
 
@@ -44,16 +59,27 @@ export class KeyPresses {
 function findEnds(events: readonly MidiFileEvent[]): Map<number, number> {
   const ends = new Map<number, number>();
   const open = new Map<number, number[]>();
+  const doubled = new Set<number>();
   events.forEach(({ time, message }, index) => {
     forgetEnded(open, message);
     const change = keyChange(message);
     if (change === undefined) return;
     const starts = open.get(change.key) ?? [];
     open.set(change.key, starts);
-    if (change.isDown) return void starts.push(index);
+    if (change.isDown) {
+      const last = starts.at(-1);
+      if (last !== undefined && events[last].time === time) doubled.add(last);
+      return void starts.push(index);
+    }
     // The latest start is taken, so that one lost note-off does not lengthen every later note of its key.
     const isOfOlderNote = starts.length > 1 && events[starts[starts.length - 1]].time === time;
-    for (const start of starts.splice(isOfOlderNote ? -2 : -1, 1)) ends.set(start, index);
+    const [start] = starts.splice(isOfOlderNote ? -2 : -1, 1);
+    if (start === undefined) return;
+    ends.set(start, index);
+    // A note-on that is stored twice often has one note-off, which shows when a whole later note has passed.
+    const below = starts.at(-1);
+    if (below === undefined || !doubled.has(below) || isOfOlderNote) return;
+    if (events[below].time < events[start].time) starts.pop();
   });
   return ends;
 }

@@ -8,6 +8,8 @@ const SURPRISE = 5;
 /** In seconds: the jitter that is assumed while there are too few ticks to measure it, and the least ever assumed. */
 const USUAL_JITTER = 0.001;
 const MIN_JITTER = 0.0001;
+/** The jitter before a change of tempo counts as this many ticks after it, since a few ticks may be steady by chance. */
+const FORMER_JITTER_TICKS = 24;
 
 interface Tick {
   readonly index: number;
@@ -87,6 +89,7 @@ export class TickFit {
   #late: Tick[] = [];
   #line: Line;
   #jitter = USUAL_JITTER;
+  #formerJitter = USUAL_JITTER;
   /** The period to go by until there are enough ticks to know better. */
   #expected: number | undefined;
 
@@ -122,13 +125,17 @@ export class TickFit {
     const bend = findBend(ticks, fit);
     const error = Math.max(0, fit.error - (bend?.gain ?? 0));
     const isMeasurable = ticks.length >= TICKS_TO_SETTLE;
-    if (isMeasurable) this.#jitter = Math.max(MIN_JITTER, Math.sqrt(error / (ticks.length - 4)));
+    const variance = (error + FORMER_JITTER_TICKS * this.#formerJitter ** 2) / (ticks.length + FORMER_JITTER_TICKS);
+    this.#jitter = Math.max(MIN_JITTER, Math.sqrt(variance));
 
     let { line } = fit;
     if (bend && bend.gain > (SURPRISE * this.#jitter) ** 2) {
       line = bend.lineAfter;
       this.#expected = undefined;
-      if (ticks.length - bend.place > TICKS_TO_SETTLE) this.#ticks = ticks.slice(bend.place + 1);
+      if (ticks.length - bend.place > TICKS_TO_SETTLE) {
+        this.#ticks = ticks.slice(bend.place + 1);
+        this.#formerJitter = this.#jitter;
+      }
     } else if (this.#expected !== undefined) {
       const isPlausible = Math.abs(line.period - this.#expected) < (3 * USUAL_JITTER) / Math.sqrt(fit.spread);
       if (isPlausible && !isMeasurable) line = { ...line, period: this.#expected };

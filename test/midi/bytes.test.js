@@ -111,6 +111,42 @@ t.test('files as other programs write them', async (t) => {
   t.strictSame(split.events, [{ time: 0.5, track: 0, message: { type: 'sysex', data: Uint8Array.of(1, 2, 3) } }]);
 });
 
+t.test('flaws that players pass over are mended, and named', async (t) => {
+  const events = melody.subarray(8, -4);
+  const end = [0, 0xff, 0x2f, 0];
+  const holding = (...parts) => chunk('MTrk', Buffer.concat(parts.map((part) => Buffer.from(part))));
+  const stating = (length) => Buffer.concat([chunk('MTrk', Buffer.alloc(length)).subarray(0, 8), melody.subarray(8)]);
+  const bass = track([0, 0x91, 40, 1]);
+  const plain = decodeMidiFile(smf([melody, bass]));
+  t.same(plain.warnings, []);
+  for (const [bytes, warning] of [
+    [smf([holding([0, 0xff, 0, 0], events, end), bass]), /Track 1: a meta event has an unusual length/],
+    [smf([holding([0, 0xff, 0x51, 4, 7, 0xa1, 0x20, 9], events, end), bass]), /unusual length/],
+    [smf([holding([0, 0xff, 0x51, 2, 7, 0xa1], events, end), bass]), /tempo that is too short/],
+    [smf([holding([0, 0xf2, 1, 2, 0, 0xf8], events, end), bass]), /system message .* \(2 times\)/],
+    [smf([holding(events, end, [0, 0x90, 1]), bass]), /3 bytes were skipped after its end/],
+    [smf([holding(events), bass]), /End of Track event is missing/],
+    [smf([holding(events, end.slice(0, -1)), bass]), /Track 1: its last byte is missing/],
+    [smf([melody, bass]).subarray(0, -1), /Track 2: its last byte is missing/],
+    [smf([melody, bass]).subarray(0, -2), /Track 2: its End of Track/],
+    [smf([melody, bass]).subarray(0, -4), /Track 2: its End of Track/],
+    ...[0, 5, 12, 24, 26, 30, 25 + bass.length, 70_000].map((length) => [smf([stating(length), bass]), /Track 1/]),
+    ...[0, 1, 3].map((tracks) => [smf([melody, bass], { tracks }), /number of tracks, and the file holds 2/]),
+    [smf([melody, Buffer.of(0, 0, 0), bass], { tracks: 2 }), /3 bytes were skipped outside any track/],
+    [smf([melody, bass, chunk('MTrk', [0, 60])], { tracks: 2 }), /Track 3, which the header does not count/],
+    [Buffer.concat([Buffer.alloc(128), smf([melody, bass])]), /128 bytes were skipped before the header/],
+  ]) {
+    const { warnings, ...rest } = decodeMidiFile(bytes);
+    t.same({ ...rest, warnings: [] }, plain, String(warning));
+    t.match(warnings[0], warning);
+  }
+  const loud = decodeMidiFile(smf([track([0, 0xb0, 7, 255], [0, 0x90, 60, 128])]));
+  t.match(loud, {
+    events: [{ message: { value: 127 } }, { message: noteOn(60, 127) }],
+    warnings: ['Track 1: a value above 127 was read as 127 (2 times)'],
+  });
+});
+
 t.test('a damaged file is refused with its cause', async (t) => {
   for (const [bytes, message] of [
     [Buffer.from('this is not a MIDI file'), /MThd/],

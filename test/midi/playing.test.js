@@ -44,6 +44,70 @@ t.test('bytes play voices', async (t) => {
   t.same(await holdings(server), NOTHING);
 });
 
+t.test('All Notes Off and All Sound Off leave the pedal down', async (t) => {
+  const { input, voices, after } = await setUp(t);
+  input.connect(voices);
+  t.same(await after(0xb0, 64, 127, 0x90, 69, 127, 0xb0, 123, 0), [1, 440]);
+  t.same(await after(0xb0, 120, 0), [0, 0]);
+  t.same(await after(0x90, 57, 127, 57, 0), [1, 220]);
+  t.same(await after(0xb0, 64, 0), [0, 0]);
+});
+
+t.test('live, the note-off of an overlapped note leaves its successor alone', async (t) => {
+  const { server, input, voices, after } = await setUp(t);
+  input.connect(voices);
+  const [on, off] = [127, 0].map((velocity) => [0x90, 69, velocity]);
+  t.same([await after(...on, ...on, ...off), await after(...on, ...off)].flat(), [1, 440, 1, 440]);
+  t.same(await after(...off), [0, 0]);
+  t.same(await after(...on, ...on, 0xb0, 123, 0, ...on, ...off), [0, 0], 'All Notes Off starts the count anew');
+  server.at(9, () => input.write(on)).cancel();
+  t.same(await after(...on, ...off), [0, 0], 'a cancelled press does not count');
+  [on, on, off, on, off].forEach((bytes, i) => input.write(bytes, { time: 2 * i }));
+  t.same(await after(), [0, 0], 'a lost note-off is made up for when the key is next played');
+});
+
+t.test('in a file, overlapped notes last as long as they were meant to', async (t) => {
+  const { server, voices } = await setUp(t);
+  const [on, off] = [0x90, 0x80].map((status) => (ticks) => [ticks, status, 69, 127]);
+  const middles = [0.05, 0.15, 0.25, 0.35, 0.45];
+  for (const [name, events, wanted, options] of [
+    ['note-on stored first', [on(0), on(96), off(0), on(96), off(0), off(96)], [1, 1, 1, 0, 0]],
+    ['legato', [on(0), on(96), off(96), off(96)], [1, 1, 1, 0, 0]],
+    ['a note-off is lost', [on(0), on(96), off(96), on(96), off(96)], [1, 1, 0, 1, 0]],
+    ['a doubled note, and a stray note-off', [on(0), on(0), off(96), on(96), off(96), off(192)], [1, 0, 1, 0, 0]],
+    ['from the second note', [on(0), on(96), off(96), off(96)], [1, 1, 0, 0, 0], { from: 0.1 }],
+  ]) {
+    playMidiFile(server, decodeMidiFile(smf([track(...events, [480, 0xc0, 0])])), voices, options);
+    t.same(samplesAt(await server.advance(1.1), middles), wanted, name);
+  }
+  const { output, sent } = recorder();
+  playMidiFile(server, decodeMidiFile(smf([track(on(0), on(96), off(0), off(96))])), output);
+  await server.advance(0.4);
+  t.same(sent, ['90457f', '80457f', '90457f', '80457f'], 'an output gets the note-off first');
+});
+
+t.test('any instrument is played on the sample, by patterns, inputs and files', async (t) => {
+  const { server, input } = await setUp(t);
+  await server.load(click);
+  const calls = [];
+  const names = ['noteOff', 'sustain', 'bend', 'volume', 'pan', 'fadeOut', 'reset'];
+  const instrument = {
+    server,
+    noteOn: () => server.synth(click),
+    ...Object.fromEntries(names.map((name) => [name, (value) => void calls.push([name, value])])),
+  };
+  new TempoClock(server).play({ instrument, timingOffset: 0.0101, dur: 0.01 });
+  playMidiFile(server, decodeMidiFile(smf([track([96, 0x90, 60, 1])])), { 0: instrument });
+  const disconnect = input.connect(instrument);
+  server.at(0.0502, () => input.write([0x90, 60, 1]));
+  t.same(soundingFrames((await server.advance(0.2)).channels[0]), [485, 2410, 4800]);
+  calls.length = 0;
+  input.write([0xb0, 64, 127, 64, 0, 7, 0, 10, 127, 120, 0, 0xe0, 0, 0]);
+  disconnect();
+  const wanted = { sustain: false, volume: 0, pan: 1, fadeOut: 0.02, bend: -1, reset: { channel: 0 } };
+  t.same(calls, [['sustain', true], ...Object.entries(wanted)]);
+});
+
 t.test('disconnecting and closing release the notes', async (t) => {
   const { input, voices, after } = await setUp(t);
   const disconnect = input.connect({ 2: voices });

@@ -1,4 +1,4 @@
-/** Builds Standard MIDI Files byte by byte, without the library that the package reads them with. */
+/** Builds Standard MIDI Files byte by byte. */
 
 function variableLength(value) {
   const bytes = [value & 127];

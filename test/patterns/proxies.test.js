@@ -87,6 +87,20 @@ t.test('a node proxy cross-fades between any sources', async (t) => {
   t.throws(() => proxy.play(), { code: 'INVALID_STATE' });
 });
 
+t.test('with equal power, the squares of two fades add up to 1', async (t) => {
+  const { server } = await setUp(t);
+  const proxy = new NodeProxy(server, { fadeTime: 0.4, fadeCurve: 'equalPower' });
+  proxy.play({ fadeTime: 0 });
+  await proxy.setSource(() => DC.ar([1, 0]));
+  await server.advance(0.5);
+  await proxy.setSource(() => DC.ar([0, 1]));
+  const audio = await server.advance(0.5);
+  const [left, right] = audio.channels;
+  t.ok(left.every((sample, i) => Math.abs(sample ** 2 + right[i] ** 2 - 1) < 0.001));
+  t.same(samplesAt(audio, [0, 0.2, 0.45]), [1, 0.707, 0]);
+  t.throws(() => new NodeProxy(server, { fadeCurve: 'power' }), /equalPower/);
+});
+
 t.test('changes faster than the fade neither click nor leak', async (t) => {
   const { server, clock } = await setUp(t);
   const proxy = new NodeProxy(server, { channels: 1, fadeTime: 0.2 });

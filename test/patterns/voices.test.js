@@ -104,6 +104,22 @@ t.test('fadeOut hurries a long release', async (t) => {
   t.ok(start === 1 && middle > 0.01 && middle < 0.6 && end === 0);
 });
 
+t.test('a function chooses what plays each note', async (t) => {
+  const kit = {
+    1: { instrument: level, controls: { amp: 1 }, choke: 'hat', oneShot: true },
+    2: { instrument: level, controls: { amp: 2 }, choke: 'hat' },
+    3: { instrument: drone, controls: { amp: 4 } },
+  };
+  const { voices, hear } = await setUp(t, {}, (note) => kit[note]);
+  voices.pan(1);
+  for (const note of [1, 3, 4]) voices.noteOn(note);
+  t.equal((await hear())[0], 5);
+  voices.allNotesOff();
+  t.equal((await hear())[0], 1, 'a one-shot plays on');
+  voices.noteOn(2);
+  t.equal((await hear())[0], 2, 'until it is choked');
+});
+
 t.test('a pattern can play voices', async (t) => {
   const { server, voices } = await setUp(t, { maxVoices: 2 });
   new TempoClock(server).play(

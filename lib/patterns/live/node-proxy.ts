@@ -189,7 +189,10 @@ export class NodeProxy {
   set(controls: ProxyValues): void {
     this.#assertUsable();
     const values = valuesOf(controls);
-    checkControls(this.#sequencer.access, [...this.#sources].at(-1)?.def, values);
+    // They may be meant for the source that plays, or for one that waits.
+    const defs = [...this.#sources].map(({ def }) => def);
+    const meant = defs.findLast((def) => Object.keys(values).every((name) => def?.control(name)));
+    checkControls(this.#sequencer.access, meant ?? defs.at(-1), values);
     const names = Object.keys(controls);
     this.#change(() => {
       const kept = Object.entries(this.#state.settings).filter(([name]) => !names.includes(name));
@@ -233,7 +236,7 @@ export class NodeProxy {
       if (this.#state.freedAt < Infinity) return;
       this.#replace(undefined, fadeTime);
       this.#alter({ freedAt: sequencer.time });
-      sequencer.atLatest(Math.max(sequencer.time, this.#state.silentFrom), () => this.#finishIfDue());
+      sequencer.atLatest(this.#finishTime, () => this.#finishIfDue());
     };
     this.#changes.add({ make }, true);
     this.#onFreed.push(resolve);
@@ -307,10 +310,13 @@ export class NodeProxy {
     }
   }
 
+  /** By then every bundle that needs its group has run. */
+  get #finishTime(): number {
+    return Math.max(this.#state.freedAt, this.#state.silentFrom) + this.#sequencer.blockSeconds;
+  }
+
   #finishIfDue(): void {
-    const { freedAt, silentFrom } = this.#state;
-    const isDue = this.#sequencer.now + this.#sequencer.blockSeconds > Math.max(freedAt, silentFrom);
-    if (isDue && this.#layers.size === 0) this.#finish();
+    if (this.#sequencer.now >= this.#finishTime && this.#layers.size === 0) this.#finish();
   }
 
   #finish(): void {

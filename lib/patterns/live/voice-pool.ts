@@ -8,6 +8,8 @@ import { Agenda } from './agenda.js';
 export interface NoteAction<Note> {
   reaches(note: Note): boolean;
   apply(note: Note): void;
+  /** It sends what holds at the time, so if it is dropped it can correct the later notes that began with its value. */
+  readonly isUpdate?: boolean;
 }
 
 interface Waiting<Note> {
@@ -34,6 +36,7 @@ export class VoicePool<Note extends { readonly voice: Voice }> {
   #clearCount: number;
   /** The time of the earliest dropped bundle whose loss has yet to be made good. */
   #staleFrom = Infinity;
+  #droppedUpdates: NoteAction<Note>[] = [];
 
   constructor(sequencer: Sequencer, isReleased: (note: Note, time: number) => boolean) {
     this.#sequencer = sequencer;
@@ -78,6 +81,7 @@ export class VoicePool<Note extends { readonly voice: Voice }> {
       for (const bundle of additions) access.cancel(bundle);
       if (clearCount !== this.#sequencer.clearCount) return;
       if (this.#staleFrom === Infinity) queueMicrotask(() => this.#sequencer.guard(() => this.#makeGood()));
+      if (action.isUpdate) this.#droppedUpdates.push(action);
       this.#staleFrom = Math.min(this.#staleFrom, time);
     });
     return reached;
@@ -98,7 +102,12 @@ export class VoicePool<Note extends { readonly voice: Voice }> {
   #makeGood(): void {
     const from = this.#staleFrom - TIME_TOLERANCE;
     this.#staleFrom = Infinity;
-    if (this.#sequencer.access.isOpen) for (const note of this.at(from)) this.catchUp(note, from);
+    const updates = this.#droppedUpdates.splice(0);
+    if (!this.#sequencer.access.isOpen) return;
+    for (const note of this.at(from)) {
+      if (note.voice.onset > from) for (const update of updates) if (update.reaches(note)) update.apply(note);
+      this.catchUp(note, from);
+    }
   }
 
   #clear(): void {

@@ -324,12 +324,12 @@ export class Voices<Controls extends ControlShape = ControlShape> implements Ins
   }
 
   #update(channels: VoiceChannel[], valuesOf: (sounding: Sounding, time: number) => object): void {
-    const { time } = this.#sequencer;
     this.#pool.run({
+      isUpdate: true,
       reaches: ({ channel }) => channels.includes(channel),
       apply: (sounding) => {
         const { synth, onset } = sounding.voice;
-        synth.set(valuesOf(sounding, Math.max(time, onset)) as ControlValues);
+        synth.set(valuesOf(sounding, Math.max(this.#sequencer.time, onset)) as ControlValues);
       },
     });
   }

@@ -9,6 +9,7 @@ const selfFreeing = new WeakMap<SynthDef, boolean>();
 
 /** Loads at once, even from inside a bundle. The synths that need it wait for it. */
 export function loadNow({ server, access }: Sequencer, def: SynthDef): Promise<unknown> {
+  access.assertOpen();
   return access.outsideBundle(() => server.load(def));
 }
 

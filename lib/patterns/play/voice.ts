@@ -11,6 +11,8 @@ export class Voice {
 
   /** Starts at the time of the open bundle, or at once. */
   constructor(sequencer: Sequencer, instrument: SynthDef | string, controls: object, placement: Placement) {
+    // After a reboot the server would take it, for an engine that the rest of this knows nothing of.
+    sequencer.access.assertOpen();
     this.#sequencer = sequencer;
     this.synth = sequencer.server.synth(instrument, controls as ControlValues, placement);
     this.onset = sequencer.time;

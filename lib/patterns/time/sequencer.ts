@@ -161,6 +161,7 @@ export class Sequencer {
     const { sampleRate, blockSize } = access.info;
     const wholeBlocks = (frames: number): number => Math.ceil(frames / blockSize) * blockSize;
     return {
+      hasTasks: true,
       get maxFrames(): number {
         let seconds = Infinity;
         for (const part of parts) seconds = Math.min(seconds, Math.max(part.lookAhead, part.nextTime - access.now));
