@@ -9,31 +9,37 @@ interface Starting {
   readonly started: Promise<void>;
 }
 
+export function closesGate(value: unknown): boolean {
+  return value === false || (typeof value === 'number' && value <= 0);
+}
+
 /**
  * An envelope whose gate closes before its first block never starts, and so never ends. This holds the closing of one
- * synth's gate back until after that block, for an engine that does not do so itself.
+ * synth's gate back until after that block, for a separate server or a score, which do not do so themselves.
  */
 export class GateTiming {
   readonly #session: Session;
   readonly #node: Starting;
+  /** What the gate is in the first block. */
+  firstValue: unknown;
   /** The first time on the sample clock that is surely after the first block. */
   #safeFrom: number;
   /** Whether that is a guess, because the synth starts as soon as its command arrives. */
-  #isGuess: boolean;
-  /** Counts the changes of the gate, so that a later one overrules a closing that was held back. */
-  #changes = 0;
+  #isGuess = false;
+  /** The earliest time that a change was meant for and held back from. */
+  #heldFrom = Infinity;
 
   /** Call as the command that makes the synth is written. */
-  constructor(session: Session, node: Starting) {
+  constructor(session: Session, node: Starting, firstValue: unknown) {
     const { now, bundleTime = 0, info } = session;
     const { sampleRate, blockSize } = info;
     this.#session = session;
     this.#node = node;
+    this.firstValue = firstValue;
     if (info.driver === 'offline') {
       const blocksTo = (seconds: number): number => Math.round(seconds * sampleRate) / blockSize;
-      this.#safeFrom =
-        ((Math.max(Math.floor(blocksTo(bundleTime)), Math.ceil(blocksTo(now))) + 1) * blockSize) / sampleRate;
-      this.#isGuess = false;
+      const firstBlock = Math.max(Math.floor(blocksTo(bundleTime)), Math.ceil(blocksTo(now)));
+      this.#safeFrom = ((firstBlock + 1) * blockSize) / sampleRate;
     } else {
       this.#isGuess = bundleTime < now + MARGIN;
       this.#safeFrom = this.#isGuess ? now + 3 * MARGIN : bundleTime + (2 * blockSize) / sampleRate;
@@ -45,36 +51,32 @@ export class GateTiming {
     this.#isGuess = false;
   }
 
-  /** Whether a gate that is closed just now, or in the open bundle, might be closed too soon. */
+  /** Whether a command that is sent just now, or in the open bundle, might come before the first block. */
   get isTooSoon(): boolean {
-    const { bundleTime, now } = this.#session;
-    if (this.#isGuess) return (bundleTime ?? 0) < Math.max(this.#safeFrom, now + MARGIN);
-    const isUnheard = this.#node.state === 'pending' && this.#session.info.driver !== 'offline';
-    return Math.max(bundleTime ?? 0, isUnheard ? 0 : now) < this.#safeFrom;
+    const { bundleTime = 0, now, info } = this.#session;
+    if (this.#isGuess) return bundleTime < Math.max(this.#safeFrom, now + MARGIN);
+    const isUnheard = this.#node.state === 'pending' && info.driver !== 'offline';
+    return Math.max(bundleTime, isUnheard ? 0 : now) < this.#safeFrom;
   }
 
-  /** The gate has been set, which overrules what was held back for an earlier time. */
-  overrule(): void {
-    this.#session.whenRun(() => {
-      this.#changes++;
-      this.#withdraw();
-    });
+  /** Whether this change of the gate must wait: because it closes it, or to stay behind one that does. */
+  mustHold(value: unknown): boolean {
+    if (!this.isTooSoon) return false;
+    if (closesGate(value) || this.#time >= this.#heldFrom) return true;
+    this.firstValue = value;
+    return false;
   }
 
-  #withdraw: () => void = ignore;
-
-  /** Calls `close` in a bundle for the first safe time. */
-  holdBack(close: () => void): void {
+  /** Calls `change` in a bundle for the first safe time. */
+  hold(change: () => void): void {
     const session = this.#session;
-    const send = (): void => {
-      if (!session.isOpen) return;
-      const bundle = session.schedule(this.#safeFrom, close);
-      this.#withdraw = () => session.cancel(bundle);
-    };
-    if (!this.#isGuess) return send();
-    session.whenRun(() => {
-      const changes = this.#changes;
-      this.#node.started.then(() => changes === this.#changes && send(), ignore);
-    });
+    const send = (): void => void (session.isOpen && session.schedule(this.#safeFrom, change));
+    this.#heldFrom = Math.min(this.#heldFrom, this.#time);
+    if (this.#isGuess) session.whenRun(() => this.#node.started.then(send, ignore));
+    else send();
+  }
+
+  get #time(): number {
+    return Math.max(this.#session.bundleTime ?? 0, this.#session.now);
   }
 }

@@ -86,8 +86,7 @@ export function startGroup(session: Session, options: GroupOptions): Group {
   const target = targetId(session, options.target, action);
   const group = new Group(session, session.nodes.nextId());
   session.post([options.parallel ? '/p_new' : '/g_new', group.id, action, target]);
-  group.track();
-  if (target === 0) session.keptGroups.moveLast();
+  group.track(action, target);
   return group;
 }
 
@@ -100,5 +99,5 @@ export function orderNodes(session: Session, nodes: readonly ServerNode[], place
   const target = targetId(session, placement.target, action);
   const ids = nodes.filter((node) => node.state !== 'ended').map((node) => node.idIn(session));
   if (ids.length > 0) session.post(['/n_order', action, target, ...ids]);
-  if (target === 0) session.keptGroups.moveLast();
+  for (const node of nodes) if (node.state !== 'ended') node.placed(action, target);
 }

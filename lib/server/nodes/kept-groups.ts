@@ -1,5 +1,4 @@
 import { guarded } from '../../async/promises.js';
-import { TimeTag } from '../../osc/time-tag.js';
 import { IGNORED, RACE_TAG } from '../protocol/outcomes.js';
 import type { Session } from '../session/session.js';
 
@@ -30,7 +29,7 @@ export class KeptGroups {
     const session = this.#session;
     const id = session.nodes.nextId();
     const kept = { fill, underWay: 0 };
-    session.outsideBundle(() => this.#atOnce(() => this.#make(id, kept)));
+    session.outsideBundle(() => this.#session.together(() => this.#make(id, kept)));
     const unreserve = session.nodes.reserve({ start: id, end: id + 1 });
     this.#groups.set(id, kept);
     const free = (): void => {
@@ -44,7 +43,7 @@ export class KeptGroups {
   /** Sends commands that empty the root group, and makes the groups anew before the next block. */
   keepThrough(clear: () => void): void {
     if (this.#groups.size === 0) return clear();
-    this.#atOnce(() => {
+    this.#session.together(() => {
       clear();
       for (const [id, kept] of this.#groups) guarded(() => this.#make(id, kept));
     });
@@ -52,6 +51,7 @@ export class KeptGroups {
 
   /** Call after a command that may have put a node at the tail of the root group. */
   moveLast(): void {
+    if (this.isEmpty) return;
     for (const id of this.#groups.keys()) this.#session.post(['/g_tail', 0, id], RACE_TAG);
   }
 
@@ -62,7 +62,7 @@ export class KeptGroups {
   /** Another client, or a command that names the group, can free it too. */
   noticeEnd(id: number): void {
     const kept = this.#groups.get(id);
-    if (kept?.underWay === 0 && this.#session.isOpen) guarded(() => this.#atOnce(() => this.#make(id, kept)));
+    if (kept?.underWay === 0 && this.#session.isOpen) guarded(() => this.#session.together(() => this.#make(id, kept)));
   }
 
   #make(id: number, kept: Kept): void {
@@ -73,10 +73,5 @@ export class KeptGroups {
     if (isPrompt) kept.underWay++;
     session.post(['/g_freeAll', id], RACE_TAG);
     kept.fill(id);
-  }
-
-  #atOnce(send: () => void): void {
-    if (this.#session.bundle) send();
-    else this.#session.schedule(TimeTag.immediately, send);
   }
 }

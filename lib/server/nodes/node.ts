@@ -14,8 +14,8 @@ import { stringWords } from '../../osc/writer.js';
 import type { ControlShape } from '../../synthdef/format/index.js';
 import { Bus } from '../resources/buses.js';
 import type { ControlTable } from '../definitions/control-table.js';
-import { checkControlsObject, checkFits, type ControlValues, writeControls } from './controls.js';
-import { GateTiming } from './gate-timing.js';
+import { checkControls, checkControlsObject, checkFits, type ControlValues, writeControls } from './controls.js';
+import { closesGate, GateTiming } from './gate-timing.js';
 import { NodePromises } from './node-promises.js';
 import { NO_TAG, RACE_TAG } from '../protocol/outcomes.js';
 import type { RequestOptions } from '../protocol/deadlines.js';
@@ -67,6 +67,7 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
   readonly #controls: ControlTable;
   #state: 'pending' | 'running' | 'paused' | 'ended' = 'pending';
   #startsAt = -Infinity;
+  #parentId: number | undefined = undefined;
   #gateTiming: GateTiming | undefined = undefined;
   #endCallbacks: ((failure?: ScsynthError) => void)[] | undefined = undefined;
   #promises: NodePromises | undefined = undefined;
@@ -101,7 +102,7 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
 
   /** Sets controls. On a group, sets them on every synth in it that has them. */
   set(controls: ControlValues<Controls>): void {
-    if (this.#isOver() || this.#startsAt !== -Infinity || this.#gateTiming) return this.#setWithCare(controls);
+    if (this.#isOver() || this.#startsAt !== -Infinity || !this.#session.transport.holdsGates) return this.#setWithCare(controls);
     this.#set(controls);
   }
 
@@ -165,7 +166,7 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
     const target = targetId(this.#session, placement.target, action);
     // Not a race: the target may be what is missing.
     this.command([MOVES[action], ...(action < FIRST_SIBLING_ACTION ? [target, this.id] : [this.id, target])], NO_TAG);
-    if (target === 0) this.#whenAlive(() => this.#session.keptGroups.moveLast());
+    this.#whenAlive(() => this.placed(action, target));
   }
 
   /** Its place in the tree. */
@@ -194,6 +195,11 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
   }
 
   /** @internal */
+  get parentId(): number | undefined {
+    return this.#parentId;
+  }
+
+  /** @internal */
   get isAwaited(): boolean {
     return this.#promises !== undefined;
   }
@@ -213,14 +219,25 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
     return this.id;
   }
 
-  /** @internal Call once the command that makes it is written. */
-  track(): void {
-    const { nodes, scheduler } = this.#session;
+  /** @internal Call once the command that makes it is written. `gate` is the value that this gave to that control. */
+  track(action: number, target: number, gate?: unknown): void {
+    const session = this.#session;
+    const { nodes, scheduler } = session;
     nodes.add(this);
-    if (!this.isGroup && this.#mayHaveGate()) this.#gateTiming = new GateTiming(this.#session, this);
+    this.placed(action, target);
+    if (!session.transport.holdsGates && !this.isGroup && this.#mayHaveGate()) {
+      this.#gateTiming = new GateTiming(session, this, gate ?? this.#controls.def?.control('gate')?.defaults[0] ?? 1);
+    }
     if (scheduler.current === undefined) return;
     scheduler.current.add(this);
     this.#startsAt = scheduler.time ?? -Infinity;
+  }
+
+  /** @internal Call once a command that puts it somewhere is written. */
+  placed(action: number, target: number): void {
+    const { nodes, keptGroups } = this.#session;
+    this.#parentId = action < FIRST_SIBLING_ACTION ? target : nodes.get(target)?.parentId;
+    if (target === 0) keptGroups.moveLast();
   }
 
   /** @internal */
@@ -308,11 +325,37 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
   #setMindingGate(controls: object): void {
     const timing = this.#gateTiming;
     const gate = (controls as { gate?: unknown } | undefined)?.gate;
-    if (timing === undefined || gate === undefined || !timing.isTooSoon) return this.#set(controls);
-    const closes = gate === false || (typeof gate === 'number' && gate <= 0);
-    this.#set(closes ? { ...controls, gate: undefined } : controls);
-    if (closes) timing.holdBack(() => this.#set({ gate }));
-    else timing.overrule();
+    if (this.isGroup && closesGate(gate) && !this.#session.transport.holdsGates) return this.#closeGates(controls, gate);
+    if (gate === undefined || !timing?.mustHold(gate)) return this.#set(controls);
+    checkControls(this.#session, this.#controls.def, controls);
+    this.#set({ ...controls, gate: undefined });
+    timing.hold(() => this.#set({ gate }));
+  }
+
+  /** The gates of the synths in this group that may be yet to compute a block are opened again, and closed later. */
+  #closeGates(controls: object, gate: unknown): void {
+    const session = this.#session;
+    const time = Math.max(session.bundleTime ?? 0, session.now);
+    const starting = (session.nodes.all() as ServerNode[]).filter(
+      (node) => node.#gateTiming?.isTooSoon && node.#startsAt <= time && node.#isInside(this.id),
+    );
+    if (starting.length === 0) return this.#set(controls);
+    session.together(() => {
+      this.#set(controls);
+      for (const node of starting) {
+        node.#set({ gate: node.#gateTiming!.firstValue });
+        node.#gateTiming!.hold(() => node.#set({ gate }));
+      }
+    });
+  }
+
+  /** As far as this client's own calls tell. */
+  #isInside(groupId: number): boolean {
+    const { nodes } = this.#session;
+    let id: number | undefined = this.#parentId;
+    // A move that the engine refused can leave a circle here.
+    for (let left = nodes.size; left > 0 && id !== undefined && id !== groupId; left--) id = nodes.get(id)?.parentId;
+    return groupId === 0 || id === groupId;
   }
 
   #set(controls: object): void {

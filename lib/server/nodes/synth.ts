@@ -85,7 +85,6 @@ export function startSynth<Controls extends ControlShape>(
   }
   commandQueue.end();
   const synth = new Synth<Controls>(session, id, loadedDefinition);
-  synth.track();
-  if (target === 0) session.keptGroups.moveLast();
+  synth.track(action, target, (controls as { gate?: unknown } | undefined)?.gate);
   return synth;
 }

@@ -7,6 +7,8 @@ export interface TrackedNode {
   readonly state: 'pending' | 'running' | 'paused' | 'ended';
   /** While it waits in a bundle, that bundle's time; else -Infinity. */
   readonly startsAt: number;
+  /** The group that it was last put in. */
+  readonly parentId: number | undefined;
   readonly isAwaited: boolean;
   noticeRunning(isRunning: boolean): void;
   noticeEnd(): void;

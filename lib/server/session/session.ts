@@ -10,6 +10,7 @@ import {
   writeMessage,
 } from '../../commands/index.js';
 import { ScsynthError } from '../../errors/index.js';
+import { TimeTag } from '../../osc/time-tag.js';
 import { Definitions } from '../definitions/definitions.js';
 import type { EmbeddedEngine } from '../protocol/embedded-engine.js';
 import type { Reporter } from '../protocol/events.js';
@@ -240,6 +241,12 @@ export class Session implements ServerAccess {
     } finally {
       filling = outer;
     }
+  }
+
+  /** Makes all that `send` sends take effect between the same two blocks. */
+  together(send: () => void): void {
+    if (this.bundle) send();
+    else this.schedule(TimeTag.immediately, send);
   }
 
   cancel(bundle: Bundle): boolean {
