@@ -272,3 +272,32 @@ t.test('a buffer large enough for huge pages comes back whole', async (t) => {
     [0, 0],
   );
 });
+
+t.test('a silent buffer takes a duration, and a sample rate of its own', async (t) => {
+  const server = await bootFor(t);
+  for (const [source, expected] of [
+    [{ duration: 0.5, channels: 2 }, { frames: 24000, channels: 2, sampleRate: 48000 }],
+    [{ duration: 0.5, sampleRate: 8000 }, { frames: 4000, channels: 1, sampleRate: 8000 }],
+    [{ frames: 10, sampleRate: 44100 }, { frames: 10, channels: 1, sampleRate: 44100 }],
+    [{ duration: 1e-9 }, { frames: 1 }],
+  ]) {
+    const buffer = await server.buffer(source);
+    t.has({ ...buffer }, expected);
+    t.has(await buffer.query(), expected);
+  }
+  for (const source of [{ duration: 0 }, { duration: 1, frames: 1 }, { duration: 1, sampleRate: 0 }]) {
+    await t.rejects(server.buffer(source), { code: 'INVALID_ARGUMENT' });
+  }
+  await t.rejects(server.buffer({ duration: 1e6 }), { code: 'LIMIT_EXCEEDED' });
+});
+
+t.test('a buffer follows the sample rate of a file that is read into it', async (t) => {
+  const server = await bootFor(t);
+  const path = join(temporaryFolder(t), 'slow.wav');
+  await (await server.buffer({ frames: 1024, sampleRate: 8000 })).write(path);
+  for (const method of ['read', 'cue']) {
+    const buffer = await server.buffer({ frames: 1024 });
+    await buffer[method](path);
+    t.same([buffer.sampleRate, buffer.duration], [8000, 0.128], method);
+  }
+});
