@@ -78,7 +78,7 @@ t.test('a score that is built ends its notes as the engine would', async (t) => 
     for (const make of Object.values(WAYS)) make(server);
   };
   const direct = await render({ duration: 0.4 }, build);
-  const recorded = await render(await Score.build({ duration: 0.4 }, build));
+  const recorded = await render({}, await Score.build({ duration: 0.4 }, build));
   t.ok(direct.channels[0][100] > 1, 'the notes sound');
   t.equal(direct.channels[0].at(-1), 0);
   t.same(recorded.channels[0], direct.channels[0]);
