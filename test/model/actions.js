@@ -95,7 +95,7 @@ const music = {
   play: (w, n, m) => w.players.push(w.clock.play(pattern(n), { quant: m & 1 })),
   stopPlayer: (w, n, m) => any(w.players, n)?.stop({ quant: m & 1 }),
   awaitPlayer: (w, n) => w.keep(any(w.players, n)?.ended),
-  clearClock: (w) => w.clock.clear(),
+  changeClock: (w, n) => (n & 4 ? (w.clock.tempo = 10 + n) : w.clock[any(['clear', 'pause', 'resume', 'resume'], n)]()),
   noteOn(w, n, m) {
     if (w.voices.length === 0 || n % 8 === 0) w.voices.push(new Voices(w.server, note, { maxVoices: 3 }));
     any(w.voices, n).noteOn(60 + (m % 4));

@@ -65,6 +65,7 @@ export async function stopEverything(world) {
     if (isEndless) node.free();
     else if (!node.isGroup && !releases.some(hasRun)) node.release();
   }
+  world.clock.resume();
   for (const player of world.players) player.stop();
   for (const voices of world.voices) tolerating(() => voices.allNotesOff());
   for (const proxy of world.proxies) world.keep(proxy.free());
@@ -84,7 +85,12 @@ export async function stopEverything(world) {
   await eventually(world, 'the engine', () => world.holdings(), world.atStart);
   await eventually(world, 'allocators in use', () => numbersInUse(server), []);
   const { nodes, outcomes, offline } = server.session;
-  const ours = () => ({ nodes: nodes.size, awaited: nodes.awaited, outcomes: outcomes.size, hooks: offline.hooks.size });
+  const ours = () => ({
+    nodes: nodes.size,
+    awaited: nodes.awaited,
+    outcomes: outcomes.size,
+    hooks: offline.hooks.size,
+  });
   await eventually(world, 'the session', ours, { nodes: 0, awaited: 0, outcomes: 0, hooks: 0 });
 }
 

@@ -12,7 +12,8 @@ import { PlannedError, World } from './world.js';
 const [kind, runs, seed = '1'] = process.argv.slice(2);
 
 /** A random program names targets that have gone and buffers that it has freed, and a busy machine makes players late. */
-const isExpected = ({ code, message }) => ['NODE_NOT_FOUND', 'DROPPED'].includes(code) || /\/b_|into itself|inside/.test(message);
+const isExpected = ({ code, message }) =>
+  ['NODE_NOT_FOUND', 'DROPPED'].includes(code) || /\/b_|into itself|inside/.test(message);
 
 let world;
 let surprises = [];

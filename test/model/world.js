@@ -26,8 +26,6 @@ export class World {
   failures = [];
   /** The bundle that is being filled, as `{ isDropped }`. */
   bundle = undefined;
-  /** The latest time that anything was scheduled for. */
-  lastTime = 0;
   /** Promises that have yet to add what they bring to the world. */
   arrivals = [];
   folder = mkdtempSync(join(tmpdir(), 'model-'));
@@ -51,7 +49,6 @@ export class World {
   /** After a boot or a reboot. What was made before stays in the lists, since it must do no harm. */
   async begin() {
     const { server } = this;
-    this.lastTime = 0;
     await server.load([note, click, player]);
     // Proxies share one definition, which stays.
     const freed = new NodeProxy(server).free(0);

@@ -21,7 +21,11 @@ t.test("a score refuses a buffer number that it once had, now that it is the app
 
 t.test('a number that a score frees and allocates again much later is not handed out between', async (t) => {
   const server = await bootFor(t);
-  await new Score([[0, ['/b_alloc', 0, 8]], [0.01, ['/b_free', 0]], [30, ['/b_alloc', 0, 8]]]).play(server);
+  await new Score([
+    [0, ['/b_alloc', 0, 8]],
+    [0.01, ['/b_free', 0]],
+    [30, ['/b_alloc', 0, 8]],
+  ]).play(server);
   await server.advance(0.05);
   t.equal((await server.buffer({ frames: 1 })).id, 1);
   await server.reset();

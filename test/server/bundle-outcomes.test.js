@@ -98,7 +98,10 @@ t.test('raw loading changes only what is known of the definitions that it brings
   writeFileSync(join(folder, 'other.scsyndef'), withControls('other', {}).toBytes());
   writeFileSync(join(folder, 'deep/any.scsyndef'), withControls('changed', { fresh: 0 }).toBytes());
   const server = await bootFor(t, { defs: [level] });
-  const controlsOf = (name) => accessOf(server).definition(name).controls.map((control) => control.name);
+  const controlsOf = (name) =>
+    accessOf(server)
+      .definition(name)
+      .controls.map((control) => control.name);
   for (const [command, changed] of [
     [['/d_load', join(folder, 'other.scsyndef')], 'stale'],
     [['/d_load', join(folder, '*.scsyndef')], 'stale'],

@@ -276,9 +276,18 @@ t.test('a buffer large enough for huge pages comes back whole', async (t) => {
 t.test('a silent buffer takes a duration, and a sample rate of its own', async (t) => {
   const server = await bootFor(t);
   for (const [source, expected] of [
-    [{ duration: 0.5, channels: 2 }, { frames: 24000, channels: 2, sampleRate: 48000 }],
-    [{ duration: 0.5, sampleRate: 8000 }, { frames: 4000, channels: 1, sampleRate: 8000 }],
-    [{ frames: 10, sampleRate: 44100 }, { frames: 10, channels: 1, sampleRate: 44100 }],
+    [
+      { duration: 0.5, channels: 2 },
+      { frames: 24000, channels: 2, sampleRate: 48000 },
+    ],
+    [
+      { duration: 0.5, sampleRate: 8000 },
+      { frames: 4000, channels: 1, sampleRate: 8000 },
+    ],
+    [
+      { frames: 10, sampleRate: 44100 },
+      { frames: 10, channels: 1, sampleRate: 44100 },
+    ],
     [{ duration: 1e-9 }, { frames: 1 }],
   ]) {
     const buffer = await server.buffer(source);

@@ -35,8 +35,14 @@ t.test('an unread tap keeps every frame in order, whatever its block size', asyn
   await tap.close();
   const blocks = (await tap.toArray()).map(([samples]) => samples);
   t.same(new Set(blocks.slice(0, -1).map(({ length }) => length)), new Set([333]));
-  t.equal(blocks.flatMap((samples) => [...samples]).findLastIndex((sample, i) => sample === i), 71_999);
-  t.equal(blocks.flatMap((samples) => [...samples]).findIndex((sample, i) => sample !== i), -1);
+  t.equal(
+    blocks.flatMap((samples) => [...samples]).findLastIndex((sample, i) => sample === i),
+    71_999,
+  );
+  t.equal(
+    blocks.flatMap((samples) => [...samples]).findIndex((sample, i) => sample !== i),
+    -1,
+  );
 });
 
 t.test('an unread tap of single frames fits a small heap', async (t) => {
@@ -79,7 +85,13 @@ t.test("a meter's held peak counts the sound after its last reading", async (t) 
   server.synth(click, { amp: 0.5 });
   await server.advance(0.1);
   await meter.close();
-  t.same([meter.heldPeak, meter.peak], [[0.5, 0], [0, 0]]);
+  t.same(
+    [meter.heldPeak, meter.peak],
+    [
+      [0.5, 0],
+      [0, 0],
+    ],
+  );
 });
 
 t.test('listeners that throw stop neither a stream nor the quit', async (t) => {

@@ -73,14 +73,6 @@ export class Definitions {
     }
   }
 
-  add(def: SynthDef): void {
-    this.#set(def.name, { def, isSure: true });
-  }
-
-  forget(name: string): void {
-    this.#set(name, undefined);
-  }
-
   loadedDefinition(def: SynthDef | string): LoadedDefinition {
     return (typeof def === 'string' ? this.#byName.get(def) : this.#byDef.get(def)) ?? this.#learn(def);
   }
@@ -97,9 +89,9 @@ export class Definitions {
     if (address === '/d_recv') {
       this.#replace(this.#decoded.get(message) ?? []);
     } else if (address === '/d_free') {
-      session.whenRun(() => args.forEach((name) => this.forget(name as string)));
+      session.whenRun(() => args.forEach((name) => this.#set(name as string, undefined)));
     } else if (address === '/d_freeAll') {
-      session.whenRun(() => this.#known.forEach((_, name) => this.forget(name)));
+      session.whenRun(() => this.#known.forEach((_, name) => this.#set(name, undefined)));
     } else if ((address === '/d_load' || address === '/d_loadDir') && this.#known.size > 0) {
       const defs = definitionsIn(address, args[0] as string);
       // A remote engine may see other files than we do.

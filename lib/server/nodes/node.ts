@@ -102,7 +102,8 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
 
   /** Sets controls. On a group, sets them on every synth in it that has them. */
   set(controls: ControlValues<Controls>): void {
-    if (this.#isOver() || this.#startsAt !== -Infinity || !this.#session.transport.holdsGates) return this.#setWithCare(controls);
+    if (this.#isOver() || this.#startsAt !== -Infinity || !this.#session.transport.holdsGates)
+      return this.#setWithCare(controls);
     this.#set(controls);
   }
 
@@ -325,7 +326,8 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
   #setMindingGate(controls: object): void {
     const timing = this.#gateTiming;
     const gate = (controls as { gate?: unknown } | undefined)?.gate;
-    if (this.isGroup && closesGate(gate) && !this.#session.transport.holdsGates) return this.#closeGates(controls, gate);
+    if (this.isGroup && closesGate(gate) && !this.#session.transport.holdsGates)
+      return this.#closeGates(controls, gate);
     if (gate === undefined || !timing?.mustHold(gate)) return this.#set(controls);
     checkControls(this.#session, this.#controls.def, controls);
     this.#set({ ...controls, gate: undefined });
