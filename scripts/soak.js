@@ -1,15 +1,24 @@
-// `node scripts/soak.js [--boots 1000] [--hours 24] [--notes 1000000]`: memory, threads and descriptors must stay flat.
+// `node scripts/soak.js [--boots 1000] [--hours 24] [--notes 1000000] [--rounds 2000]`: memory, threads and descriptors
+// must stay flat. `rounds` is for the streams, the proxies, the players and the clients, each.
+import { deepStrictEqual } from 'node:assert';
+import { once } from 'node:events';
 import fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import v8 from 'node:v8';
 import vm from 'node:vm';
 import { boot } from 'node-scsynth';
+import { connect, serve } from 'node-scsynth/net';
+import { NodeProxy, Pbind, Pbus, Pseq, TempoClock, Voices } from 'node-scsynth/patterns';
 import { DelayN, Env, EnvGen, Impulse, Out, SendTrig, SinOsc, synthDef } from 'node-scsynth/synthdef';
 import { check, finish } from './checks/tally.js';
 
 /** The heap and malloc's arenas breathe by several megabytes. A leak of 32 bytes a note is far past this. */
 const ALLOWED_GROWTH_MB = 16;
+/** Left to itself, the collector also lets the young generation and dead arrays grow. One kept ring is 2 MB. */
+const ALLOWED_UNCOLLECTED_GROWTH_MB = 48;
 const SAMPLES = 10;
 const STEP_SECONDS = 10;
 
@@ -18,6 +27,7 @@ const { values } = parseArgs({
     boots: { type: 'string', default: '1000' },
     hours: { type: 'string', default: '24' },
     notes: { type: 'string', default: '1000000' },
+    rounds: { type: 'string', default: '2000' },
   },
 });
 v8.setFlagsFromString('--expose-gc');
@@ -29,8 +39,8 @@ const note = synthDef('note', { freq: 440 }, ({ freq }) => {
   Out.ar(0, DelayN.ar(SinOsc.ar(freq), 0.01, 0.01).mul(envelope));
 });
 
-async function measure() {
-  collectGarbage();
+async function measure(collects) {
+  if (collects) collectGarbage();
   // Array buffers are freed, and joined threads leave /proc, a moment later.
   await sleep(100);
   const count = (name) => fs.readdirSync(`/proc/self/${name}`).length;
@@ -38,11 +48,11 @@ async function measure() {
 }
 
 /** Runs `step` `count` times. The first fifth is warm-up; the least of each half of the rest is compared. */
-async function expectFlat(count, step) {
+async function expectFlat(count, step, { collects = true } = {}) {
   const samples = [];
   for (let index = 0; index < count; index++) {
     await step(index);
-    if (index + 1 >= (count * (samples.length + 1)) / SAMPLES) samples.push(await measure());
+    if (index + 1 >= (count * (samples.length + 1)) / SAMPLES) samples.push(await measure(collects));
   }
   const least = (from, name) => Math.min(...samples.slice(from, from + 2).map((sample) => sample[name]));
   const [early, late] = [2, SAMPLES - 2].map((from) => (name) => least(from, name));
@@ -50,9 +60,86 @@ async function expectFlat(count, step) {
     .map((name) => `${name} ${Math.round(early(name))} -> ${Math.round(late(name))}`)
     .join(', ');
   const grew = (name, allowed = 0) => !(late(name) <= early(name) + allowed);
-  if (grew('megabytes', ALLOWED_GROWTH_MB) || grew('threads') || grew('descriptors')) throw new Error(report);
+  const allowed = collects ? ALLOWED_GROWTH_MB : ALLOWED_UNCOLLECTED_GROWTH_MB;
+  if (grew('megabytes', allowed) || grew('threads') || grew('descriptors')) throw new Error(report);
   return report;
 }
+
+/** Rounds on one server, as an application would run them: nothing forces a collection, and the engine ends as it began. */
+function checkRounds(what, options, prepare) {
+  return check(`${values.rounds} rounds of ${what}`, async () => {
+    const server = await boot({ driver: 'offline', ...options });
+    const failures = [];
+    const holdings = async () => {
+      const { synths, groups, synthDefs } = await server.status();
+      return { synths, groups, synthDefs, failures: failures.map(({ message }) => message) };
+    };
+    try {
+      await server.on('fail', (error) => failures.push(error)).load(note);
+      const round = await prepare(server);
+      // The first round loads the definitions that stay.
+      await round(0);
+      const atStart = await holdings();
+      const report = await expectFlat(Number(values.rounds), round, { collects: false });
+      deepStrictEqual(await holdings(), { ...atStart, failures: [] });
+      return report;
+    } finally {
+      await server.quit();
+    }
+  });
+}
+
+function expectSound(samples) {
+  if (!samples.some((sample) => Math.abs(sample) > 0.01)) throw new Error('A round was silent');
+}
+
+// These come first, so that no forced collection has made room for them.
+const folder = fs.mkdtempSync(join(tmpdir(), 'soak-'));
+await checkRounds('streams', { outputs: 8 }, (server) => async (index) => {
+  const [tap, meter, feed] = [server.tap(), server.meter(), server.feed(server.outputBus.channel(0))];
+  const snapshot = server.snapshot(undefined, { duration: 0.01 });
+  const recording = index % 50 === 0 ? await server.record(join(folder, 'take.wav')) : undefined;
+  const closed = once(feed.end(new Float32Array(480).fill(0.5)), 'close');
+  await server.advance(0.02);
+  await Promise.all([tap.close(), meter.close(), closed, snapshot, recording?.stop()]);
+  expectSound((await tap.toArray())[0][0]);
+});
+fs.rmSync(folder, { recursive: true });
+
+await checkRounds('proxies', {}, (server) => {
+  const clock = new TempoClock(server);
+  return async (index) => {
+    const proxy = new NodeProxy(server, { fadeTime: 0.002 });
+    proxy.play();
+    await proxy.setSource(() => SinOsc.ar(200 + index));
+    await proxy.setSource(() => SinOsc.ar(100), { clock, quant: 1000 });
+    expectSound((await server.advance(0.02)).channels[0]);
+    clock.clear();
+    await Promise.all([proxy.free(), server.advance(0.05)]);
+  };
+});
+
+await checkRounds('players', {}, (server) => async () => {
+  const notes = Pbind({ instrument: note, dur: 0.01, degree: Pseq([0, 2, 4], Infinity) });
+  const player = new TempoClock(server).play(Pbus(notes, 0.01, 0.01), { quant: 0 });
+  new Voices(server, note).noteOn(60);
+  expectSound((await server.advance(0.05)).channels[0]);
+  player.stop();
+  await Promise.all([player.ended, server.advance(0.2)]);
+});
+
+await checkRounds('clients', {}, async (server) => {
+  const { port } = await serve(server, { port: 0, protocol: 'tcp' });
+  return async () => {
+    const guest = await connect({ port, protocol: 'tcp' });
+    const [buffer] = await Promise.all([guest.buffer({ frames: 4800 }), guest.load(note)]);
+    await guest.synth(note).started;
+    expectSound((await server.advance(0.02)).channels[0]);
+    await Promise.all([buffer.free(), guest.reset()]);
+    guest.send(['/n_free', guest.defaultGroup.id]);
+    await guest.quit();
+  };
+});
 
 await check(`${values.boots} boots`, () =>
   expectFlat(Number(values.boots), async (index) => {
