@@ -2,11 +2,12 @@ import { ignore } from '../async/promises.js';
 import { checkNumber, checkOptions, invalidArgument, ScsynthError } from '../errors/index.js';
 import type { ChannelOptions } from '../patterns/live/voices.js';
 import { KEEPS_TIME } from '../patterns/play/instrument.js';
+import { outputLatency } from '../patterns/time/sequencer.js';
 import { accessInBundle, type ServerAccess } from '../server/access.js';
 import type { MidiMessage } from './message.js';
 import { decodeMidi } from './parser.js';
 import { openOutputPort, type MidiPortOptions, type OutputPort } from './ports/index.js';
-import { TimedSender } from './timed-sender.js';
+import { SETTLING_SECONDS, TimedSender } from './timed-sender.js';
 
 /**
  * Sends MIDI to a port or to a function. It can be a pattern's `instrument`, or the target of a file. What it is given
@@ -81,9 +82,11 @@ export class MidiOutput implements Disposable {
     else access.ifDropped(this.#sender.endNotesAt(access, access.bundleTime));
   }
 
-  /** Drops what waits for its time, ends its notes, and closes the port. It may be called twice. */
+  /** Drops what waits for a later time, ends its notes, and closes the port. It may be called twice. */
   close(): void {
     if (this.#isClosed) return;
+    const access = accessInBundle();
+    if (access?.bundleTime !== undefined) return this.#closeAfter(access, access.bundleTime);
     try {
       this.#sender.clear();
     } finally {
@@ -94,6 +97,20 @@ export class MidiOutput implements Disposable {
 
   [Symbol.dispose](): void {
     this.close();
+  }
+
+  #closeAfter(access: ServerAccess, time: number): void {
+    const callOff = (): void => {
+      timer.cancel();
+      stopWatching();
+    };
+    const close = (): void => {
+      callOff();
+      this.close();
+    };
+    const timer = access.setTimer(time + outputLatency(access) + (this.#port ? SETTLING_SECONDS : 0), close);
+    const stopWatching = access.onEnd(close);
+    access.ifDropped(() => (access.isOpen ? callOff() : close()));
   }
 
   #sendNote(type: 'noteOn' | 'noteOff', note: number, velocity: number, options: ChannelOptions): void {

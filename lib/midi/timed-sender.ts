@@ -8,7 +8,7 @@ import { encodeMidi, type MidiMessage } from './message.js';
 /** How early a port gets a message. No earlier, since the system's clock drifts from the sound card's. */
 const PORT_LEAD_SECONDS = 1;
 /** How long after its time a port has surely sent a message. */
-const SETTLING_SECONDS = 0.1;
+export const SETTLING_SECONDS = 0.1;
 
 /** Where bytes go. */
 export interface Destination {

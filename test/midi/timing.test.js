@@ -49,6 +49,14 @@ t.test('what an output is given inside a bundle leaves with it, or not at all', 
   t.same(take(), []);
 });
 
+t.test('a routine can close an output without losing its last messages', async (t) => {
+  const { server, clock, output, take } = await setUp(t);
+  server.at(0.05, () => output.close()).cancel();
+  clock.at(0.1, () => [output.noteOn(1), output.close()]);
+  await server.advance(0.2);
+  t.same([take(), output.isClosed], [['noteOn1@0.1', 'noteOff1@0.1'], true]);
+});
+
 t.test("an output waits for the device's latency, and so does the end of its player", async (t) => {
   const { server, clock, output, take } = await setUp(t);
   const { info } = server;

@@ -1,7 +1,7 @@
 // Clocks, voices and proxies inside bundles that run later, out of order, or never.
 import assert from 'node:assert';
 import fc from 'fast-check';
-import { NodeProxy, Pbind, Pbus, TempoClock, Voices } from 'node-scsynth/patterns';
+import { NodeProxy, PatternProxy, Pbind, Pbus, TempoClock, Voices } from 'node-scsynth/patterns';
 import { DC } from 'node-scsynth/synthdef';
 import t from 'tap';
 import { bootFor, peak, soundingFrames, takeFailures } from '../support/engine.js';
@@ -162,6 +162,27 @@ t.test('a cancelled bundle leaves a clock as it was', async (t) => {
     at(3.5, () => clock.clear());
     t.same(soundingFrames((await server.advance(0.5)).channels[0]), [0, 1200, 1600, 2400], String(call));
   }
+});
+
+t.test('a task that sets its successor and throws goes on repeating', async (t) => {
+  const { server, clock } = await setUp(t);
+  clock.at(0, function repeat() {
+    clock.after(0.1, repeat);
+    throw new Error('a bug');
+  });
+  await server.advance(0.25);
+  t.equal((await takeFailures(server)).length, 3);
+});
+
+t.test('a pattern proxy changes with the bundle that sets it', async (t) => {
+  const { clock, hear, at } = await setUp(t);
+  const steady = (amp) => Pbind({ instrument: level, amp, dur: 0.1 });
+  const proxy = new PatternProxy(steady(1), { quant: 0.1 });
+  clock.play(proxy);
+  at(3, () => (proxy.source = steady(3)));
+  at(0.5, () => (proxy.source = steady(9))).cancel();
+  at(1.5, () => (proxy.source = steady(2)));
+  t.same(await hear(4), [1, 1, 2, 3]);
 });
 
 t.test('a proxy changes in the order of time, and not for a cancelled bundle', async (t) => {

@@ -57,15 +57,19 @@ t.test('live, a clock stands still and goes on', async (t) => {
   const server = await bootFor(t, { driver: 'null' });
   const clock = new TempoClock(server, { tempo: 20 });
   const seen = [];
-  clock.at(1, () => clock.pause());
-  clock.at(2, (beat) => seen.push(beat));
+  let pausedOn;
+  clock.at(1, (beat) => {
+    pausedOn = beat;
+    clock.pause();
+    clock.after(1, () => seen.push(clock.seconds));
+  });
   await until(() => clock.isPaused);
   const later = server.now + 0.3;
   await until(() => server.now > later);
-  t.same([clock.beats, seen], [1, []]);
+  t.same([clock.beats, seen], [pausedOn, []]);
   clock.resume();
-  t.ok(clock.beatsToSeconds(2) > later + 0.05);
   await until(() => seen.length > 0);
+  t.ok(seen[0] > later + 0.05);
 });
 
 t.test('swing delays every second step, and changes between pairs', async (t) => {

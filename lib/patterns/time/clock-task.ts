@@ -31,7 +31,8 @@ export class ClockTask implements TimelineListener {
     };
     this.#scheduled = this.#schedule();
     if (!plan.isRelative) timeline.listeners.add(this);
-    timeline.sequencer.access.ifDropped(() => this.cancel());
+    // A task that sets its successor and then throws goes on repeating.
+    if (!timeline.isInTask) timeline.sequencer.access.ifDropped(() => this.cancel());
   }
 
   cancel(): boolean {

@@ -224,6 +224,7 @@ export class TempoClock {
 
   readonly #grid: BeatGrid = {
     nextTimeOnGrid: (quant, phase, beat) => nextOnGrid(beat, quant, phase, this.#meter.beat),
+    secondsAt: (beat) => this.#timeline.secondsAt(beat),
   };
 
   #barAt(beats: number): number {

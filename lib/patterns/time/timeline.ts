@@ -82,6 +82,10 @@ export class Timeline implements Part {
     return this.#map.tempoAt(this.swing.toSteady(this.beats));
   }
 
+  get isInTask(): boolean {
+    return this.#running !== undefined;
+  }
+
   get isPaused(): boolean {
     return this.#map.isPausedAt(this.seconds);
   }

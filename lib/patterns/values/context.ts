@@ -6,6 +6,8 @@ const MAX_STEPS_FOR_ONE_VALUE = 1_000_000;
 /** Where quantised changes may happen. */
 export interface BeatGrid {
   nextTimeOnGrid(quant: number, phase: number, beat: number): number;
+  /** A beat's time on the sample clock. */
+  secondsAt(beat: number): number;
 }
 
 /**
