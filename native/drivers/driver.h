@@ -39,9 +39,9 @@ class Processor {
   virtual void noteDeviceLost(const std::string& reason) = 0;
   virtual void noteDeviceRestored() = 0;
   // The reason is empty for a small correction, which is not worth an event.
-  virtual void noteLatency(Latency, const std::string& /* reason */) {}
+  virtual void noteLatency(Latency latency, const std::string& reason) = 0;
   // The device stays open, but cannot play as it should.
-  virtual void noteDeviceFault(const std::string& /* message */) {}
+  virtual void noteDeviceFault(const std::string& message) = 0;
   virtual void log(const std::string& line) = 0;
 
  protected:

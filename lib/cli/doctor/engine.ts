@@ -1,8 +1,7 @@
 import { addon } from '../../boot/addon.js';
-import { boot, type BootOptions, listDevices } from '../../boot/index.js';
+import { boot, type BootOptions } from '../../boot/index.js';
 import type { Server } from '../../server/index.js';
 import { Out, SinOsc, synthDef } from '../../synthdef/index.js';
-import { describeOutput } from '../engine.js';
 import { standardPluginFolders } from '../serve/folders.js';
 import type { Finding } from './finding.js';
 
@@ -66,34 +65,5 @@ export function checkPlugins({ pluginPaths = [] }: BootOptions): Promise<Finding
     status: 'error',
     detail: message,
     remedy: 'Correct or leave out --plugins',
-  }));
-}
-
-export async function checkDevices(): Promise<Finding> {
-  const names = (await listDevices())
-    .filter(({ output }) => output)
-    .map(({ driver, device }) => `${driver} '${device}'`);
-  if (names.length > 0) return { check: 'devices', status: 'ok', detail: names.join(', ') };
-  const remedy = "Connect a sound card and join the group 'audio', or start JACK. A container needs --device /dev/snd";
-  return {
-    check: 'devices',
-    status: 'warning',
-    detail: 'No ALSA output and no JACK server. Rendering works without',
-    remedy,
-  };
-}
-
-/** Opens the device as `boot` would, and plays nothing. */
-export function checkOutput(options: BootOptions): Promise<Finding> {
-  const wasChosen = options.device !== undefined || options.driver !== undefined;
-  return withServer<Finding>(options, (server) => ({
-    check: 'output',
-    status: 'ok',
-    detail: describeOutput(server),
-  })).catch(({ message }: Error) => ({
-    check: 'output',
-    status: wasChosen ? 'error' : 'warning',
-    detail: message,
-    remedy: "Choose one from 'node-scsynth devices' with --device, and close any program that holds it",
   }));
 }

@@ -24,11 +24,7 @@ Duplex::Duplex(const DriverConfig& config, Rate rate, const ProcessorSwitch& pro
   }
   // With no channels at all, a silent output still gives the pace.
   if (config.outputs > 0 || config.inputs == 0) playback_.emplace(definitions, output, SND_PCM_STREAM_PLAYBACK);
-  try {
-    if (config.inputs > 0) capture_.emplace(definitions, input, SND_PCM_STREAM_CAPTURE);
-  } catch (const std::runtime_error&) {
-    if (!config.fitsChannels || !playback_ || !config.inputDevice.empty()) throw;
-  }
+  if (config.inputs > 0) capture_.emplace(definitions, input, SND_PCM_STREAM_CAPTURE);
   if (capture_) directions_.push_back(&*capture_);
   if (playback_) directions_.push_back(&*playback_);
   setUp(rate);

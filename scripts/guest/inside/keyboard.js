@@ -1,0 +1,43 @@
+// A USB keyboard for the real snd-usb-audio: the kernel's MIDI gadget, on its software host controller.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readlinkSync, writeFileSync } from 'node:fs';
+import { cards } from './cards.js';
+import { sh, sleep, until } from './guest.js';
+
+/** Keyboards 0 and 1 are of one model, and each has a socket of its own. */
+export async function makeKeyboard(index = 0) {
+  const folder = `/sys/kernel/config/usb_gadget/keyboard${index}`;
+  await sh(`modprobe dummy_hcd num=2; modprobe -a snd-seq-midi snd-seq-dummy usb_f_midi
+    grep -q configfs /proc/mounts || mount -t configfs none /sys/kernel/config
+    [ -d ${folder} ] && exit
+    mkdir ${folder}; cd ${folder}; mkdir -p strings/0x409 configs/c.1 functions/midi.0
+    echo 0x1d6b >idVendor; echo Keystation >strings/0x409/product; echo Far${index} >functions/midi.0/id
+    ln -s functions/midi.0 configs/c.1`);
+  const isThere = () => cards().includes(`usb-dummy_hcd.${index}`);
+  const farEnd = () => `/dev/snd/midiC${readlinkSync(`/proc/asound/Far${index}`).slice('card'.length)}D0`;
+  return {
+    async plug() {
+      writeFileSync(`${folder}/UDC`, `dummy_udc.${index}\n`);
+      await until(isThere);
+      await sh('udevadm settle');
+    },
+    async unplug() {
+      writeFileSync(`${folder}/UDC`, '\n');
+      await until(() => !isThere());
+    },
+    play: (...bytes) => writeFileSync(farEnd(), Buffer.from(bytes.flat())),
+    /** Resolves to the bytes that reach the keyboard from `send()`, once there are `count` or time is up. */
+    async receive(count, send) {
+      const reader = spawn('cat', [farEnd()]);
+      let bytes = Buffer.alloc(0);
+      reader.stdout.on('data', (data) => (bytes = Buffer.concat([bytes, data])));
+      await sleep(200);
+      await send();
+      await until(() => bytes.length >= count).catch(() => {});
+      reader.kill();
+      await once(reader, 'close');
+      return bytes;
+    },
+  };
+}
