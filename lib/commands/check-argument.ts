@@ -2,7 +2,7 @@ import { describe, invalidArgument, ScsynthError } from '../errors/index.js';
 import { checkPath } from '../files/check-path.js';
 import { checkNesting, checkText } from '../osc/encode.js';
 import { TimeTag } from '../osc/time-tag.js';
-import { float, type OscArgument, type OscTypedValue } from '../osc/types.js';
+import { float, isBundle, type OscArgument, type OscPacket, type OscTypedValue } from '../osc/types.js';
 import { MAX_INT32, MAX_NAME_BYTES, MAX_PACKET_BYTES, MIN_INT32 } from './limits.js';
 import type { Field, CheckContext } from './spec.js';
 
@@ -49,6 +49,10 @@ export function plain(value: unknown): unknown {
 
 export function isList(value: unknown): value is ArrayLike<unknown> {
   return Array.isArray(value) || value instanceof Float32Array || value instanceof Float64Array;
+}
+
+export function isPacket(value: unknown): boolean {
+  return value instanceof Uint8Array || Array.isArray(value) || isBundle(value as OscPacket);
 }
 
 export function checkName(what: string, value: unknown): string {

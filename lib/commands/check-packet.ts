@@ -6,15 +6,19 @@ import { asBuffer, OscReader } from '../osc/reader.js';
 import { BUNDLE_HEADER_BYTES, BUNDLE_MARK } from '../osc/tags.js';
 import { type TimeTag, toTimeTag } from '../osc/time-tag.js';
 import { isBundle, type OscArgument, type OscBundle, type OscMessage, type OscPacket } from '../osc/types.js';
-import { checkArgument, Inspection, packetTooLarge, plain } from './check-argument.js';
+import { checkArgument, Inspection, isPacket, packetTooLarge, plain } from './check-argument.js';
 import { SignatureCheck } from './check-signature.js';
-import type { CheckedMessage, CheckedPart } from './checked.js';
+import { type CheckedMessage, type CheckedPart, emptyMessage, plainArguments } from './checked.js';
+import { asForeign, isForeign } from './foreign/mark.js';
+import { Mending } from './foreign/mend.js';
+import { readForeignCommand } from './foreign/read.js';
 import { MAX_PACKET_BYTES } from './limits.js';
 import type { ArgumentKind, CheckContext } from './spec.js';
 import { COMMANDS, findCommand, type TableEntry } from './table.js';
 
 /** An entry's header, the comma and the padding: all of a message but its address and arguments. */
 const MESSAGE_OVERHEAD = 20;
+const SLASH = 0x2f;
 
 function unknownCommand(address: unknown): ScsynthError {
   const nearest = typeof address === 'string' ? nearestName(address, Object.keys(COMMANDS)) : undefined;
@@ -35,14 +39,15 @@ function readCommand(reader: OscReader): OscMessage {
   return message;
 }
 
-function decoded(packet: unknown, depth: number): unknown {
+function decoded(packet: unknown, depth: number, isStrict: boolean): unknown {
   if (!(packet instanceof Uint8Array)) return packet;
   if (packet.length > MAX_PACKET_BYTES) throw packetTooLarge();
-  return readPacket(new OscReader(asBuffer(packet)), readCommand, depth);
+  return readPacket(new OscReader(asBuffer(packet)), isStrict ? readCommand : readForeignCommand, depth);
 }
 
-function isPacket(value: unknown): boolean {
-  return value instanceof Uint8Array || Array.isArray(value) || isBundle(value as OscPacket);
+/** The message in an entry of a batch, for a transport that has to check it again. */
+export function readEntry(payload: Buffer): OscMessage {
+  return (payload[0] === SLASH ? readCommand : readForeignCommand)(new OscReader(payload));
 }
 
 /** A plugin may run its last argument as a completion message, so one that looks like a command is checked as one. */
@@ -84,11 +89,16 @@ function fillAsSet({ args }: CheckedMessage, inspection: Inspection): CheckedMes
   return { address: '/n_setn', spec: COMMANDS['/n_setn'], args: ranges, kinds, completion: undefined };
 }
 
-function checkCompletion(packet: unknown, inspection: Inspection, depth: number): CheckedPart | undefined {
+function checkCompletion(
+  packet: unknown,
+  inspection: Inspection,
+  depth: number,
+  isStrict = true,
+): CheckedPart | undefined {
   if (!isPacket(packet) || (packet as unknown[]).length === 0) return undefined;
   checkNesting('Completion messages', depth);
   const { address } = inspection;
-  const parts = checkParts(packet, inspection, depth + 1);
+  const parts = checkParts(packet, inspection, depth + 1, isStrict);
   if (parts.length === 1) return parts[0];
   throw new ScsynthError(
     'INVALID_PACKET',
@@ -96,7 +106,7 @@ function checkCompletion(packet: unknown, inspection: Inspection, depth: number)
   );
 }
 
-function checkMessage(given: readonly unknown[], inspection: Inspection, depth: number): CheckedMessage {
+function checkStrictly(given: readonly unknown[], inspection: Inspection, depth: number): CheckedMessage {
   const entry = findCommand(given[0]);
   if (!entry) throw unknownCommand(given[0]);
   const { address, spec } = entry;
@@ -115,6 +125,46 @@ function checkMessage(given: readonly unknown[], inspection: Inspection, depth: 
   return address === '/n_fill' && inspection.context.stock ? fillAsSet(message, inspection) : message;
 }
 
+/** In place of a foreign message that fails, where the messages around it still run. */
+function refused(given: unknown, error: unknown): CheckedMessage {
+  if (!(error instanceof ScsynthError)) throw error;
+  return { ...emptyMessage(), refusal: { address: findCommand(given)?.address ?? String(given), error } };
+}
+
+function checkForeignCompletion(packet: unknown, inspection: Inspection, depth: number): CheckedPart | undefined {
+  let content = packet;
+  try {
+    if (packet instanceof Uint8Array && packet.length > 0) content = decoded(packet, depth + 1, false);
+    return checkCompletion(asForeign(content), inspection, depth, false);
+  } catch (error) {
+    return { messages: [refused(Array.isArray(content) ? content[0] : BUNDLE_MARK, error)] };
+  }
+}
+
+function checkForeign(given: readonly unknown[], inspection: Inspection, depth: number): CheckedMessage {
+  if (given[1] instanceof ScsynthError) throw given[1];
+  const entry = findCommand(given[0]);
+  if (!entry) throw unknownCommand(given[0]);
+  const { address, spec } = entry;
+  inspection.address = address;
+  inspection.spend(MESSAGE_OVERHEAD + address.length);
+  // A packet in a message with an empty address would be lost.
+  if (spec.noOperation) return given.some(isPacket) ? checkStrictly(given, inspection, depth) : emptyMessage();
+  let message: CheckedMessage = { address, spec, args: [], kinds: [], completion: undefined, isForeign: true };
+  const hasOwnCompletion = address === '/cmd' && endsWithCompletion(entry, given);
+  const found = new Mending(hasOwnCompletion ? given.slice(0, -1) : given, message, inspection).run();
+  if (address === '/error' && !((message.args[0] as number) >= -2 && (message.args[0] as number) <= 1))
+    return emptyMessage();
+  // A separate server does not guard itself.
+  if (inspection.context.stock) {
+    const { refusal, passedOver } = message;
+    const mended = [address, ...plainArguments(message, () => 0)];
+    message = { ...checkStrictly(mended, new Inspection(inspection.context), depth), refusal, passedOver };
+  }
+  message.completion = checkForeignCompletion(hasOwnCompletion ? given.at(-1) : found, inspection, depth);
+  return message;
+}
+
 function notAPacket(packet: unknown): ScsynthError {
   return new ScsynthError(
     'INVALID_PACKET',
@@ -128,11 +178,22 @@ function checkedBundle(packet: unknown): OscBundle {
   return packet as OscBundle;
 }
 
+function checkElement(message: readonly unknown[], inspection: Inspection, depth: number): CheckedMessage {
+  if (!isForeign(message)) return checkStrictly(message, inspection, depth);
+  try {
+    return checkForeign(message, inspection, depth);
+  } catch (error) {
+    // An outsized packet is refused as a whole.
+    inspection.spend(0);
+    return refused(message[0], error);
+  }
+}
+
 /** The engine garbles nested bundles, so their messages are gathered into one flat bundle for each time. */
-function flatten(outermost: OscBundle, inspection: Inspection, outerDepth: number): CheckedPart[] {
+function flatten(outermost: OscBundle, inspection: Inspection, outerDepth: number, isStrict: boolean): CheckedPart[] {
   const parts = new Map<string, CheckedPart>();
   function* elementsOf({ packets }: OscBundle, depth: number): Iterable<unknown> {
-    for (const element of packets) yield decoded(element, depth + 1);
+    for (const element of packets) yield decoded(element, depth + 1, isStrict);
   }
   const open: OpenBundle<unknown> = (packet, depth) => {
     if (Array.isArray(packet)) return undefined;
@@ -143,22 +204,24 @@ function flatten(outermost: OscBundle, inspection: Inspection, outerDepth: numbe
   const add = (message: unknown, time: TimeTag, depth: number): void => {
     const key = `${time.seconds}.${time.fraction}`;
     if (!parts.has(key)) parts.set(key, { time, messages: [] });
-    parts.get(key)!.messages.push(checkMessage(message as unknown[], inspection, depth));
+    parts.get(key)!.messages.push(checkElement(message as unknown[], inspection, depth));
   };
   flattenBundle(outermost, open, add, outerDepth);
   return parts.size > 0 ? [...parts.values()] : [{ time: toTimeTag(outermost.time), messages: [] }];
 }
 
-function checkParts(given: unknown, inspection: Inspection, depth: number): CheckedPart[] {
-  const packet = decoded(given, depth);
-  if (Array.isArray(packet)) return [{ time: undefined, messages: [checkMessage(packet, inspection, depth)] }];
-  return flatten(packet as OscBundle, inspection, depth);
+function checkParts(given: unknown, inspection: Inspection, depth: number, isStrict: boolean): CheckedPart[] {
+  const packet = decoded(given, depth, isStrict);
+  if (!Array.isArray(packet)) return flatten(packet as OscBundle, inspection, depth, isStrict);
+  const check = isForeign(packet) ? checkForeign : checkStrictly;
+  return [{ time: undefined, messages: [check(packet, inspection, depth)] }];
 }
 
 /**
  * The packet check. Takes a message, a bundle or the bytes of either, and gives it back in a form that the engine
- * reads right, as one part for each time in it. Throws if any of it is wrong.
+ * reads right, as one part for each time in it. It throws if any message array is wrong. Bytes are foreign: they are
+ * read as scsynth reads them, and it throws only if nothing of them can run.
  */
 export function checkPacket(packet: unknown, context: CheckContext): CheckedPart[] {
-  return checkParts(packet, new Inspection(context), 0);
+  return checkParts(packet, new Inspection(context), 0, context.strict === true);
 }

@@ -1,4 +1,5 @@
 export {
+  emptyMessage,
   encodePart,
   forEachMessage,
   plainArguments,
@@ -16,7 +17,9 @@ export type {
 } from './constructors/generators.js';
 /** A typed constructor for each command of the engine. */
 export * as commands from './constructors/index.js';
-export { checkPacket } from './check-packet.js';
+export { checkPacket, readEntry } from './check-packet.js';
+export { asForeign, isForeign } from './foreign/mark.js';
+export { PassedOverNotes } from './foreign/notes.js';
 export {
   type BufferInfo,
   type DoneReply,

@@ -30,6 +30,8 @@ export interface Field {
   readonly max?: number;
   /** Filled in when the argument is left out. */
   readonly default?: number | string;
+  /** What scsynth takes when it is left out, if that is not `default`. */
+  readonly stockDefault?: number;
   /** May be left out, with nothing in its place. */
   readonly optional?: boolean;
   /** A fraction is cut off, as the engine does, since clients compute this from seconds. */
@@ -45,6 +47,8 @@ export interface CheckContext {
   readonly audioBuses: number;
   /** True for a separate scsynth or supernova, whose own faults have to be avoided. */
   readonly stock?: boolean;
+  /** True to hold bytes to the rules of message arrays, rather than to scsynth's. */
+  readonly strict?: boolean;
   /** Where relative paths start: the working directory unless given. */
   readonly directory?: string;
 }

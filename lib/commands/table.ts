@@ -14,7 +14,17 @@ const GENERATORS = new Map<string, Signature>([
   ['cheby', { fields: [f.waveFlags], repeat: [amplitude] }],
   ['normalize', { fields: [peak] }],
   ['wnormalize', { fields: [peak] }],
-  ['copy', { fields: [f.bufferStart, f.sourceBuffer, { ...f.bufferStart, name: 'source frame' }, f.frameCount] }],
+  [
+    'copy',
+    {
+      fields: [
+        f.bufferStart,
+        f.sourceBuffer,
+        { ...f.bufferStart, name: 'source frame' },
+        { ...f.frameCount, stockDefault: 0 },
+      ],
+    },
+  ],
   ['PreparePartConv', { fields: [f.sourceBuffer, f.int('FFT size', { min: 8, max: 2 ** 18 })], rule: rules.fftSize }],
 ]);
 
@@ -31,7 +41,7 @@ const read = [...allocRead, f.bufferStart, f.leaveOpen];
 export const COMMANDS = {
   '/none': { number: 0, noOperation: true },
   '/nrt_end': { noOperation: true },
-  '/notify': { number: 1, fields: [f.int('flag'), f.int('client id', { optional: true })], ...job },
+  '/notify': { number: 1, fields: [f.int('flag'), f.int('client id', { optional: true, stockDefault: -1 })], ...job },
   '/status': { number: 2, async: true, reply: '/status.reply' },
   '/quit': { number: 3, ...job },
   '/cmd': { number: 4, fields: [f.commandName], repeat: [f.anything] },

@@ -18,7 +18,7 @@ export function asBuffer(bytes: Uint8Array): Buffer {
 export class OscReader {
   /** Whether numbers, symbols and chars come back as `{ type, value }`. */
   typed = false;
-  /** Whether bytes that are not UTF-8 become U+FFFD rather than an error. */
+  /** Whether bytes that are not UTF-8 become U+FFFD, and bytes after the last argument are ignored. */
   lenient = false;
   readonly #bytes: Buffer;
   readonly #end: number;
@@ -110,7 +110,8 @@ export class OscReader {
       }
     }
     if (outer.length > 0) throw this.malformed("the type tags have a '[' with no ']'");
-    if (!this.atEnd) throw this.malformed(`${this.#end - this.#offset} bytes follow the last argument`);
+    if (!this.atEnd && !this.lenient)
+      throw this.malformed(`${this.#end - this.#offset} bytes follow the last argument`);
   }
 
   #argument(tag: string): OscArgument {

@@ -1,6 +1,6 @@
 import { encodePart, type RawMessage } from '../commands/index.js';
 import { TimeTag } from '../osc/time-tag.js';
-import { checkForStock, needsDefaultGroup } from './messages.js';
+import { checkForStock, isSloppy, needsDefaultGroup } from './messages.js';
 import type { ScoreClock, ScoreEntry, ScoreJSON } from './types.js';
 
 type Clock = Required<ScoreClock>;
@@ -87,7 +87,7 @@ export function scoreToJSON(entries: readonly ScoreEntry[], { sampleRate, blockS
     entries: entries.map(({ time, exact, messages }) => ({
       time,
       ...(exact && { exact }),
-      messages: messages.map(valueToJSON),
+      messages: messages.map((message) => valueToJSON(isSloppy(message) ? { foreign: message } : message)),
     })),
   };
 }

@@ -1,18 +1,27 @@
 import { posix } from 'node:path';
 import {
+  asForeign,
   type CheckedMessage,
   type CheckedPart,
   checkPacket,
   forEachMessage,
+  isForeign,
+  PassedOverNotes,
   plainArguments,
   type RawMessage,
 } from '../commands/index.js';
-import { invalidArgument } from '../errors/index.js';
+import { invalidArgument, ScsynthError } from '../errors/index.js';
+import { rationedWarnings } from '../errors/warnings.js';
 import { decodeSynthDefs, SynthDef } from '../synthdef/format/index.js';
 
 const UNLIMITED = 2 ** 31 - 1;
 /** The packet check makes paths absolute. Starting them here, deep enough for any `..`, lets a score keep them relative. */
 const NOWHERE = '/\u0001'.repeat(32);
+
+const HASH = 0x23;
+
+const warn = rationedWarnings('More messages of scores are left out.');
+const notes = new PassedOverNotes();
 
 /** No engine is known yet, so its sizes are checked when the score is played. */
 export function checkForScore(packet: unknown, directory = NOWHERE, stock = false): CheckedPart[] {
@@ -28,7 +37,21 @@ export function checkForScore(packet: unknown, directory = NOWHERE, stock = fals
 
 /** A message of a score in the form that stock scsynth runs rightly. */
 export function checkForStock(message: RawMessage): CheckedMessage {
-  return checkForScore(message, NOWHERE, true)[0].messages[0];
+  return checkForScore(message, NOWHERE, !isSloppy(message))[0].messages[0];
+}
+
+/** Whether it is a foreign message that would be refused as a message array. */
+export function isSloppy(message: RawMessage): boolean {
+  if (!isForeign(message)) return false;
+  const unmarked = (value: unknown): unknown => (Array.isArray(value) ? value.map(unmarked) : value);
+  try {
+    forEachMessage(checkForScore(unmarked(message)), ({ address, args }) => {
+      if (address === '/d_recv') decodeSynthDefs(args[0] as Uint8Array);
+    });
+    return false;
+  } catch {
+    return true;
+  }
 }
 
 /** A checked message as a plain array again. */
@@ -37,7 +60,8 @@ function toPlain(message: CheckedMessage): RawMessage {
     time ? { time, packets: messages.map(toPlain) } : toPlain(messages[0]),
   );
   const copy = (value: unknown): unknown => (value instanceof Uint8Array ? new Uint8Array(value) : value);
-  return Object.freeze([message.address, ...args.map(copy)]) as RawMessage;
+  const plain = Object.freeze([message.address, ...args.map(copy)]) as RawMessage;
+  return message.isForeign ? asForeign(plain) : plain;
 }
 
 function isDummy({ address, args }: CheckedMessage): boolean {
@@ -47,9 +71,23 @@ function isDummy({ address, args }: CheckedMessage): boolean {
 /** Checks the messages of one entry. A definition stands for the command that loads it. */
 export function checkMessages(packets: readonly unknown[], directory?: string): RawMessage[] {
   return packets.flatMap((packet) => {
-    const parts = checkForScore(packet instanceof SynthDef ? ['/d_recv', packet.toBytes()] : packet, directory);
-    if (parts[0].time) throw invalidArgument('a message of a score', '[address, ...args], not a bundle', packet);
-    forEachMessage(parts, ({ address, args }) => address === '/d_recv' && decodeSynthDefs(args[0] as Uint8Array));
+    // `scsynth -N` goes on after a message of a command file that fails, as after any other in a bundle.
+    const isBytes = packet instanceof Uint8Array;
+    const given = packet instanceof SynthDef ? ['/d_recv', packet.toBytes()] : packet;
+    const parts = checkForScore(isBytes ? { packets: [packet] } : given, directory);
+    if (isBytes ? packet[0] === HASH : parts[0].time) {
+      throw invalidArgument('a message of a score', '[address, ...args], not a bundle', packet);
+    }
+    forEachMessage(parts, (message) => {
+      const { address, args, refusal } = message;
+      if (address === '/d_recv' && !message.isForeign) decodeSynthDefs(args[0] as Uint8Array);
+      if (refusal && !isBytes) throw refusal.error;
+      if (refusal)
+        warn(
+          new ScsynthError(refusal.error.code, `A score's ${refusal.address} is left out: ${refusal.error.message}`),
+        );
+      for (const line of notes.newIn(message)) process.emitWarning(line);
+    });
     return parts[0].messages.filter((message) => !isDummy(message)).map(toPlain);
   });
 }

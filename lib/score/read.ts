@@ -1,3 +1,4 @@
+import { asForeign } from '../commands/index.js';
 import { checkBoolean, checkOptions, describe, invalidArgument, ScsynthError } from '../errors/index.js';
 import { checkPath } from '../files/check-path.js';
 import { decodeFile } from '../files/decode-file.js';
@@ -50,9 +51,10 @@ function readBinary(bytes: Buffer, score: Fillable, directory: string | undefine
 function valueFromJSON(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(valueFromJSON);
   if (typeof value !== 'object' || value === null || value instanceof Uint8Array) return value;
-  const { base64, number, timeTag } = value as Record<string, unknown>;
+  const { base64, foreign, number, timeTag } = value as Record<string, unknown>;
   if (typeof base64 === 'string' && BASE64.test(base64)) return Buffer.from(base64, 'base64');
-  if (number === 'Infinity' || number === '-Infinity' || number === '-0') return Number(number);
+  if (Array.isArray(foreign)) return asForeign(valueFromJSON(foreign));
+  if (number === 'NaN' || number === 'Infinity' || number === '-Infinity' || number === '-0') return Number(number);
   if (Array.isArray(timeTag)) return new TimeTag(timeTag[0], timeTag[1]);
   return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, valueFromJSON(each)]));
 }
@@ -107,7 +109,7 @@ function readText<Made extends Fillable>(text: string, make: MakeScore<Made>, di
   const score = make();
   for (const entry of list) {
     if (!Array.isArray(entry)) throw reader.errorAt(list, `Expected [seconds, message, ...], found ${describe(entry)}`);
-    atLine(entry, () => score.insert(entry[0], entry.slice(1).map(valueFromList), false, directory));
+    atLine(entry, () => score.insert(entry[0], entry.slice(1).map(valueFromList).map(asForeign), false, directory));
   }
   return score;
 }

@@ -1,6 +1,6 @@
 import { CHUNK_SAMPLES, interleave } from '../server/access.js';
 import { SerialQueue } from '../async/serial-queue.js';
-import { type CheckedMessage, forEachMessage } from '../commands/index.js';
+import { type CheckedMessage, forEachMessage, readEntry } from '../commands/index.js';
 import { ScsynthError } from '../errors/index.js';
 import { encode } from '../osc/encode.js';
 import { BUNDLE_HEADER_BYTES } from '../osc/tags.js';
@@ -145,7 +145,7 @@ export class RecordingTransport implements Transport {
     return this.#answers.add(async () => {
       const kept = [];
       for (const { tag, payload } of entries) {
-        if (await this.#answer(tag, payload)) kept.push(payload);
+        if (await this.#answer(tag, payload)) kept.push(readEntry(payload));
         if (tag > 0) this.#listener.done(tag);
       }
       if (kept.length > 0) this.#record(time, kept, exact);
@@ -157,7 +157,7 @@ export class RecordingTransport implements Transport {
   async #answer(tag: number, payload: Buffer): Promise<boolean> {
     const all: CheckedMessage[] = [];
     try {
-      forEachMessage(checkForScore(payload), (message) => all.push(message));
+      forEachMessage(checkForScore(readEntry(payload)), (message) => all.push(message));
       const [{ address, spec, args }] = all;
       for (const message of all) if (message.kinds[0] === 'buffer') await this.#buffers.note(message);
       if (address === '/clearSched') for (const waiting of [...this.#waiting.keys()]) this.#clear(waiting);

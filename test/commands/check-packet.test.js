@@ -153,16 +153,15 @@ t.test('mistakes are named, wherever they are', async (t) => {
     [['/n_after', 5, 5], 'INVALID_ARGUMENT', /its own target/],
     [['/n_order', 0, 1, 5, 5], 'INVALID_ARGUMENT', /its own target/],
   ]) {
-    const bytes = encode(message);
     const places = [
-      message,
-      bytes,
-      { packets: [{ packets: [bytes] }] },
-      ['/b_zero', 0, encode({ packets: [message] })],
+      [message],
+      [{ packets: [{ packets: [message] }] }],
+      [['/b_zero', 0, encode({ packets: [message] })]],
+      [{ packets: [encode(message)] }, { ...ENGINE, strict: true }],
     ];
-    const errors = places.map((packet) => {
+    const errors = places.map(([packet, context]) => {
       try {
-        return through(packet);
+        return through(packet, context);
       } catch (error) {
         return { code: error.code, message: error.message };
       }

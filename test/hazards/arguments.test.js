@@ -32,11 +32,8 @@ await hazards(import.meta.url, {
 
   async 'a value that is no number changes nothing'(bench) {
     const controls = await start(bench);
-    for (const value of [null, [1, null, 2], Buffer.alloc(8), 'loud', float(NaN), 'c99999999']) {
-      await bench.refuses(
-        ['/n_set', 5, 'last', 1, 'row', value],
-        /^(INVALID_ARGUMENT|OUT_OF_RANGE): .*(\/n_set|c99999999)/,
-      );
+    for (const value of [null, [null, 'loud'], Buffer.alloc(8), 'loud', float(NaN), 'c99999999']) {
+      await bench.refuses(['/n_set', 5, 'row', value], /^(INVALID_ARGUMENT|OUT_OF_RANGE): .*(\/n_set|c99999999)/, null);
     }
     assert.deepEqual(await controls(), [0, 0, 0, 0]);
   },
@@ -55,15 +52,20 @@ await hazards(import.meta.url, {
       ['/s_new', 7],
       ['/s_new', 'knobs', 6, 9, 1],
     ];
-    for (const message of wrong) await bench.refuses(message, new RegExp(`^INVALID_ARGUMENT: .*${message[0]}`));
+    const failsAsBytes = ['/b_getn', '/b_free', '/b_alloc', '/s_new'];
+    for (const message of wrong) {
+      const [address] = message;
+      const asBytes = failsAsBytes.includes(address) ? new RegExp(`^(INVALID_ARGUMENT|OUT_OF_RANGE): `) : null;
+      await bench.refuses(message, new RegExp(`^INVALID_ARGUMENT: .*${address}`), asBytes);
+    }
   },
 
   async 'a control that the synth lacks is named'(bench) {
     await start(bench);
     for (const address of ['/n_set', '/n_map', '/n_mapa'])
-      await bench.refuses([address, 5, 'lsat', 1], /^UNKNOWN_CONTROL: .*'knobs'.*'lsat'/);
-    await bench.refuses(['/s_get', 5, 4], /^UNKNOWN_CONTROL: .*it has 4/);
-    await bench.refuses(['/n_set', 5, 'row', [0, 0, 0, 1]], /^OUT_OF_RANGE: .*fewer values/);
+      await bench.refuses([address, 5, 'lsat', 1], /^UNKNOWN_CONTROL: .*'knobs'.*'lsat'/, null);
+    await bench.refuses(['/s_get', 5, 4], /^UNKNOWN_CONTROL: .*it has 4/, null);
+    await bench.refuses(['/n_set', 5, 'row', [0, 0, 0, 1]], /^OUT_OF_RANGE: .*fewer values/, null);
     bench.send(['/n_set', 1, 'lsat', 1]);
   },
 

@@ -22,7 +22,7 @@ await hazards(import.meta.url, {
         ['/b_gen', 'sine1', 7, 1],
       ]) {
         for (const id of [100, 54321]) await bench.refuses([address, id, ...rest], /^OUT_OF_RANGE: .*buffers option/);
-        await bench.refuses([address, -1, ...rest], /^INVALID_ARGUMENT/);
+        await bench.refuses([address, -1, ...rest], /^INVALID_ARGUMENT/, /^OUT_OF_RANGE/);
       }
       assert.deepEqual(await bench.answer(['/b_get', 0, 0]), ['/b_set', 0, 0, 1]);
     },
@@ -54,7 +54,9 @@ await hazards(import.meta.url, {
       ['/b_write', path],
       ['/b_gen', 'normalize', 1],
     ]) {
-      await bench.refuses([address, 3, ...rest], /^INVALID_STATE: .*Buffer 3 is not allocated/);
+      const pattern = /^INVALID_STATE: .*Buffer 3 is not allocated/;
+      const asBytes = { '/b_set': /has 0 samples/, '/b_getn': /has 0 samples/, '/b_write': pattern }[address] ?? null;
+      await bench.refuses([address, 3, ...rest], pattern, asBytes);
     }
   },
 
@@ -62,14 +64,22 @@ await hazards(import.meta.url, {
     await bench.server.request(['/b_alloc', 0, 8, 2]);
     for (const [address, ...rest] of [
       ['/b_set', 16, 1],
-      ['/b_setn', 15, 2, 1, 1],
-      ['/b_fill', 1, 2 ** 29 - 1, 1],
       ['/b_get', 16],
       ['/b_getn', 8, 9],
     ]) {
       await bench.refuses([address, 0, ...rest], /^OUT_OF_RANGE: .*has 16 samples/);
     }
-    assert.deepEqual((await bench.answer(['/b_getn', 0, 0, 16])).slice(4), Array(16).fill(0));
+    const samples = async () => (await bench.answer(['/b_getn', 0, 0, 16])).slice(4);
+    for (const message of [
+      ['/b_setn', 0, 15, 2, 1, 1],
+      ['/b_fill', 0, 1, 2 ** 29 - 1, 1],
+    ])
+      bench.send(message);
+    await bench.failed(/has 16 samples/, /has 16 samples/);
+    assert.deepEqual(await samples(), Array(16).fill(0));
+    await bench.refuses(['/b_fill', 0, 2, 2 ** 29 - 1, 1], /^OUT_OF_RANGE/, null);
+    await bench.refuses(['/b_setn', 0, 15, 2, 2, 3], /^OUT_OF_RANGE/, null);
+    assert.deepEqual(await samples(), [0, 0, ...Array(13).fill(1), 2], 'bytes write the part that fits');
   },
 
   async 'a file that does not fit leaves a playing buffer alone'(bench) {
@@ -81,7 +91,7 @@ await hazards(import.meta.url, {
     await bench.refuses(['/b_allocReadChannel', 0, stereo, 0, 0, 2], /^OUT_OF_RANGE: .*no channel 2/);
     await bench.refuses(['/b_read', 0, stereo], /^INVALID_ARGUMENT: .*2 channels/);
     await bench.refuses(['/b_readChannel', 0, stereo, 0, -1, 0, 0, 1, 0], /^INVALID_ARGUMENT: .*2 channels/);
-    await bench.refuses(['/b_read', 0, mono, 0, -1, 500], /^OUT_OF_RANGE: .*no frame 500/);
+    await bench.refuses(['/b_read', 0, mono, 0, -1, 500], /^OUT_OF_RANGE: .*no frame 500/, null);
     assert.equal(await bench.listen(), 0.25);
   },
 
@@ -90,9 +100,9 @@ await hazards(import.meta.url, {
     await bench.server.sync();
     await bench.refuses(['/b_gen', 1, 'PreparePartConv', 0, 512], /^OUT_OF_RANGE: .*needs 10240 samples/);
     await bench.refuses(['/b_gen', 1, 'PreparePartConv', 0, 500], /power of two/);
-    await bench.refuses(['/b_gen', 1, 'copy', 0, 2, 0, -1], /^INVALID_ARGUMENT: .*channels/);
-    await bench.refuses(['/b_gen', 1, 'copy', 512, 0, 0, -1], /^OUT_OF_RANGE/);
-    await bench.refuses(['/b_gen', 2, 'sine1', 7, 1], /^INVALID_ARGUMENT: .*one channel/);
+    await bench.refuses(['/b_gen', 1, 'copy', 0, 2, 0, -1], /^INVALID_ARGUMENT: .*channels/, null);
+    await bench.refuses(['/b_gen', 1, 'copy', 512, 0, 0, -1], /^OUT_OF_RANGE/, null);
+    await bench.refuses(['/b_gen', 2, 'sine1', 7, 1], /^INVALID_ARGUMENT: .*one channel/, null);
     await bench.refuses(['/b_gen', 1, 'sine9', 7, 1], /^UNKNOWN_COMMAND: .*'sine9'/);
   },
 

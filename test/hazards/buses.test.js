@@ -81,14 +81,15 @@ await hazards(import.meta.url, {
         ['/n_mapn', 1, 0, 127, 2],
         ['/n_set', 1, 0, 'c128'],
       ]) {
-        await bench.refuses(message, /^OUT_OF_RANGE: .*controlBuses/);
+        const pattern = /^OUT_OF_RANGE: .*controlBuses/;
+        await bench.refuses(message, pattern, /^\/c_[sg]et/.test(message[0]) ? pattern : null);
       }
       for (const message of [
         ['/n_mapa', 1, 0, 128],
         ['/n_mapan', 1, 0, 127, 2],
         ['/n_set', 1, 0, 'a128'],
       ]) {
-        await bench.refuses(message, /^OUT_OF_RANGE: .*audioBuses/);
+        await bench.refuses(message, /^OUT_OF_RANGE: .*audioBuses/, null);
       }
     },
   },

@@ -74,16 +74,19 @@ class Bench {
     expected.forEach((pattern, i) => assert.match(failures[i], pattern));
   }
 
-  /** Asserts that a message fails as the pattern says: as an array, as bytes, in a bundle and as a completion message. */
-  async refuses(message, pattern) {
-    const forms = [message, encode(message), { packets: [message] }, ['/b_free', 99, encode(message)]];
-    for (const form of forms) {
+  /**
+   * Asserts that a message fails as the pattern says: as an array, in a bundle and as a completion message. As bytes it
+   * runs by scsynth's rules, so it may fail in another way, or with `null` not at all.
+   */
+  async refuses(message, pattern, asBytes = pattern) {
+    const forms = [message, { packets: [message] }, ['/b_free', 99, encode(message)]].map((form) => [form, pattern]);
+    for (const [form, expected] of [...forms, [encode(message), asBytes]]) {
       try {
         this.server.send(form);
       } catch (error) {
         this.failures.push(error);
       }
-      await this.failed(pattern);
+      await this.failed(...(expected ? [expected] : []));
     }
     await assert.rejects(this.server.request(message), ({ code, message }) => pattern.test(`${code}: ${message}`));
   }

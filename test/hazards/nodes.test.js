@@ -21,7 +21,10 @@ await hazards(import.meta.url, {
         ['/n_order', 0, inner, 10],
         ['/g_head', inner, 0],
       ];
-      for (const move of moves) await bench.refuses(move, /^INVALID_ARGUMENT/);
+      for (const move of moves) {
+        const isHarmless = move.join() === '/n_before,10,10';
+        await bench.refuses(move, /^INVALID_ARGUMENT/, isHarmless ? null : undefined);
+      }
     }
     assert.equal(await shapeOf(bench), before);
   },
@@ -33,11 +36,8 @@ await hazards(import.meta.url, {
       await bench.refuses(['/s_new', 'level', 6, action, 0], /^INVALID_ARGUMENT: .*root group/);
       await bench.refuses(['/g_new', 6, action, 0], /^INVALID_ARGUMENT: .*root group/);
     }
-    for (const message of [
-      ['/n_after', 5, 0],
-      ['/n_free', 0],
-    ])
-      await bench.refuses(message, /^INVALID_ARGUMENT: .*root group/);
+    await bench.refuses(['/n_after', 5, 0], /^INVALID_ARGUMENT: .*root group/);
+    await bench.refuses(['/n_free', 0], /^INVALID_ARGUMENT: .*root group/, null);
     for (const message of [
       ['/g_new', 6, 0, 5],
       ['/g_freeAll', 5],
@@ -59,7 +59,8 @@ await hazards(import.meta.url, {
       ['/n_query', 77],
       ['/g_new', 6, 0, 77],
     ]) {
-      await bench.refuses(message, /^NODE_NOT_FOUND: .*77/);
+      const asBytes = { '/n_before': null, '/n_after': null, '/n_order': /^NODE_NOT_FOUND/ }[message[0]];
+      await bench.refuses(message, /^NODE_NOT_FOUND: .*77/, asBytes);
     }
     await bench.refuses(['/s_new', 'nothing', 6, 0, 1], /^SYNTHDEF_NOT_FOUND: .*'nothing'/);
   },

@@ -228,7 +228,7 @@ t.test('/quit is refused, wherever it hides, unless allowed', async (t) => {
     { packets: [['/quit']] },
     ['/b_alloc', 200, 1, 1, encode(['/quit'])],
   ];
-  t.same(failures(await client.exchange(...quits)), ['/quit', '/quit', '/quit', '/b_alloc']);
+  t.same(failures(await client.exchange(...quits)), ['/quit', '/quit', '/quit', '/quit']);
   t.equal(server.state, 'running');
   const open = await serve(server, { port: 0, protocol: 'tcp', allowQuit: true });
   const owner = await rawClient(t, open);
@@ -419,11 +419,15 @@ t.test('files', async (t) => {
     ['/d_load', `${folder}*/*`],
     ['/d_loadDir', 'trap'],
     ['/d_loadDir', 'linked'],
-    ['/b_zero', 200, encode(['/b_close', 200, encode({ packets: [write(join(outside, 'new.wav'))] })])],
     ['/cmd', 'plugin', join(outside, 'secret.wav')],
-    ['/cmd', 'plugin', 1, encode(write(join(outside, 'new.wav')))],
   ];
   for (const command of refused) t.match(await client.exchange(command), [['/fail', command[0], /^Access denied/]]);
+  // A completion message that is refused fails alone.
+  const nested = ['/b_zero', 200, encode(['/b_close', 200, encode({ packets: [write(join(outside, 'new.wav'))] })])];
+  t.match((await client.exchange(nested)).slice(1), [
+    ['/fail', '/b_write', /^Access denied/],
+    ['/done', '/b_close'],
+  ]);
   t.same(
     [readdirSync(outside), readdirSync(root)],
     [

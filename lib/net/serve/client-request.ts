@@ -1,11 +1,14 @@
 import type { Outcome } from '../../server/access.js';
-import { type CheckedMessage, COMMANDS } from '../../commands/index.js';
-import { ScsynthError } from '../../errors/index.js';
+import { type CheckedMessage, COMMANDS, findCommand } from '../../commands/index.js';
+import { type ErrorCode, ScsynthError } from '../../errors/index.js';
 import { decodeEngineMessage } from '../../osc/decode.js';
 import type { Failure } from '../../server/protocol/transport.js';
 
 /** The commands whose `/fail` ends with the buffer's number in scsynth. */
 const NAMES_ITS_BUFFER = /^\/b_(alloc|read|write)/;
+
+/** After the id of a `/sync`, it asks our engine not to wait for earlier work. */
+const AT_ONCE = 1;
 
 /** What a request needs of its client. */
 export interface Requester {
@@ -18,43 +21,56 @@ export interface Requester {
 export class ClientRequest implements Outcome {
   /** Each is called at the end, whether it ran or not. */
   readonly after: (() => void)[] = [];
-  /** Whether `/error` had failures switched off. */
+  /** Whether its failures mean nothing to the client. */
   isMuted = false;
   /** Whether it may wait in the engine for a long time. */
   isTimed = false;
   readonly #requester: Requester;
   readonly #address: string;
-  #hasReply = false;
+  readonly #errorsAreOff: boolean;
+  #lastFailed: string | undefined;
   #cues: Map<unknown, () => void> | undefined;
 
-  constructor(requester: Requester, address: string) {
+  constructor(requester: Requester, address: string, errorsAreOff: boolean) {
+    this.#errorsAreOff = errorsAreOff;
     this.#requester = requester;
     this.#address = address;
   }
 
-  /** A message that does nothing in the engine, but has `call` called when its turn has come. */
+  /** In scsynth, `/error` does not silence a failure that comes from the work of an asynchronous command. */
+  mutes(address: string, code: ErrorCode): boolean {
+    const isAwaited = findCommand(address)?.spec.async === true && code !== 'UNKNOWN_COMMAND';
+    return this.isMuted || (this.#errorsAreOff && !isAwaited);
+  }
+
+  /** A message that does nothing in the engine, but has `call` called when the work before it is done. */
   cue(call: () => void): CheckedMessage {
-    const id = -1 - Math.floor(Math.random() * 2 ** 31);
-    (this.#cues ??= new Map()).set(id, call);
-    return { address: '/sync', spec: COMMANDS['/sync'], args: [id], kinds: ['int'] };
+    // Not from inside the engine's own call, which a client's /quit would end.
+    return this.#mark(() => queueMicrotask(call), []);
+  }
+
+  /** A message that has the client sent a `/fail`, in its place among the replies. */
+  refusalCue(address: string, error: ScsynthError, buffer?: number): CheckedMessage {
+    const refuse = (): void => {
+      // scsynth ends a command at its first failure.
+      if (this.#lastFailed !== address && !this.mutes(address, error.code))
+        this.#requester.refuse(address, error, buffer);
+      this.#lastFailed = undefined;
+    };
+    return this.#mark(refuse, [AT_ONCE]);
   }
 
   reply(bytes: Buffer, start: number, end: number): void {
-    this.#hasReply = true;
     const message = this.#cues && decodeEngineMessage(bytes, start, end);
     const call = message?.[0] === '/synced' ? this.#cues!.get(message[1]) : undefined;
-    // Not from inside the engine's own call, which a client's /quit would end.
-    if (call) queueMicrotask(call);
+    if (call) call();
     else this.#requester.answer(this.#address, bytes.subarray(start, end));
   }
 
   fail({ code, address, message, buffer }: Failure): void {
-    // scsynth passes over a control that a synth lacks, and its clients count on that.
-    const isUnanswered = address.startsWith('/s_get') && !this.#hasReply;
-    const isOfControl = code === 'UNKNOWN_CONTROL' || (code === 'OUT_OF_RANGE' && /^\/[ns]_/.test(address));
-    if (isOfControl && !this.#requester.isGreeted && !isUnanswered) return;
+    this.#lastFailed = address;
     const subject = NAMES_ITS_BUFFER.test(address) ? buffer : undefined;
-    if (!this.isMuted) this.#requester.refuse(address, new ScsynthError(code, message), subject);
+    if (!this.mutes(address, code)) this.#requester.refuse(address, new ScsynthError(code, message), subject);
   }
 
   done(): void {
@@ -63,5 +79,11 @@ export class ClientRequest implements Outcome {
 
   abandon(): void {
     this.done();
+  }
+
+  #mark(call: () => void, rest: number[]): CheckedMessage {
+    const args = [-1 - Math.floor(Math.random() * 2 ** 31), ...rest];
+    (this.#cues ??= new Map()).set(args[0], call);
+    return { address: '/sync', spec: COMMANDS['/sync'], args, kinds: args.map(() => 'int') };
   }
 }

@@ -1,6 +1,6 @@
 import { type ScheduledBundle, IGNORED, type ServerAccess } from '../../server/access.js';
 import { ErrorMode } from '../error-mode.js';
-import { type CheckedMessage, checkPacket, COMMANDS, forEachMessage } from '../../commands/index.js';
+import { type CheckedMessage, checkPacket, emptyMessage, forEachMessage } from '../../commands/index.js';
 import { describe, ScsynthError } from '../../errors/index.js';
 import { TimeTag } from '../../osc/time-tag.js';
 import { replyBytes } from '../cost.js';
@@ -16,7 +16,7 @@ const MAX_SCHEDULED_BYTES = 32 * 1024 * 1024;
 const MAX_SCHEDULED_BYTES_OF_ALL = 128 * 1024 * 1024;
 /** A buffer or definition command counts for this much, since the engine has one worker for them all. */
 const JOB_BYTES = 4096;
-const NOTHING: CheckedMessage = { address: '/c_set', spec: COMMANDS['/c_set'], args: [], kinds: [] };
+const NOTHING = emptyMessage();
 
 export interface Sender extends Requester {
   readonly registry: ClientRegistry;
@@ -82,16 +82,12 @@ export class Commands {
     const sender = this.#sender;
     const { files } = sender.settings;
     const address = addressOf(bytes);
-    const request = new ClientRequest(sender, address);
+    const request = new ClientRequest(sender, address, this.#errorMode.isMuted);
     request.isTimed = isTimed;
-    // In scsynth too, /error does not silence what somebody may be waiting for.
-    const isAwaited = 'async' in (COMMANDS[address as keyof typeof COMMANDS] ?? {});
-    request.isMuted = this.#errorMode.isMuted && !isAwaited;
     let message: CheckedMessage | undefined;
     try {
-      const checkContext =
-        typeof files === 'string' ? { ...access.checkContext, directory: files } : access.checkContext;
-      [message] = checkPacket(bytes, checkContext)[0].messages;
+      const directory = typeof files === 'string' ? files : undefined;
+      [message] = checkPacket(bytes, { ...access.checkContext, directory, strict: sender.isGreeted })[0].messages;
       if (this.#isDumping && address !== '/status') access.events.emit('log', dump(message));
       const messages = this.#translate(message, request, !isTimed);
       if (messages.length === 0) return request.done();
@@ -100,8 +96,10 @@ export class Commands {
     } catch (error) {
       request.done();
       if (!(error instanceof ScsynthError)) throw error;
-      const buffer = message?.kinds[0] === 'buffer' && isAwaited ? (message.args[0] as number) : undefined;
-      if (!request.isMuted) this.#refuseInTurn(access, isTimed, () => sender.refuse(address, error, buffer));
+      const buffer = message && bufferOf(message);
+      if (!request.mutes(address, error.code)) {
+        this.#refuseInTurn(access, isTimed, () => sender.refuse(address, error, buffer));
+      }
     }
   }
 
@@ -128,6 +126,14 @@ export class Commands {
   /** What the engine should run for a message. `isNow` is false for one that waits for a time or another command. */
   #translate(message: CheckedMessage, request: ClientRequest, isNow: boolean, isCompletion = false): CheckedMessage[] {
     const { registry, settings, ownedIds } = this.#sender;
+    const { refusal } = message;
+    if (refusal) {
+      const rest = this.#translate({ ...message, refusal: undefined }, request, isNow, isCompletion);
+      return [...rest, request.refusalCue(refusal.address, refusal.error)];
+    }
+    if (message.nodePaths && registry.ownership) {
+      throw new ScsynthError('PERMISSION_DENIED', 'This engine is shared, so name each node by its id alone.');
+    }
     const own = this.#ownCommand(message);
     if (own) {
       const isAtOnce = isNow ? message.address !== '/quit' : message.address === '/error' && !isCompletion;
@@ -145,9 +151,19 @@ export class Commands {
     registry.ownership?.admit(message, ownedIds, request.after);
     if (!completion) return [message];
     request.isTimed ||= completion.time?.isImmediate === false;
-    const inner = completion.messages.flatMap((each) => this.#translate(each, request, false, true));
+    const inner = completion.messages.flatMap((each) => this.#translateCompletion(each, request));
     const time = completion.time ?? (inner.length > 1 ? TimeTag.immediately : undefined);
     return [{ ...message, completion: { time, messages: inner.length > 0 ? inner : [NOTHING] } }];
+  }
+
+  /** One that is refused fails alone, in its turn. `connect` awaits the command with its completion, as one. */
+  #translateCompletion(message: CheckedMessage, request: ClientRequest): CheckedMessage[] {
+    try {
+      return this.#translate(message, request, false, true);
+    } catch (error) {
+      if (!(error instanceof ScsynthError) || this.#sender.isGreeted) throw error;
+      return [request.refusalCue(message.address, error, bufferOf(message))];
+    }
   }
 
   /** For a command that in scsynth changes the whole server: what it does here instead. */
@@ -170,6 +186,10 @@ export class Commands {
         return undefined;
     }
   }
+}
+
+function bufferOf({ spec, args, kinds }: CheckedMessage): number | undefined {
+  return spec.async && kinds[0] === 'buffer' ? (args[0] as number) : undefined;
 }
 
 function dump({ address, args }: CheckedMessage): string {

@@ -33,6 +33,15 @@ function denied(group: number, advice: string): ScsynthError {
   return new ScsynthError('PERMISSION_DENIED', `Group ${group} holds the application's nodes. ${advice}`);
 }
 
+/** The engine reports bytes that are no definitions, and answers as scsynth does. */
+function namesIn(bytes: Uint8Array): string[] {
+  try {
+    return decodeSynthDefs(bytes).map(({ name }) => name);
+  } catch {
+    return [];
+  }
+}
+
 /**
  * Knows who made what, so that a command for "everything" reaches only its sender's things, and so that an id taken by
  * mistake harms nobody. A command that names another's node on purpose works as in scsynth.
@@ -215,7 +224,7 @@ export class Ownership {
   }
 
   #define(bytes: Uint8Array, owner: OwnedIds): void {
-    for (const { name } of decodeSynthDefs(bytes)) {
+    for (const name of namesIn(bytes)) {
       this.#definitions.delete(name);
       this.#definitions.set(name, owner);
     }

@@ -77,9 +77,13 @@ export class Definitions {
     return (typeof def === 'string' ? this.#byName.get(def) : this.#byDef.get(def)) ?? this.#learn(def);
   }
 
-  /** Refuses a damaged definition in a raw command. */
+  /** Refuses a damaged definition in a raw command. In a foreign one the engine does, and still answers. */
   readonly check = (message: CheckedMessage): void => {
-    if (message.address === '/d_recv') this.#decoded.set(message, decodeSynthDefs(message.args[0] as Uint8Array));
+    try {
+      if (message.address === '/d_recv') this.#decoded.set(message, decodeSynthDefs(message.args[0] as Uint8Array));
+    } catch (error) {
+      if (!message.isForeign) throw error;
+    }
   };
 
   /** Follows a raw command that has passed `check`, and has been written. */

@@ -13,7 +13,8 @@ export function* traceBatch(bytes: Buffer, from = 0, time?: number | TimeTag): G
     } else if (mark === BUNDLE_MARK) {
       yield* traceBatch(payload, BUNDLE_HEADER_BYTES, new TimeTag(payload.readUInt32BE(8), payload.readUInt32BE(12)));
     } else {
-      const message = decodeEngineMessage(payload, 0, payload.length);
+      const [address, ...args] = decodeEngineMessage(payload, 0, payload.length);
+      const message = [address.startsWith('/') ? address : `/${address}`, ...args] as const;
       yield time === undefined ? { direction: 'send', message } : { direction: 'send', message, time };
     }
   }

@@ -13,6 +13,8 @@ import type { DeviceLatency } from './latency.js';
  * Entries inside a bundle are messages. A tag above zero asks for the entry's outcome: its replies and failures come
  * back with that tag, and then exactly one `done`. A tag from -1 down to -2^29 comes back on failures but gets no
  * `done`. A completion message shares the tag of the command that holds it. The methods of nodes send with tag -1.
+ *
+ * A message whose address lacks its slash is foreign: another program made it, and it runs by stock scsynth's rules.
  */
 export const ENTRY_HEADER_BYTES = 8;
 export const SECONDS_BUNDLE_MARK = '#second';

@@ -14,6 +14,7 @@ import { TimeTag } from '../../osc/time-tag.js';
 import { Definitions } from '../definitions/definitions.js';
 import type { EmbeddedEngine } from '../protocol/embedded-engine.js';
 import type { Reporter } from '../protocol/events.js';
+import { ForeignReports } from '../protocol/foreign-reports.js';
 import { type NoticeListener, ReplyRouter } from './reply-router.js';
 import { type KeptGroup, KeptGroups } from '../nodes/kept-groups.js';
 import { NodeTable } from './node-table.js';
@@ -72,6 +73,7 @@ export class Session implements ServerAccess {
   /** Resolves when the `endListeners` have finished. */
   woundUp: Promise<unknown> | undefined = undefined;
   readonly rawEffects: RawEffects = new RawEffects(this);
+  readonly #foreignReports: ForeignReports;
   #endTime: number | undefined;
 
   constructor(transport: Transport, events: Reporter, onClosed: (error?: ScsynthError) => void) {
@@ -80,6 +82,7 @@ export class Session implements ServerAccess {
     this.transport = transport;
     this.events = events;
     this.checkContext = { buffers, controlBuses, audioBuses, stock: info.driver === 'remote' };
+    this.#foreignReports = new ForeignReports(events);
     this.commandQueue = new CommandQueue(transport, events);
     this.scheduler = new Scheduler(transport, this.commandQueue, this.outcomes, events);
     this.timers = new Timers(() => this.now, info.driver !== 'offline');
@@ -149,6 +152,7 @@ export class Session implements ServerAccess {
     let count = 0;
     for (const part of parts) count += part.messages.length;
     forEachMessage(parts, this.definitions.check);
+    this.#foreignReports.report(parts, outcome);
     const shared = outcome && count > 1 ? sharedOutcome(outcome, count) : outcome;
     for (const { time, messages } of parts) {
       const write = (): void => {

@@ -31,8 +31,11 @@ void Command::fail(const char* code, std::string_view text) noexcept {
     code = code::kDropped;
     text = "This command has failed more than 1000 times. It goes on, but its further failures are not reported.";
   }
-  context.replies.writeFailure({origin.tag, arguments.address().substr(0, 80), unbornNode, buffer, origin.muted}, code,
-                               text);
+  context.replies.writeFailure({origin.tag, address.substr(0, 80), unbornNode, buffer, origin.muted}, code, text);
+}
+
+void Command::passOver(const char* code, std::string_view text) noexcept {
+  origin.foreign ? context.passedOver.tell(address, code, text) : fail(code, text);
 }
 
 void Command::failTooLarge() noexcept {
@@ -40,12 +43,12 @@ void Command::failTooLarge() noexcept {
 }
 
 // A string before the id is a path from that node: head, tail, up, previous and next.
-Node* Command::takeNode() noexcept {
+Node* Command::takeNode(Report report) noexcept {
   const std::string_view path = arguments.takeStringOr("");
   const int32_t id = arguments.takeInt();
   Node* node = context.tree.find(id);
   for (size_t i = 0; node && i < path.size(); ++i) node = step(node, path[i]);
-  if (!node) fail(code::kNodeNotFound, ShortText("Node %d not found. It has ended, or was never made.", id));
+  if (!node) (this->*report)(code::kNodeNotFound, ShortText("Node %d not found. It has ended, or was never made.", id));
   return node;
 }
 
@@ -56,10 +59,10 @@ Node* Command::takeGroup() noexcept {
   return nullptr;
 }
 
-Node* Command::takeSynth() noexcept {
-  Node* node = takeNode();
+Node* Command::takeSynth(Report report) noexcept {
+  Node* node = takeNode(report);
   if (!node || !node->mIsGroup) return node;
-  fail(code::kInvalidArgument, ShortText("Node %d is a group, and a synth is needed here.", node->mID));
+  (this->*report)(code::kInvalidArgument, ShortText("Node %d is a group, and a synth is needed here.", node->mID));
   return nullptr;
 }
 

@@ -10,6 +10,12 @@ namespace nodesc {
 // against the engine's state, and stay safe whatever its bytes.
 struct Command {
   void fail(const char* code, std::string_view text) noexcept;
+  // For a mistake that scsynth passes over in silence. It is a failure only if the command is not foreign.
+  void passOver(const char* code, std::string_view text) noexcept;
+  // False if passOver would do nothing, which spares making its text.
+  bool minds(const char* code) const noexcept { return !origin.foreign || !context.passedOver.wasTold(address, code); }
+  // Whether a list goes on. scsynth ends one at its first failure, and the application's own go on to their end.
+  bool hasMore() const noexcept { return !arguments.atEnd() && !(origin.foreign && failed); }
 
   template <typename Describe>
   void reply(std::string_view address, const Describe& describe) noexcept {
@@ -18,9 +24,10 @@ struct Command {
   void failTooLarge() noexcept;
 
   // Each reports a failure and gives null when there is no such thing.
-  Node* takeNode() noexcept;
+  using Report = void (Command::*)(const char* code, std::string_view text) noexcept;
+  Node* takeNode(Report report = &Command::fail) noexcept;
   Node* takeGroup() noexcept;
-  Node* takeSynth() noexcept;
+  Node* takeSynth(Report report = &Command::fail) noexcept;
   const SndBuf* takeBuffer() noexcept;
 
   // Hands the whole message to the worker, whose job then reports its end.
@@ -28,6 +35,8 @@ struct Command {
 
   CommandContext& context;
   const std::string_view message;
+  // With its slash, which a foreign message lacks.
+  const std::string_view address;
   const Origin origin;
   // True for a live message outside any bundle, which need not take effect between two blocks.
   const bool mayPause = false;

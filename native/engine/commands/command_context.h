@@ -24,6 +24,7 @@ struct CommandContext {
   Origin& running;
   const bool offline = config.offline();
   LoadingDefinitions loading{jobs, definitions};
+  PassedOver passedOver{};
   // A long write of samples that is spread over several periods: see samples.cpp.
   std::optional<UnfinishedWrite> unfinishedWrite{};
   // Set by /error and /dumpOSC.

@@ -25,32 +25,41 @@ class ControlCursor {
 
   // Moves to the control that the next argument names, by name or index.
   bool select() noexcept {
-    next_ = end_ = 0;
+    next_ = end_ = lead_ = 0;
     if (arguments.peek() == 's') {
       const std::string_view name = arguments.takeString();
       if (const NamedControl* control = definition_.findControl(name)) {
         next_ = control->index;
         end_ = next_ + control->length;
-      } else if (strict_) {
-        command_.fail(code::kUnknownControl, ShortText("SynthDef '%s' has no control '%.255s'. Check the spelling.",
-                                                       definition_.name.c_str(), name.data()));
+      } else if (minds(code::kUnknownControl)) {
+        command_.passOver(code::kUnknownControl, ShortText("SynthDef '%s' has no control '%.255s'. Check the spelling.",
+                                                           definition_.name.c_str(), name.data()));
       }
-    } else if (const auto index = static_cast<uint32_t>(arguments.takeInt()); index < synth_.mNumControls) {
+    } else if (const int32_t index = arguments.takeInt(); static_cast<uint32_t>(index) < synth_.mNumControls) {
       next_ = index;
       end_ = synth_.mNumControls;
-    } else if (strict_) {
-      command_.fail(code::kUnknownControl,
-                    ShortText("SynthDef '%s' has no control %d: it has %u.", definition_.name.c_str(),
-                              static_cast<int32_t>(index), synth_.mNumControls));
+    } else if (index < 0 && index != OscReader::kNoInt && command_.origin.foreign) {
+      lead_ = -index;
+      end_ = synth_.mNumControls;
+    } else if (minds(code::kUnknownControl)) {
+      command_.passOver(code::kUnknownControl, ShortText("SynthDef '%s' has no control %d: it has %u.",
+                                                         definition_.name.c_str(), index, synth_.mNumControls));
     }
     return reportExcess_ = end_ > 0;
+  }
+
+  // scsynth counts on from a negative index, and so may reach the first control. Passes up to `count` such places.
+  int32_t skipLead(int32_t count) noexcept {
+    const int32_t skipped = std::clamp(count, 0, lead_);
+    lead_ -= skipped;
+    return skipped;
   }
 
   // As many of `count` values as the selected control has room for.
   int32_t fit(int32_t count) noexcept {
     const auto room = static_cast<int32_t>(end_ - next_);
-    if (count > room && strict_ && std::exchange(reportExcess_, false)) {
-      command_.fail(
+    if (count > room && std::exchange(reportExcess_, false) && minds(code::kOutOfRange)) {
+      command_.passOver(
           code::kOutOfRange,
           ShortText("A control of SynthDef '%s' has fewer values than the command names. The rest were left out.",
                     definition_.name.c_str()));
@@ -74,18 +83,19 @@ class ControlCursor {
     if (bus < 0) return connect(Source::kValue, synth_.mControls + next_);
     if (bus >= count) {
       ++next_;
-      if (!command_.failed)
-        command_.fail(code::kOutOfRange, ShortText("There is no %s bus %lld: there are %u.",
-                                                   audio ? "audio" : "control", static_cast<long long>(bus), count));
+      if (!command_.failed && command_.minds(code::kOutOfRange))
+        command_.passOver(code::kOutOfRange,
+                          ShortText("There is no %s bus %lld: there are %u.", audio ? "audio" : "control",
+                                    static_cast<long long>(bus), count));
       return;
     }
     if (audio) synth_.mAudioBusOffsets[next_] = static_cast<int32_t>(bus);
     connect(source, audio ? audioBus(world, static_cast<int>(bus)) : world.mControlBus + bus);
   }
 
-  // A number, or a bus as "c3" or "a3".
+  // A number, a bus as "c3" or "a3", or no source for an empty string, which leaves a control as it is.
   struct Value {
-    Source source;
+    std::optional<Source> source;
     float number;
     int32_t bus;
   };
@@ -93,19 +103,26 @@ class ControlCursor {
   Value takeValue() noexcept {
     if (arguments.peek() != 's') return {Source::kValue, arguments.takeFloat(), 0};
     const std::string_view text = arguments.takeString();
-    Value value{text.substr(0, 1) == "a" ? Source::kAudioBus : Source::kControlBus, 0, INT32_MAX};
+    if (text.empty()) return {std::nullopt, 0, 0};
+    Value value{text[0] == 'a' ? Source::kAudioBus : Source::kControlBus, 0, text.size() == 1 ? -1 : INT32_MAX};
     if (text.size() > 1 && (text[0] == 'a' || text[0] == 'c'))
       std::from_chars(text.data() + 1, text.data() + text.size(), value.bus);
     return value;
   }
 
   void assign(Value value, int32_t busOffset = 0) noexcept {
-    if (arguments.malformed()) return;
-    value.source == Source::kValue ? set(value.number)
-                                   : map(value.source, value.bus < 0 ? -1 : int64_t{value.bus} + busOffset);
+    if (arguments.malformed() || skipLead(1) > 0) return;
+    if (!value.source) {
+      next_ += fit(1);
+    } else if (*value.source == Source::kValue) {
+      set(value.number);
+    } else {
+      map(*value.source, value.bus == -1 ? -1 : int64_t{value.bus} + busOffset);
+    }
   }
 
-  float read() noexcept { return synth_.mControls[next_++]; }
+  // scsynth answers 0 for a value that is not there.
+  float read() noexcept { return skipLead(1) == 0 && next_ < end_ ? synth_.mControls[next_++] : 0; }
 
   OscReader arguments;
 
@@ -123,6 +140,8 @@ class ControlCursor {
     return held;
   }
 
+  bool minds(const char* code) const noexcept { return strict_ && command_.minds(code); }
+
   void connect(Source source, float* address) noexcept {
     synth_.mControlRates[next_] = static_cast<int>(source);
     synth_.mMapControls[next_++] = address;
@@ -133,6 +152,7 @@ class ControlCursor {
   const Definition& definition_;
   const bool strict_;
   uint32_t next_ = 0, end_ = 0;
+  int32_t lead_ = 0;
   bool reportExcess_ = false;
 };
 
@@ -149,7 +169,8 @@ void setRange(ControlCursor& cursor) {
 }
 
 void fillRange(ControlCursor& cursor) {
-  const int32_t count = cursor.fit(cursor.arguments.takeInt());
+  const int32_t wanted = cursor.arguments.takeInt();
+  const int32_t count = cursor.fit(wanted - cursor.skipLead(wanted));
   const ControlCursor::Value value = cursor.takeValue();
   for (int32_t i = 0; i < count; ++i) cursor.assign(value, i);
 }
@@ -157,8 +178,10 @@ void fillRange(ControlCursor& cursor) {
 template <Source kSource, bool kCounted>
 void mapRange(ControlCursor& cursor) {
   const int32_t bus = cursor.arguments.takeInt();
-  const int32_t count = cursor.fit(kCounted ? cursor.arguments.takeInt() : 1);
-  for (int32_t i = 0; i < count; ++i) cursor.assign({kSource, 0, bus}, i);
+  const int32_t wanted = kCounted ? cursor.arguments.takeInt() : 1;
+  const int32_t skipped = cursor.skipLead(wanted);
+  const int32_t count = cursor.fit(wanted - skipped);
+  for (int32_t i = 0; i < count; ++i) cursor.assign({kSource, 0, bus}, skipped + i);
 }
 
 template <Edit kEdit>
@@ -177,10 +200,15 @@ void editNode(Command& command, Node* node) noexcept {
 void get(Command& command, std::string_view replyAddress, bool counted) noexcept {
   Node* synth = command.takeSynth();
   if (!synth) return;
-  size_t values = 0;
+  const auto takeCount = [&](ControlCursor& cursor) {
+    const int32_t wanted = counted ? cursor.arguments.takeInt() : 1;
+    const int32_t found = cursor.fit(wanted);
+    return command.origin.foreign ? std::max(wanted, 0) : found;
+  };
+  uint64_t values = 0;
   for (ControlCursor cursor(command, synth, true); !cursor.arguments.atEnd() && !command.failed;) {
     cursor.select();
-    values += cursor.fit(counted ? cursor.arguments.takeInt() : 1);
+    values += takeCount(cursor);
   }
   if (command.failed) return;
   if (values > ReplyQueue::kMaxReplyBytes / 5) return command.failTooLarge();
@@ -190,7 +218,7 @@ void get(Command& command, std::string_view replyAddress, bool counted) noexcept
       OscReader asked = cursor.arguments;
       asked.peek() == 's' ? out.add(asked.takeString()) : out.add(asked.takeInt());
       cursor.select();
-      const int32_t count = cursor.fit(counted ? cursor.arguments.takeInt() : 1);
+      const int32_t count = takeCount(cursor);
       if (counted) out.add(count);
       for (int32_t i = 0; i < count; ++i) out.add(cursor.read());
     }

@@ -84,14 +84,15 @@ constexpr std::pair<std::string_view, Handler*> kHandlers[] = {
     {"/version", reportVersion},
 };
 
-Handler* findHandler(std::string_view address) noexcept {
-  const auto* found = std::lower_bound(std::begin(kHandlers), std::end(kHandlers), address,
-                                       [](const auto& entry, std::string_view wanted) { return entry.first < wanted; });
-  return found != std::end(kHandlers) && found->first == address ? found->second : nullptr;
+const std::pair<std::string_view, Handler*>* findHandler(std::string_view name) noexcept {
+  const auto* found =
+      std::lower_bound(std::begin(kHandlers), std::end(kHandlers), name,
+                       [](const auto& entry, std::string_view wanted) { return entry.first.substr(1) < wanted; });
+  return found != std::end(kHandlers) && found->first.substr(1) == name ? found : nullptr;
 }
 
 void dump(OscReader arguments) noexcept {
-  printToLog("[ \"%s\"", arguments.address().data());
+  printToLog("[ \"/%s\"", arguments.commandName().data());
   while (!arguments.atEnd()) {
     const char type = arguments.peek();
     if (type == 'i') {
@@ -111,11 +112,14 @@ void dump(OscReader arguments) noexcept {
 
 void run(CommandContext& context, std::string_view message, Origin origin, bool mayPause = false) noexcept {
   origin.muted = context.failuresMuted || context.failuresMutedInBundle > 0;
-  Command command{context, message, origin, mayPause};
-  const std::string_view address = command.arguments.address();
+  const OscReader arguments(message);
+  const auto* handler = findHandler(arguments.commandName());
+  const std::string_view address = handler ? handler->first : arguments.address();
+  origin.foreign = address.size() != arguments.address().size();
+  Command command{context, message, address, origin, mayPause, arguments};
   if (context.dumpCommands && address != "/status" && !(mayPause && context.unfinishedWrite)) dump(command.arguments);
-  if (Handler* handler = findHandler(address)) {
-    handler(command);
+  if (handler) {
+    handler->second(command);
   } else {
     command.fail(code::kUnknownCommand, "Command not found. See the Server Command Reference.");
   }

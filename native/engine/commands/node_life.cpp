@@ -87,7 +87,7 @@ void newSynthWithRanges(Command& command) {
 // scsynth has no parallel groups, and makes ordinary ones for /p_new.
 void newGroups(Command& command) {
   NodeTree& tree = command.context.tree;
-  while (!command.arguments.atEnd()) {
+  while (command.hasMore()) {
     const int32_t id = command.arguments.takeInt();
     const int32_t action = command.arguments.takeIntOr(0);
     expectNode(command, id);
@@ -105,10 +105,10 @@ void newGroups(Command& command) {
 }
 
 void freeNodes(Command& command) {
-  while (!command.arguments.atEnd()) {
+  while (command.hasMore()) {
     Node* node = command.takeNode();
     if (node == command.context.tree.root()) {
-      command.fail(code::kInvalidArgument, "The root group cannot be freed. Free its children with /g_freeAll.");
+      command.passOver(code::kInvalidArgument, "The root group cannot be freed. Free its children with /g_freeAll.");
     } else if (node) {
       command.context.tree.free(node);
     }
@@ -116,7 +116,7 @@ void freeNodes(Command& command) {
 }
 
 void runNodes(Command& command) {
-  while (!command.arguments.atEnd()) {
+  while (command.hasMore()) {
     Node* node = command.takeNode();
     const bool running = command.arguments.takeInt() != 0;
     if (node) command.context.tree.setRunning(node, running);
@@ -124,20 +124,20 @@ void runNodes(Command& command) {
 }
 
 void freeChildren(Command& command) {
-  while (!command.arguments.atEnd()) {
+  while (command.hasMore()) {
     if (Node* group = command.takeGroup()) command.context.tree.freeChildren(group);
   }
 }
 
 void freeSynthsInside(Command& command) {
-  while (!command.arguments.atEnd()) {
+  while (command.hasMore()) {
     if (Node* group = command.takeGroup()) command.context.tree.freeSynthsInside(group);
   }
 }
 
 void hideIds(Command& command) {
-  while (!command.arguments.atEnd()) {
-    if (Node* synth = command.takeSynth()) command.context.tree.hideId(synth);
+  while (command.hasMore()) {
+    if (Node* synth = command.takeSynth(&Command::passOver)) command.context.tree.hideId(synth);
   }
 }
 

@@ -20,7 +20,8 @@ Values controlBuses(Command& command) noexcept {
 
 Values takeSamples(Command& command) noexcept {
   const SndBuf* buffer = command.takeBuffer();
-  if (buffer && !buffer->data)
+  // To scsynth, a buffer that is not allocated has no samples.
+  if (buffer && !buffer->data && !command.origin.foreign)
     command.fail(code::kInvalidState,
                  ShortText("Buffer %d is not allocated. Allocate it, and wait until that is done.", command.buffer));
   return buffer ? Values{buffer->data, buffer->samples, nullptr} : Values{};
@@ -34,12 +35,12 @@ Range takeRange(OscReader& arguments, bool counted) noexcept {
   return {arguments.takeInt(), counted ? arguments.takeInt() : 1};
 }
 
-bool check(Command& command, const Values& values, Range range) noexcept {
+bool check(Command& command, const Values& values, Range range, Command::Report report = &Command::fail) noexcept {
   if (range.start >= 0 && range.count >= 0 && range.count <= values.size - range.start) return true;
-  const ShortText owner = values.touched ? ShortText("There are %d control buses", values.size)
+  const ShortText owner = values.touched ? ShortText("The controlBuses option is %d", values.size)
                                          : ShortText("Buffer %d has %d samples", command.buffer, values.size);
-  command.fail(code::kOutOfRange, ShortText("%s, so %d from index %d are out of range.", std::string_view(owner).data(),
-                                            range.count, range.start));
+  (command.*report)(code::kOutOfRange, ShortText("%s, so %d from index %d are out of range.",
+                                                 std::string_view(owner).data(), range.count, range.start));
   return false;
 }
 
@@ -52,6 +53,8 @@ void write(Command& command, const Values& values, Form form) noexcept {
   UnfinishedWrite work{command.arguments, 0, 0, 0};
   if (command.mayPause) work = std::exchange(command.context.unfinishedWrite, std::nullopt).value_or(work);
   OscReader& arguments = command.arguments = work.arguments;
+  // For these, scsynth writes the part of a range that fits.
+  const bool clips = command.origin.foreign && (form == Form::kFilled || (form == Form::kListed && !values.touched));
   int32_t allowance = command.mayPause ? kSliceSamples : INT32_MAX;
   while (!command.failed && (work.count > 0 || !arguments.atEnd())) {
     if (allowance <= 0) {
@@ -65,8 +68,15 @@ void write(Command& command, const Values& values, Form form) noexcept {
       work = {arguments, range.start, range.count, form == Form::kFilled ? arguments.takeFloat() : 0};
     }
     // Again after each pause, in which the buffer may have been replaced.
-    if (!check(command, values, {work.start, work.count})) return;
-    const int32_t count = std::min(work.count, allowance);
+    const bool fits = check(command, values, {work.start, work.count}, clips ? &Command::passOver : &Command::fail);
+    if (!fits && !clips) return;
+    const int32_t room = work.start < 0 || work.count < 0 ? 0 : std::max(values.size - work.start, 0);
+    if (room == 0) {
+      for (; form == Form::kListed && work.count > 0 && !arguments.atEnd(); --work.count) arguments.takeFloat();
+      work.count = 0;
+      continue;
+    }
+    const int32_t count = std::min({work.count, allowance, room});
     for (const int32_t end = work.start + count; work.start < end; ++work.start, --work.count) {
       if (form != Form::kFilled) work.value = arguments.takeFloat();
       if (arguments.malformed()) return;
@@ -112,13 +122,14 @@ void getSampleRanges(Command& command) { read(command, takeSamples(command), "/b
 
 void queryBuffers(Command& command) {
   const OscReader ids = command.arguments;
-  while (!command.arguments.atEnd()) {
-    if (!command.takeBuffer()) return;
-  }
+  while (!command.arguments.atEnd() && !command.failed) command.takeBuffer();
+  // Another program waits for the answer, whatever it asked.
+  if (command.failed && !command.origin.foreign) return;
   command.reply("/b_info", [&](auto& out) {
     for (OscReader arguments = ids; !arguments.atEnd();) {
       const int32_t id = arguments.takeInt();
-      const SndBuf& buffer = command.context.world->mSndBufs[id];
+      const bool exists = id >= 0 && id < command.context.config.buffers;
+      const SndBuf buffer = exists ? command.context.world->mSndBufs[id] : SndBuf{};
       oscArguments(id, buffer.frames, buffer.channels, static_cast<float>(buffer.samplerate))(out);
     }
   });

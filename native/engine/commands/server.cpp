@@ -8,6 +8,7 @@ namespace {
 using namespace std::string_view_literals;
 
 struct SyncJob : Job {
+  SyncJob() { isBarrier = true; }
   void answer(ReplyQueue& replies) noexcept override {
     replies.write(Record::kReply, Priority::kOutcome, origin.tag, "/synced", oscArguments(id));
   }
@@ -15,7 +16,10 @@ struct SyncJob : Job {
 };
 
 struct QuitJob : Job {
-  QuitJob() { address = "/quit"; }
+  QuitJob() {
+    address = "/quit";
+    isBarrier = true;
+  }
   void answer(ReplyQueue& replies) noexcept override {
     Job::answer(replies);
     replies.write(Record::kEvent, Priority::kOutcome, 0, "/quit", oscArguments());
@@ -36,8 +40,10 @@ void runPlugin(Command& command, const Body& body) noexcept {
 
 }  // namespace
 
+// With a second argument, which no packet from outside can have, it only marks its place among the replies.
 void synchronise(Command& command) {
-  if (command.context.jobs.idle()) return command.reply("/synced", oscArguments(command.arguments.takeIntOr(0)));
+  const int32_t id = command.arguments.takeIntOr(0);
+  if (command.context.jobs.idle() || !command.arguments.atEnd()) return command.reply("/synced", oscArguments(id));
   command.defer([](std::string_view message) -> std::unique_ptr<Job> {
     auto job = std::make_unique<SyncJob>();
     job->id = OscReader(message).takeIntOr(0);

@@ -62,13 +62,13 @@ void dumpGroup(CommandContext& context, Node* group, bool withControls) noexcept
 }  // namespace
 
 void queryNodes(Command& command) {
-  while (!command.arguments.atEnd()) {
+  while (command.hasMore()) {
     if (Node* node = command.takeNode()) command.context.tree.notify("/n_info", node);
   }
 }
 
 void queryTree(Command& command) {
-  while (!command.arguments.atEnd()) {
+  while (command.hasMore()) {
     Node* group = command.takeGroup();
     const bool withControls = command.arguments.takeIntOr(0) != 0;
     if (!group) continue;
@@ -87,7 +87,7 @@ void queryTree(Command& command) {
 }
 
 void dumpTree(Command& command) {
-  while (!command.arguments.atEnd()) {
+  while (command.hasMore()) {
     Node* group = command.takeGroup();
     const bool withControls = command.arguments.takeIntOr(0) != 0;
     if (group) dumpGroup(command.context, group, withControls);
@@ -96,7 +96,7 @@ void dumpTree(Command& command) {
 
 // The engine would trace a group by running it itself, so it is asked for one synth at a time.
 void traceNodes(Command& command) {
-  while (!command.arguments.atEnd()) {
+  while (command.hasMore()) {
     Node* node = command.takeNode();
     if (!node) continue;
     if (node->mIsGroup) printToLog("TRACE Group %d\n", node->mID);

@@ -30,23 +30,37 @@ SoundFile openFile(WorkerContext& worker, const std::string& path) {
   return file;
 }
 
-void checkBufferFrame(const Job& job, const SndBuf& target, int32_t frame) {
+// A negative channel is silent.
+void readChannels(SoundFile& file, sf_count_t start, sf_count_t frames, const std::vector<int32_t>& channels,
+                  float* samples) {
+  std::vector<int32_t> existing(channels);
+  for (int32_t& channel : existing) channel = std::max(channel, 0);
+  file.read(start, frames, existing, samples);
+  for (size_t i = 0; i < channels.size(); ++i) {
+    for (size_t frame = 0; channels[i] < 0 && frame < static_cast<size_t>(frames); ++frame)
+      samples[frame * channels.size() + i] = 0;
+  }
+}
+
+void checkBufferFrame(Job& job, const SndBuf& target, int32_t frame) {
   if (frame >= 0 && frame < target.frames) return;
-  throw Failure(code::kOutOfRange,
-                format("Buffer %d has no frame %d: it has %d frames.", job.buffer, frame, target.frames));
+  job.fail(frame < 0 ? Job::OnFailure::kAnswer : Job::OnFailure::kPassOver, code::kOutOfRange,
+           format("Buffer %d has no frame %d: it has %d frames.", job.buffer, frame, target.frames));
 }
 
 }  // namespace
 
 void allocateAndReadFile(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
-  SndBuf& target = worker.buffer(job.buffer);
   const std::string path = worker.permit(arguments.takeString());
   const int32_t start = std::max(arguments.takeIntOr(0), 0);
   const int32_t wanted = arguments.takeIntOr(0);
   const std::vector<int32_t> channels = takeChannels(job, arguments);
   takeCompletion(job, worker, arguments);
+  SndBuf& target = worker.buffer(job.buffer);
 
   SoundFile file = openFile(worker, path);
+  const int channelCount = countChannels(file, channels);
+  job.onFailure = Job::OnFailure::kAnswer;
   const sf_count_t available = file.info().frames - start;
   if (file.info().frames == 0)
     throw Failure(code::kInvalidFile, format("%s holds no sound: it has 0 frames.", path.c_str()));
@@ -55,14 +69,12 @@ void allocateAndReadFile(BufferJob& job, WorkerContext& worker, OscReader& argum
                                             static_cast<long long>(file.info().frames)));
   }
   const sf_count_t frames = wanted > 0 ? std::min<sf_count_t>(wanted, available) : available;
-  const int channelCount = countChannels(file, channels);
   auto memory = SampleMemory::allocate(frames, channelCount);
-  file.read(start, frames, channels, memory->samples());
+  readChannels(file, start, frames, channels, memory->samples());
   job.replaceSamples(target, std::move(memory), static_cast<int>(frames), channelCount, file.info().samplerate);
 }
 
 void readFile(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
-  SndBuf& target = worker.allocatedBuffer(job.buffer);
   const std::string path = worker.permit(arguments.takeString());
   const int32_t fileFrame = arguments.takeIntOr(0);
   const int32_t wanted = arguments.takeIntOr(-1);
@@ -70,36 +82,41 @@ void readFile(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
   const bool leaveOpen = arguments.takeIntOr(0) != 0;
   const std::vector<int32_t> channels = takeChannels(job, arguments);
   takeCompletion(job, worker, arguments);
+  SndBuf& target = job.bufferOrPassOver(worker, job.buffer);
   checkBufferFrame(job, target, bufferFrame);
 
   SoundFile file = openFile(worker, path);
   // DiskIn goes on with all of the file's channels, whichever were chosen here.
-  const int given =
-      leaveOpen && file.info().channels != target.channels ? file.info().channels : countChannels(file, channels);
+  const int chosen = countChannels(file, channels);
+  const int given = leaveOpen && file.info().channels != target.channels ? file.info().channels : chosen;
   if (given != target.channels) {
-    throw Failure(
-        code::kInvalidArgument,
-        format("Reading %s gives %d channels, but buffer %d has %d. Allocate it with as many, or choose channels.",
-               path.c_str(), given, job.buffer, target.channels));
+    job.fail(job.address == "/b_read" ? job.onFailure : Job::OnFailure::kAnswer, code::kInvalidArgument,
+             format("Reading %s gives %d channels, but buffer %d has %d. Allocate it with as many, or choose channels.",
+                    path.c_str(), given, job.buffer, target.channels));
   }
   const sf_count_t start = std::clamp<sf_count_t>(fileFrame, 0, file.info().frames);
   const sf_count_t frames =
       std::min<sf_count_t>({wanted < 0 ? INT32_MAX : wanted, file.info().frames - start, target.frames - bufferFrame});
-  file.read(start, frames, channels, target.data + bufferFrame * target.channels);
+  readChannels(file, start, frames, channels, target.data + bufferFrame * target.channels);
   job.noteFileRead(file.info().samplerate);
   job.replaceStream(target, leaveOpen ? std::make_unique<DiskStream>(std::move(file), job.buffer) : nullptr);
 }
 
 void writeFile(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
-  SndBuf& source = worker.allocatedBuffer(job.buffer);
   const std::string path = worker.permit(arguments.takeString());
   const char* header = arguments.takeStringOr("aiff").data();
   const char* sampleFormat = arguments.takeStringOr("int16").data();
   const int32_t wanted = arguments.takeIntOr(-1);
-  const int32_t bufferFrame = arguments.takeIntOr(0);
+  int32_t bufferFrame = arguments.takeIntOr(0);
   const bool leaveOpen = arguments.takeIntOr(0) != 0;
   takeCompletion(job, worker, arguments);
-  checkBufferFrame(job, source, bufferFrame);
+  SndBuf& source = worker.allocatedBuffer(job.buffer);
+  // From past the end, scsynth writes a file of no frames.
+  if (job.origin.foreign && bufferFrame >= source.frames) {
+    bufferFrame = source.frames;
+  } else {
+    checkBufferFrame(job, source, bufferFrame);
+  }
 
   Encoding encoding;
   SF_INFO& info = encoding.info;
@@ -114,6 +131,7 @@ void writeFile(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
   // First, in case it is the same file.
   job.replaceStream(source, nullptr);
   auto writer = SoundWriter::toPath(path, encoding);
+  job.onFailure = Job::OnFailure::kAnswer;
   writer->write(source.data + bufferFrame * source.channels,
                 std::min(wanted < 0 ? INT32_MAX : wanted, source.frames - bufferFrame));
   if (!leaveOpen) return writer->close();

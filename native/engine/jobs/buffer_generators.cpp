@@ -8,17 +8,20 @@ namespace {
 
 [[noreturn]] void refuse(const char* errorCode, const std::string& message) { throw Failure(errorCode, message); }
 
-void checkCopy(int32_t id, WorkerContext& worker, OscReader arguments) {
+void checkCopy(BufferJob& job, WorkerContext& worker, OscReader arguments) {
+  const int32_t id = job.buffer;
   const SndBuf& target = worker.buffer(id);
   const int32_t targetFrame = arguments.takeIntOr(0);
   const int32_t sourceId = arguments.takeIntOr(0);
   const int32_t sourceFrame = arguments.takeIntOr(0);
-  const SndBuf& source = worker.allocatedBuffer(sourceId);
+  const SndBuf& source = job.bufferOrPassOver(worker, sourceId);
   if (source.channels != target.channels) {
-    refuse(code::kInvalidArgument,
-           format("Cannot copy buffer %d of %d channels into buffer %d of %d. They must have as many.", sourceId,
-                  source.channels, id, target.channels));
+    job.fail(Job::OnFailure::kPassOver, code::kInvalidArgument,
+             format("Cannot copy buffer %d of %d channels into buffer %d of %d. They must have as many.", sourceId,
+                    source.channels, id, target.channels));
   }
+  // The generator itself keeps both within their buffers.
+  if (job.origin.foreign) return;
   if (targetFrame < 0 || targetFrame >= target.frames || sourceFrame < 0 || sourceFrame >= source.frames) {
     refuse(code::kOutOfRange,
            format("Cannot copy from frame %d of buffer %d (%d frames) to frame %d of buffer %d (%d frames).",
@@ -53,6 +56,7 @@ void generateSamples(BufferJob& job, WorkerContext& worker, OscReader& arguments
   if (!generate)
     refuse(code::kUnknownCommand,
            format("No loaded plugin has the buffer generator '%.80s'. Check its name and pluginPaths.", name.c_str()));
+  job.onFailure = Job::OnFailure::kAnswer;
   // The engine's argument reader never gets past another type, and generators loop until it has.
   if (arguments.remainingTags().find_first_not_of("ifdsb") != std::string_view::npos) {
     refuse(code::kInvalidArgument, format("The generator '%s' takes only numbers, strings and blobs.", name.c_str()));
@@ -60,12 +64,13 @@ void generateSamples(BufferJob& job, WorkerContext& worker, OscReader& arguments
 
   const bool needsSamples = fillsOneChannel(name) || name == "copy" || name == "normalize" || name == "wnormalize" ||
                             name == "PreparePartConv" || name == "cantorFill";
-  SndBuf& target = needsSamples ? worker.allocatedBuffer(job.buffer) : worker.buffer(job.buffer);
+  SndBuf& target = needsSamples ? job.bufferOrPassOver(worker, job.buffer) : worker.buffer(job.buffer);
   if (fillsOneChannel(name) && target.channels != 1) {
-    refuse(code::kInvalidArgument, format("The generator '%s' fills one channel, but buffer %d has %d.", name.c_str(),
-                                          job.buffer, target.channels));
+    job.fail(Job::OnFailure::kPassOver, code::kInvalidArgument,
+             format("The generator '%s' fills one channel, but buffer %d has %d.", name.c_str(), job.buffer,
+                    target.channels));
   }
-  if (name == "copy") checkCopy(job.buffer, worker, arguments);
+  if (name == "copy") checkCopy(job, worker, arguments);
   if (name == "PreparePartConv") checkPartitions(job.buffer, worker, arguments);
   if (name == "PreparePartConv" || !needsSamples) makeFftPlans();
 

@@ -8,33 +8,35 @@ namespace nodesc {
 namespace {
 
 void allocate(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
-  SndBuf& target = worker.buffer(job.buffer);
   const int32_t frames = arguments.takeInt();
   const int32_t channels = arguments.takeIntOr(1);
   // sclang sends 0 for no completion message. A float in its place is not the rate: sclang 3.13 sends frames there.
   const bool hasRate = arguments.peek() == 'b' || (arguments.peek() == 'i' && arguments.takeInt() == 0);
   takeCompletion(job, worker, arguments);
   const double sampleRate = sampleRateOr(hasRate && arguments.atNumber() ? arguments.takeFloat() : 0, *worker.world);
+  SndBuf& target = worker.buffer(job.buffer);
   auto memory = SampleMemory::allocate(frames, channels);
   std::fill_n(memory->samples(), frames * channels, 0.f);
   job.replaceSamples(target, std::move(memory), frames, channels, sampleRate);
 }
 
 void release(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
-  SndBuf& target = worker.buffer(job.buffer);
   takeCompletion(job, worker, arguments);
+  job.onFailure = Job::OnFailure::kAnswer;
+  SndBuf& target = worker.buffer(job.buffer);
   job.replaceSamples(target, nullptr, 0, 0, target.samplerate);
 }
 
 void zero(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
-  const SndBuf& target = worker.allocatedBuffer(job.buffer);
   takeCompletion(job, worker, arguments);
+  const SndBuf& target = job.bufferOrPassOver(worker, job.buffer);
   std::fill_n(target.data, target.samples, 0.f);
 }
 
 void closeFile(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
-  SndBuf& target = worker.buffer(job.buffer);
   takeCompletion(job, worker, arguments);
+  job.onFailure = Job::OnFailure::kAnswer;
+  SndBuf& target = worker.buffer(job.buffer);
   try {
     if (target.sndfile) static_cast<DiskStream*>(target.sndfile)->close();
   } catch (const Failure& incomplete) {
@@ -59,8 +61,10 @@ class BufferCommand : public BufferJob {
                                                                          {"/b_write", writeFile},
                                                                          {"/b_zero", zero}};
     OscReader arguments(message_);
-    address = arguments.address();
+    address.assign("/").append(arguments.commandName());
     buffer = arguments.takeInt();
+    // scsynth would take buffer 0 in its place.
+    if (buffer < 0 || buffer >= worker.config.buffers) onFailure = OnFailure::kAnswer;
     for (const auto& [name, perform] : kWork) {
       if (name == address) perform(*this, worker, arguments);
     }
@@ -77,6 +81,11 @@ std::unique_ptr<Job> makeBufferCommand(std::string_view message) { return std::m
 void takeCompletion(Job& job, WorkerContext& worker, OscReader& arguments) {
   if (arguments.peek() == 'b') job.setCompletion(arguments.takeBlob(), worker.bridge.clock);
   if (arguments.malformed()) throw Failure(code::kInvalidPacket, "An argument is missing or of the wrong type.");
+}
+
+SndBuf& BufferJob::bufferOrPassOver(WorkerContext& worker, int32_t id) {
+  if (!worker.buffer(id).data) onFailure = OnFailure::kPassOver;
+  return worker.allocatedBuffer(id);
 }
 
 void BufferJob::replaceSamples(SndBuf& target, std::unique_ptr<SampleMemory> memory, int frames, int channels,

@@ -16,6 +16,9 @@ class BufferJob : public Job {
  public:
   void apply(JobContext& context) noexcept override;
 
+  // Throws Failure unless it is allocated. With one that is not, scsynth does nothing and answers.
+  SndBuf& bufferOrPassOver(WorkerContext& worker, int32_t id);
+
   // Null memory frees the buffer.
   void replaceSamples(SndBuf& target, std::unique_ptr<SampleMemory> memory, int frames, int channels,
                       double sampleRate);

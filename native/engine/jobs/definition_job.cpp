@@ -61,27 +61,31 @@ std::string readFile(const std::string& path) {
   return bytes;
 }
 
-// Loads every definition that it can, and fails with the first that it cannot.
+// Loads every definition that it can, and fails with the first that it cannot. scsynth answers /done unless it
+// finds none in files.
 class DefinitionCommand : public Job {
  public:
   explicit DefinitionCommand(std::string_view message) : message_(message) {}
 
   void work(WorkerContext& worker) override {
     OscReader arguments(message_);
-    address = arguments.address();
+    address.assign("/").append(arguments.commandName());
     const std::string_view subject = address == "/d_recv" ? arguments.takeBlob() : arguments.takeString();
     takeCompletion(*this, worker, arguments);
     noRoom_.emplace(code::kExhausted,
                     format("There is no room for more than %d SynthDefs. Free some, or raise the maxSynthDefs option.",
                            worker.config.maxSynthDefs));
-    if (address == "/d_recv") return compile(worker, subject, "The data");
+    if (address == "/d_recv") {
+      onFailure = OnFailure::kAnswer;
+      return compile(worker, subject, "The data");
+    }
 
     const std::string path = worker.permit(subject);
     const std::set<std::string> files = address == "/d_load" ? filesMatching(path) : filesInside(path);
     if (files.empty())
       throw Failure(code::kFileNotFound, format("There is no .scsyndef file at %s. Check the path.", path.c_str()));
     for (const std::string& file : files)
-      keepFirstFailure([&] { compile(worker, readFile(worker.permit(file)), file); });
+      keepFirstFailure(false, [&] { compile(worker, readFile(worker.permit(file)), file); });
   }
 
   void apply(JobContext& context) noexcept override {
@@ -96,17 +100,20 @@ class DefinitionCommand : public Job {
 
  private:
   template <typename Step>
-  void keepFirstFailure(const Step& step) {
+  void keepFirstFailure(bool isDefinition, const Step& step) {
     try {
       step();
+      if (isDefinition) onFailure = OnFailure::kAnswer;
     } catch (const Failure& error) {
       if (!failure) failure = error;
+      // scsynth would have loaded a definition that is refused here only as unsafe.
+      if (isDefinition && std::string_view(error.code) != code::kUnknownUGen) onFailure = OnFailure::kAnswer;
     }
   }
 
   void compile(WorkerContext& worker, std::string_view bytes, const std::string& source) {
     for (ParsedDefinition& parsed : parseDefinitions(bytes, source)) {
-      keepFirstFailure([&] {
+      keepFirstFailure(true, [&] {
         definitions_.push_back(
             std::make_unique<Definition>(std::move(parsed), worker.world, worker.config.wireBuffers));
       });

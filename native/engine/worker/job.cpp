@@ -9,8 +9,13 @@ void Job::answer(ReplyQueue& replies) noexcept {
   if (address.empty()) return;
   replies.write(Record::kReply, Priority::kOutcome, origin.tag, "/done", [this](auto& out) {
     out.add(std::string_view(address));
-    if (buffer >= 0) out.add(buffer);
+    if (buffer >= 0 || address.compare(0, 3, "/b_") == 0) out.add(buffer);
   });
+}
+
+void Job::fail(OnFailure how, const char* code, const std::string& message) {
+  onFailure = how;
+  throw Failure(code, message);
 }
 
 void Job::setCompletion(std::string_view packet, const SampleClock& clock) {

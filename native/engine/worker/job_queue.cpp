@@ -93,19 +93,37 @@ void JobQueue::complete(Job* job) noexcept {
   ++job->unfinished;
   job->apply(context_);
   ++applied_;
-  if (!job->failure && !bridge_.stopping) completer_(*job);
+  if (job->origin.foreign && !job->isBarrier && !bridge_.stopping) {
+    completeForeign(*job);
+  } else if (!job->failure && !bridge_.stopping) {
+    completer_(*job);
+  }
   while (--job->unfinished == 0 && job->origin.parent) conclude(std::exchange(job, job->origin.parent));
   while (oldest_ && oldest_->unfinished == 0) conclude(std::exchange(oldest_, oldest_->next));
 }
 
+// scsynth answers as soon as the completion message has run, without waiting for the jobs that it starts.
+void JobQueue::completeForeign(Job& job) noexcept {
+  job.answered = true;
+  if (job.failure && job.onFailure == Job::OnFailure::kPassOver) {
+    passedOver_.tell(job.address, job.failure->code, job.failure->what());
+  } else if (job.failure) {
+    reportFailure(job);
+    if (job.onFailure == Job::OnFailure::kStop) return;
+  }
+  completer_(job);
+  job.answer(bridge_.replies);
+}
+
+void JobQueue::reportFailure(const Job& job) noexcept {
+  bridge_.replies.writeFailure({job.origin.tag, job.address, -1, job.buffer, job.origin.muted}, job.failure->code,
+                               job.failure->what());
+}
+
 void JobQueue::conclude(Job* job) noexcept {
   const Origin& origin = job->origin;
-  if (job->failure) {
-    bridge_.replies.writeFailure({origin.tag, job->address, -1, job->buffer, origin.muted}, job->failure->code,
-                                 job->failure->what());
-  } else if (!bridge_.stopping) {
-    job->answer(bridge_.replies);
-  }
+  if (!job->answered && job->failure) reportFailure(*job);
+  if (!job->answered && !job->failure && !bridge_.stopping) job->answer(bridge_.replies);
   if (!origin.parent && !bridge_.stopping) bridge_.replies.writeMark(Record::kDone, origin.tag);
   countUnderWay(-1);
   dispose(job);

@@ -4,6 +4,7 @@
 #include <thread>
 
 #include "engine/worker/job.h"
+#include "engine/worker/passed_over.h"
 #include "engine/worker/worker_context.h"
 
 namespace nodesc {
@@ -62,6 +63,8 @@ class JobQueue {
   bool enqueue(const Request& request, std::string_view bytes, std::string_view moreBytes) noexcept;
   void settle() noexcept;
   void complete(Job* job) noexcept;
+  void completeForeign(Job& job) noexcept;
+  void reportFailure(const Job& job) noexcept;
   void conclude(Job* job) noexcept;
   void countUnderWay(int change) noexcept;
   void runWorker();
@@ -80,6 +83,7 @@ class JobQueue {
   WakeEvent wake_;
   std::future<void> worker_;
 
+  PassedOver passedOver_;
   bool inline_ = true;
   bool workerHasWork_ = false;
   uint32_t underWay_ = 0;

@@ -4,6 +4,7 @@ import {
   COMMANDS,
   encodePart,
   forEachMessage,
+  readEntry,
   type CheckContext,
 } from '../../../commands/index.js';
 import { ScsynthError } from '../../../errors/index.js';
@@ -42,7 +43,7 @@ export class Planner {
 
   /** The packet check's account of a message that has passed it before. */
   read(bytes: Buffer): CheckedMessage {
-    return checkPacket(bytes, this.#settings.checkContext)[0].messages[0];
+    return checkPacket(readEntry(bytes), this.#settings.checkContext)[0].messages[0];
   }
 
   /** Never throws: a command that cannot go gets an exchange that fails in its turn. */
