@@ -1,17 +1,19 @@
 import { execFileSync } from 'node:child_process';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { chmodSync, mkdirSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
 import { Score } from 'node-scsynth';
 import { connect } from 'node-scsynth/net';
 import { decode, encode } from 'node-scsynth/osc';
 import { startSclang } from 'node-scsynth/sclang';
 import t from 'tap';
-import { freePort } from '../net/raw-client.js';
+import { freePort, rawClient } from '../net/raw-client.js';
 import { privateAlsa } from '../support/alsa.js';
 import { maxDifference, peak } from '../support/engine.js';
+import { startJack } from '../support/jack.js';
 import { level, tone } from '../support/signals.js';
 import { readWithSox } from '../support/sox.js';
+import { until } from '../support/waiting.js';
 import { MAIN, workplace } from './support.js';
 
 const { folder, path, start, run, fails, write } = workplace(t);
@@ -25,17 +27,27 @@ t.test('sclang boots it in place of scsynth, plays and quits it', async (t) => {
   const posts = [];
   const sclang = await startSclang({ onLog: (line) => posts.push(line) });
   t.teardown(() => sclang.quit());
+  const port = await freePort();
   const boot = `
     Server.program = "exec" + "TEST_NODE".getenv.shellQuote + "TEST_MAIN".getenv.shellQuote + "serve";
-    s = Server(\\ours, NetAddr("127.0.0.1", ${await freePort()}), ServerOptions().sampleRate_(44100).blockSize_(32).memSize_(16384));
+    s = Server(\\ours, NetAddr("127.0.0.1", ${port}), ServerOptions().sampleRate_(44100).blockSize_(32).memSize_(16384));
     Server.default = s;
     ~booted = Condition();
     s.waitForBoot({ ~booted.test_(true).signal }, 1000);
-    Condition().hang`;
-  await t.rejects(sclang.evaluate(boot, { timeout: 120 }), { message: /connectSharedMem/ }, 'its one complaint');
+    ~booted.wait;
+    s.hasShmInterface`;
+  t.equal(await sclang.evaluate(boot, { timeout: 120 }), true, 'it attaches to the shared memory');
+  const shared = `
+    var from = Bus.control(s), to = Bus.control(s), scope = ScopeBuffer.alloc(s, 1);
+    from.setSynchronous(0.25);
+    { Out.kr(to, In.kr(from) * 2); ScopeOut2.ar(DC.ar(0.8125), scope.bufnum, 256); Silent.ar }.play;
+    while { to.getSynchronous == 0 } { 0.02.wait };
+    to.getSynchronous`;
+  t.equal(await sclang.evaluate(shared, { timeout: 120 }), 0.5, 'and both writes and reads buses there');
+  const scoped = Buffer.from(new Float32Array(64).fill(0.8125).buffer);
+  await until(() => readFileSync(`/dev/shm/SuperColliderServer_${port}`).includes(scoped), "the scope's samples");
   const source = `
     var result = (), bus, buffer;
-    ~booted.wait;
     bus = Bus.control(s, 3);
     SynthDef(\\probe, { Out.kr(bus, [SampleRate.ir, BlockSize.ir, RunningMax.kr(A2K.kr(In.ar(0).abs))]) }).add;
     buffer = Buffer.alloc(s, 100); s.sync;
@@ -53,7 +65,8 @@ t.test('sclang boots it in place of scsynth, plays and quits it', async (t) => {
   t.equal(readWithSox(path('buffer.wav')).channels[0].length, 100);
   t.match(posts.join('\n'), /server ready[^]*exited with exit code 0/);
   // sclang registers twice if two answers to /status reach it together.
-  t.notMatch(posts.join('\n'), /FAILURE IN SERVER (?!\/notify)/);
+  t.notMatch(posts.join('\n'), /FAILURE IN SERVER (?!\/notify)|ERROR/);
+  t.notOk(existsSync(`/dev/shm/SuperColliderServer_${port}`));
 });
 
 t.test('supercolliderjs starts it by its path alone', async (t) => {
@@ -83,7 +96,7 @@ t.test('both protocols, a password, a folder, and Ctrl-C', async (t) => {
   write('SuperCollider/synthdefs/damaged.scsyndef', 'SCgf');
   const { child, said, ended } = start('serve -u 0 -t 0 -p secret -P sounds -S 0 -Z 100 -o 4 -R 0 -C 0');
   await said(READY);
-  await said(/FAILURE IN SERVER .*damaged\.scsyndef[^]*Audio: null, 48000 Hz, 128 frames, 0 in, 4 out/);
+  await said(/FAILURE IN SERVER .*damaged\.scsyndef[^]*Audio: null, 48000 Hz, 128 frames, 8 in, 4 out/);
   const [udp, tcp] = (await said(/udp 127\.0\.0\.1:(\d+)\n.*tcp 127\.0\.0\.1:(\d+)/)).slice(1).map(Number);
   const clients = [await connect({ port: udp }), await connect({ port: tcp, protocol: 'tcp', password: 'secret' })];
   for (const client of clients) t.equal((await client.status()).synthDefs, 1);
@@ -98,6 +111,75 @@ t.test('both protocols, a password, a folder, and Ctrl-C', async (t) => {
   await fails(t, 'serve -u 0 -p secret', 2, /needs a TCP port/);
   await fails(t, 'serve -u 0 -x 1', 2, /no option -x/);
   await fails(t, '-N a b', 2, /-N takes SCORE INPUT OUTPUT/);
+});
+
+t.test('it starts as scsynth does, and prints the lines that clients read', async (t) => {
+  const [stockVersion] = /^scsynth \S+ \(Built from /.exec(execFileSync('scsynth', ['-v']));
+  symlinkSync(MAIN, path('scsynth'));
+  for (const { stdout } of [await run('serve -v'), await run('-v', { command: [process.execPath, path('scsynth')] })])
+    t.ok(stdout.startsWith(stockVersion), stdout);
+
+  const port = await freePort();
+  const { child, said, ended } = start(`-u ${port} -D 0`);
+  await said(/8 in, 8 out[^]*ready/);
+  const client = await rawClient(t, { port });
+  t.same(await client.exchange(['/g_queryTree', 0, 0]), [['/g_queryTree.reply', 0, 0, 0]]);
+  client.send({ time: new Date(Date.now() - 2000), packets: [['/c_set', 0, 1]] });
+  await said(/^late \d+\.\d{9}$/m);
+
+  const memory = () => statSync(`/dev/shm/SuperColliderServer_${port}`).ino;
+  const before = memory();
+  t.match(await run(`-u ${port} -D 0`), {
+    code: 1,
+    stdout: /^\*\*\* ERROR: failed to open UDP socket: address in use\.$/m,
+  });
+  t.equal(memory(), before, "a second server leaves the first one's shared memory alone");
+  child.kill();
+  await ended;
+});
+
+t.test('it starts with any value that scsynth starts with', async (t) => {
+  const sizes = '-m 2097152 -l 5000 -n 1 -d 0 -w 0 -r 0 -c 200.5 -b 1000 -z 48 -S 44100.0 -V 9';
+  const { child, said, ended } = start(`-u 0 -t -1 -D 0 -U nowhere -P nowhere ${sizes}`);
+  await said(/-m is held to 2096128[^]*no folder nowhere, which -U names[^]*ready/);
+  const server = await connect({ port: Number((await said(/udp .*:(\d+)\n/))[1]), timeout: 60 });
+  t.match(server.info, { maxNodes: 2, controlBuses: 200, buffers: 1024, blockSize: 64, sampleRate: 44100 });
+  await t.rejects(server.request(['/d_load', path('SuperCollider/synthdefs/tone.scsyndef')]), /Access denied/);
+  await server.quit();
+  child.kill();
+  await ended;
+});
+
+t.test("on JACK it has scsynth's names and connections", async (t) => {
+  const jack = await startJack({ periodSize: 1024 });
+  t.teardown(() => jack.stop());
+  const connections = async (flags, env, ...ports) => {
+    const { child, said, ended } = start(`-u 0 -D 0 -i 1 -o 2${flags}`, {
+      env: { JACK_DEFAULT_SERVER: jack.name, NODE_SCSYNTH_DRIVER: '', ...env },
+    });
+    await said(READY);
+    if (ports.length > 0) await jack.run('jack_connect', ...ports);
+    const listing = await jack.run('jack_lsp', '--connections');
+    child.kill();
+    await ended;
+    return listing.match(/^(?!system)\S+(\n +\S+)*/gm).map((port) => port.replace(/\s+(system:)?/g, ' '));
+  };
+  t.same(await connections('', {}, 'node-scsynth:out_1', 'system:playback_2'), [
+    'SuperCollider:in_1 capture_1',
+    'SuperCollider:out_1 playback_1 playback_2',
+    'SuperCollider:out_2 playback_2',
+  ]);
+  const crossed = { SC_JACK_DEFAULT_OUTPUTS: 'system:playback_2,system:playback_1', JACK_DEFAULT_SERVER: 'absent' };
+  t.same(await connections(` -H ${jack.name}:mine`, crossed), [
+    'mine:in_1',
+    'mine:out_1 playback_2',
+    'mine:out_2 playback_1',
+  ]);
+  t.same(await connections(' -H alone', { SC_JACK_DEFAULT_INPUTS: 'system' }), [
+    'alone:in_1 capture_1',
+    'alone:out_1',
+    'alone:out_2',
+  ]);
 });
 
 t.test('on any other address than plain loopback, files and /quit need their flags', async (t) => {
@@ -125,7 +207,7 @@ t.test('on a device that cannot record it runs without inputs', async (t) => {
   t.teardown(() => alsa.remove());
   alsa.define('speaker', 'type asym playback.pcm { type null }');
   const { child, said, ended } = start('serve -u 0 -D 0 -i 2 --driver alsa -H speaker');
-  t.ok(await said(/running without inputs[^]*alsa 'speaker'.* 0 in, 2 out[^]*ready/));
+  t.ok(await said(/running without inputs[^]*alsa 'speaker'.* 0 in, 8 out[^]*ready/));
   child.kill('SIGTERM');
   t.match(await ended, { code: 0 });
 });

@@ -47,7 +47,7 @@ export interface ServeSettings {
 }
 
 const NAMES = [...ADDRESS_OPTIONS, 'maxLogins', 'password', 'allowFiles', 'allowQuit', 'exclusive', 'idleTimeout'];
-const MAX_EXCLUSIVE_LOGINS = 1024;
+export const MAX_EXCLUSIVE_LOGINS = 1024;
 
 function checkFolder(given: unknown): string {
   const path = checkPath('allowFiles', given);

@@ -109,3 +109,10 @@ export async function listen(wanted: Address, accept: Accept, framing: Framing =
     throw listenError(address, error as NodeJS.ErrnoException);
   }
 }
+
+/** Rejects if the port is in use. For port 0, gives one that the system chose. */
+export async function freeAddress(wanted: Address): Promise<Address> {
+  const listener = await listen(wanted, () => ({ packet() {}, closed() {} }));
+  await listener.close();
+  return listener.address;
+}

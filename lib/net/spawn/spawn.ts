@@ -6,20 +6,13 @@ import type { Transport } from '../../server/protocol/transport.js';
 import { describeConnection, logIn, within } from '../remote/login/open.js';
 import { RemoteTransport } from '../remote/transport.js';
 import type { Address } from '../sockets/address.js';
-import { listen } from '../sockets/listen.js';
+import { freeAddress } from '../sockets/listen.js';
 import { Child } from './child.js';
 import { resolveSpawnOptions, type SpawnOptions, type SpawnSettings } from './options.js';
 
 const RETRY_MS = 20;
 /** supernova reads its password this many times over. */
 const SUPERNOVA_PASSWORDS = 4;
-
-/** Rejects if the port is in use, where we would otherwise log in to whoever has it. */
-async function freeAddress(wanted: Address): Promise<Address> {
-  const listener = await listen(wanted, () => ({ packet() {}, closed() {} }));
-  await listener.close();
-  return listener.address;
-}
 
 /** Tries until the new server has opened its port. */
 async function logInWhenUp(address: Address, passwords: string[], signal: AbortSignal): ReturnType<typeof logIn> {
@@ -36,6 +29,7 @@ async function logInWhenUp(address: Address, passwords: string[], signal: AbortS
 async function start(settings: SpawnSettings, signal?: AbortSignal): Promise<Transport> {
   const { executable, password, timeout } = settings;
   const name = basename(executable);
+  // On a port that is in use we would log in to whoever has it.
   const address = await freeAddress(settings.address);
   checkSignal('spawn', signal);
   const args = [address.protocol === 'udp' ? '-u' : '-t', String(address.port), ...settings.args];
