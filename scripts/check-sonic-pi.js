@@ -15,6 +15,7 @@ import { installSystemPackages } from './setup/system-packages.js';
 
 const RATE = 44100;
 const ECHO_SECONDS = 0.5;
+const WHOLE_BLOCKS_SECONDS = (700 * 64) / RATE;
 const PIECES = {
   synth: 'play :a4, sustain: 0.6, release: 0.05, amp: 0.5',
   // Sonic Pi takes its simple player unless a sample has an option such as this `finish`.
@@ -105,7 +106,7 @@ for (const player of ['sonic-pi-mono_player', 'sonic-pi-stereo_player']) {
     const file = path.join(folder, `${player}.wav`);
     capture('sox', ['-D', blipFile, '--channels', player.includes('mono') ? '1' : '2', file]);
     const synth = server.synth(player, { buf: await server.buffer({ path: file }) });
-    const [samples] = (await server.advance(1)).channels;
+    const [samples] = (await server.advance(WHOLE_BLOCKS_SECONDS)).channels;
     const likeness = likenessToBlip(samples, onsetOf(samples));
     assert.ok(likeness > 0.9, `a correlation of ${likeness}`);
     const score = [[0, ['/b_allocRead', 0, file], ['/s_new', player, 1000, 0, 0, 'buf', 0]]];
