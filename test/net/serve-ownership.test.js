@@ -1,4 +1,5 @@
 import { serve } from 'node-scsynth/net';
+import { encode } from 'node-scsynth/osc';
 import t from 'tap';
 import { bootFor } from '../support/engine.js';
 import { until } from '../support/waiting.js';
@@ -87,6 +88,19 @@ t.test("a synth that gives up its id is still its maker's", async (t) => {
   await server.advance(0.1);
   t.equal(await synths(), 1);
   await until(async () => failures(await client.exchange(...hidden('level'))).length === 0, 'room for another');
+});
+
+t.test('nodes count however they are made', async (t) => {
+  const { server, logIn } = await setUp(t, { maxNodes: 64 });
+  const client = await logIn();
+  const later = encode({ time: 1, packets: [['/g_new', -1, 0, 0]] });
+  client.send(...times(20, () => [['/b_alloc', 200, 1, 1, later]]));
+  await client.exchange();
+  await server.advance(2);
+  const unusedDefaultGroups = times(20, (i) => [['/g_new', (client.shares + i) * 2 ** 26 + 1, 0, 0]]);
+  t.equal(failures(await client.exchange(...unusedDefaultGroups)).length, 8);
+  await client.exchange(['/g_freeAll', 0]);
+  t.equal((await server.status()).groups, 2);
 });
 
 t.test('a client that comes back again and again leaves the application room', async (t) => {

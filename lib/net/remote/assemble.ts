@@ -18,7 +18,7 @@ const STREAM_BUNDLE_BYTES = 256 * 1024;
 
 /** What the parts ask of the transport. */
 export interface Hooks extends Pick<NodeTrackerHost, 'lookFor'> {
-  /** The flow control has more to send. */
+  /** The schedule has queued a bundle. */
   fed(): void;
   silent(): void;
   /** The server no longer knows this client. */

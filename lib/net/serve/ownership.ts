@@ -1,6 +1,7 @@
-import type { ServerAccess } from '../../server/access.js';
-import { type CheckedMessage, checkPacket } from '../../commands/index.js';
+import { IGNORED, type ServerAccess } from '../../server/access.js';
+import { type CheckedMessage, checkPacket, forEachMessage } from '../../commands/index.js';
 import { ScsynthError } from '../../errors/index.js';
+import type { TimeTag } from '../../osc/time-tag.js';
 import { decodeSynthDefs } from '../../synthdef/format/index.js';
 import { defaultGroupOf, NODES_PER_CLIENT } from '../shares.js';
 import { MARKER, type OwnedIds, OwnedNodes } from './owned-nodes.js';
@@ -54,6 +55,8 @@ export class Ownership {
   /** Those of them that are kept from the application while no port is open. */
   #keptBuffers: number[] = [];
   readonly #definitions = new Map<string, OwnedIds>();
+  /** Commands in completion messages that wait for a time, and so outlast the command that holds them. */
+  readonly #postponed = new WeakMap<CheckedMessage, TimeTag>();
   #partition: Partition | undefined;
 
   /** It lasts as long as the engine, since what clients leave behind is still theirs when a port opens again. */
@@ -107,17 +110,21 @@ export class Ownership {
     return [rest, this.#naming('/n_free', this.#ownNodesIn(groups, owner, address !== '/g_deepFree'))];
   }
 
-  /** Throws if a message would do harm. Else notes what it makes, and adds to `after` what to call when it is over. */
+  /** Throws if a message would do harm. Else notes what it makes, and adds to `after` what to call at its end. */
   admit(message: CheckedMessage, owner: OwnedIds, after: (() => void)[]): void {
-    const { address, args, kinds } = message;
+    const { address, args, kinds, completion } = message;
     const ids = args as number[];
+    const time = completion?.time;
+    if (time?.isImmediate === false) forEachMessage([completion!], (inner) => this.#postponed.set(inner, time));
+    const ownTime = kinds.includes('newNode') ? this.#postponed.get(message) : undefined;
+    const atEnd = ownTime ? this.#delay(ownTime, after) : after;
     kinds.forEach((kind, i) => {
       if (kind === 'node') ids[i] = this.#reach(ids[i], owner);
       else if (kind === 'buffer') this.#useBuffer(ids[i], i === 0 ? address : '', owner);
       else if (kind === 'newNode') {
         // The target may be "the node made last", which this one is about to become.
         ids[i + 2] = this.#reach(ids[i + 2], owner);
-        ids[i] = this.#make(ids[i], ids[i + 1], ids[i + 2], !address.startsWith('/s_'), owner, after);
+        ids[i] = this.#make(ids[i], ids[i + 1], ids[i + 2], !address.startsWith('/s_'), owner, atEnd);
       }
     });
     const paused = address === '/n_run' ? ids.filter((_, i) => i % 2 === 0 && !ids[i + 1]) : [];
@@ -125,6 +132,19 @@ export class Ownership {
     // Inside another group it would end or pause with that.
     for (const id of movedFromRoot(address, ids)) if (this.#isCommon(id)) throw denied(id, 'Move one of your own.');
     if (address === '/d_recv') this.#define(args[0] as Uint8Array, owner);
+  }
+
+  /** A list like `after`, whose calls also wait until the bundles of this time have run. */
+  #delay(time: TimeTag, after: (() => void)[]): (() => void)[] {
+    const access = this.#access;
+    const calls: (() => void)[] = [];
+    const done = (): void => calls.forEach((call) => call());
+    const follow = (): void => {
+      const parts = [{ time, messages: [this.#message('/c_set')] }];
+      if (access.isOpen) access.submit(parts, { ...IGNORED, done, abandon: done });
+    };
+    after.push(() => queueMicrotask(follow));
+    return calls;
   }
 
   #message(...raw: unknown[]): CheckedMessage {
@@ -184,7 +204,7 @@ export class Ownership {
       throw denied(given, 'Use another id.');
     }
     // sclang makes every client's default group, again and again.
-    if (isGroup && given % NODES_PER_CLIENT === 1) return given;
+    if (isGroup && given % NODES_PER_CLIENT === 1 && given < defaultGroupOf(this.#partition!.shares)) return given;
     const id = given === LAST_MADE ? this.nodes.namelessId() : given;
     owner.lastNode = id;
     if (this.#isAnothers(id, owner) && !(action === REPLACE && target === id)) {

@@ -42,7 +42,7 @@ export function parseFailure(message: OscMessage, command: CheckedMessage | unde
 export function silence(exchange: Exchange, isLossy: boolean): Omit<Failure, 'muted'> | undefined {
   const [command] = exchange.commands;
   const address = command?.address ?? '';
-  // What became of a new node, the node tracker finds out.
+  // `NodeTracker` finds out what became of a new node.
   if (exchange.hasAnswer || exchange.hasFailed || exchange.packets.length === 0 || command?.kinds.includes('newNode'))
     return undefined;
   const { reply, replyEach } = command?.spec ?? {};

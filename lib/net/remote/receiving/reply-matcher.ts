@@ -24,8 +24,8 @@ interface Account {
 
 /**
  * Finds the command that each reply answers, which the protocol does not say. A server answers in order within two
- * kinds: what a command says at once, and what it says when its work is over. So each exchange is followed by a question of
- * the first kind, its mark, and if need be by a `/sync`, which is of the second.
+ * kinds: what a command says at once, and what it says when its work is over. So each exchange is followed by a
+ * question of the first kind, its mark, and if need be by a `/sync`, which is of the second.
  */
 export class ReplyMatcher {
   readonly #flavor: Flavor;

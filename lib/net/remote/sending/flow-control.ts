@@ -134,17 +134,17 @@ export class FlowControl {
     if (this.#packet && (fragment || this.#packet.time !== time)) this.#flush();
     if (fragment) this.#link.peer.send(fragment);
     const bytes = exchange.bytes + MARKS_BYTES;
-    const isPieced = bytes > this.#packetLimit;
-    const cost = isPieced ? 0 : 2 * (bytes + (fragment?.length ?? 0)) + (this.#packet ? 0 : DATAGRAM_COST);
+    const isFragmented = bytes > this.#packetLimit;
+    const cost = isFragmented ? 0 : 2 * (bytes + (fragment?.length ?? 0)) + (this.#packet ? 0 : DATAGRAM_COST);
     const vouched = time === undefined ? cost + this.#unvouched : 0;
-    const replyCost = time === undefined && !isPieced ? exchange.replyCost : 0;
+    const replyCost = time === undefined && !isFragmented ? exchange.replyCost : 0;
     const timed = time === undefined ? 0 : 1;
     this.#unvouched += cost - vouched;
     this.#sending += cost;
     this.#replying += replyCost;
     this.#timedExchanges += timed;
     // Its fragments may be some time in going.
-    const due = Math.max(time ?? 0, this.#clock.now) + (isPieced ? bytes / FRAGMENT_BYTES : 0);
+    const due = Math.max(time ?? 0, this.#clock.now) + (isFragmented ? bytes / FRAGMENT_BYTES : 0);
     const marks = this.#replyMatcher.open(exchange, due, () => {
       this.#sending -= vouched;
       this.#replying -= replyCost;
