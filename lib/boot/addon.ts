@@ -1,4 +1,4 @@
-import type { EngineMetrics } from '../server/protocol/embedded-engine.js';
+import type { EngineMetrics, OpenFileOptions } from '../server/protocol/embedded-engine.js';
 import { loadAddon } from './load-addon.js';
 import type { EngineSettings } from './options.js';
 
@@ -26,6 +26,8 @@ export type NativeJob =
   | [kind: 'advance', frames: number, outputs: Float32Array[], inputs: readonly Float32Array[]]
   | [kind: 'readBuffer' | 'writeBuffer', buffer: number, startFrame: number, channels: readonly Float32Array[]]
   | [kind: 'createBuffer', buffer: number, sampleRate: number, channels: readonly Float32Array[]]
+  | [kind: 'openFile', buffer: number, options: OpenFileOptions, result: Float64Array]
+  | [kind: 'closeFile', buffer: number]
   | [kind: 'openRing', ring: NativeRing]
   | [kind: 'closeRing', id: number];
 

@@ -1,5 +1,11 @@
 import { ScsynthError, type ErrorCode } from '../errors/index.js';
-import type { BusRing, BusRingOptions, EmbeddedEngine, EngineMetrics } from '../server/protocol/embedded-engine.js';
+import type {
+  BusRing,
+  BusRingOptions,
+  EmbeddedEngine,
+  EngineMetrics,
+  FileStreams,
+} from '../server/protocol/embedded-engine.js';
 import { ENTRY_HEADER_BYTES, type Failure } from '../server/protocol/transport.js';
 import type { NativeEngine, NativeJob } from './addon.js';
 
@@ -25,6 +31,15 @@ function quitError(): ScsynthError {
 /** The calls that bypass OSC. Each is prepared at once and started by an entry, so it keeps its place among commands. */
 export class NativeJobs implements EmbeddedEngine {
   readonly controlBuses: Float32Array;
+  readonly files: FileStreams = {
+    open: async (buffer, options) => {
+      const result = new Float64Array(new ArrayBuffer(4 * Float64Array.BYTES_PER_ELEMENT));
+      await this.#run(['openFile', buffer, options, result]);
+      const [frames, sampleRate, channels, nextLead] = result;
+      return { frames, sampleRate, channels, nextLead };
+    },
+    close: (buffer) => this.#run(['closeFile', buffer]),
+  };
   readonly #engine: NativeEngine;
   readonly #write: (entry: Uint8Array) => void;
   readonly #pending = new Map<number, Pending>();

@@ -1,1 +1,7 @@
 export { masterOf, type Master, type MasterEvents, type MasterSettings } from './master.js';
+export type { PlaybackOptions } from './options.js';
+export { playFile, type FilePlayer, type PlayFileOptions } from './play-file.js';
+export type { Playback } from './playback.js';
+export { playFiles, type Playlist, type PlaylistOptions, type Track } from './playlist.js';
+export type { SampleMap, SampleOptions } from './sample-map.js';
+export { loadSampler, type Sampler, type SamplerOptions } from './sampler.js';

@@ -3,6 +3,7 @@
 #include "binding/arguments.h"
 #include "binding/attached_supervisor.h"
 #include "binding/translating.h"
+#include "engine/plugin_api/file_jobs.h"
 
 namespace nodesc {
 namespace {
@@ -40,11 +41,28 @@ std::unique_ptr<Job> makeRender(const Napi::CallbackInfo& info, const EngineConf
   return makeAdvance(frames, outputs, inputs);
 }
 
+std::unique_ptr<Job> makeFile(const Napi::CallbackInfo& info) {
+  const auto options = info[3].As<Napi::Object>();
+  const auto seconds = [&](const char* name) { return options.Get(name).As<Napi::Number>().DoubleValue(); };
+  auto result = readTypedArray<double>(info[4], napi_float64_array);
+  Conversion conversion;
+  conversion.maxChannels = readInt(options.Get("maxChannels"));
+  conversion.loop = options.Get("loop").ToBoolean();
+  conversion.lead = seconds("lead");
+  conversion.joinsNext = options.Get("joinsNext").ToBoolean();
+  require(info.Env(), result.ByteLength() >= sizeof(OpenedFile), "No room for the result");
+  require(info.Env(), conversion.maxChannels > 0 && conversion.lead >= 0, "No such conversion");
+  return makeFileOpen(readInt(info[2]), options.Get("path").As<Napi::String>(), conversion, seconds("start"),
+                      reinterpret_cast<OpenedFile*>(result.Data()));
+}
+
 std::unique_ptr<Job> makeJob(const Napi::CallbackInfo& info, const EngineConfig& config) {
   const std::string kind = info[1].As<Napi::String>();
   if (kind == "advance") return makeRender(info, config);
   if (kind == "openRing") return makeRing(info, config);
   if (kind == "closeRing") return makeRingClose(readInt(info[2]));
+  if (kind == "openFile") return makeFile(info);
+  if (kind == "closeFile") return makeFileClose(readInt(info[2]));
   if (kind == "readBuffer") return makeBufferRead(readInt(info[2]), readInt(info[3]), readChannels(info[4]));
   if (kind == "writeBuffer") return makeBufferWrite(readInt(info[2]), readInt(info[3]), readChannels(info[4]));
   require(info.Env(), kind == "createBuffer", "Unknown kind of job");

@@ -48,6 +48,36 @@ export interface BusRingOptions {
   readonly onProgress: () => void;
 }
 
+export interface OpenFileOptions {
+  readonly path: string;
+  /** Channels past these are added to them in turn. */
+  readonly maxChannels: number;
+  readonly loop: boolean;
+  /** Seconds into the file. */
+  readonly start: number;
+  /** The `nextLead` of the file that this one follows with no gap, or 0. */
+  readonly lead: number;
+  /** Whether another file will follow this one with no gap. */
+  readonly joinsNext: boolean;
+}
+
+export interface OpenedFile {
+  /** Of the file itself, as is the rate. */
+  readonly frames: number;
+  readonly sampleRate: number;
+  /** How many it plays. */
+  readonly channels: number;
+  readonly nextLead: number;
+}
+
+/** Files that are read and converted to the engine's rate ahead of the UGen that plays them. */
+export interface FileStreams {
+  /** Opens one on an empty buffer. Resolves once its first frames are there. */
+  open(buffer: number, options: OpenFileOptions): Promise<OpenedFile>;
+  /** Leaves the buffer empty, and then rejects if the file failed while it played. */
+  close(buffer: number): Promise<void>;
+}
+
 /**
  * What only an engine in this process can do. Each call takes its turn after the batches already written, and its
  * promise rejects if the engine quits first.
@@ -55,6 +85,8 @@ export interface BusRingOptions {
 export interface EmbeddedEngine {
   /** Every control bus, in shared memory that outlives the engine. */
   readonly controlBuses: Float32Array;
+  /** A score has none. */
+  readonly files?: FileStreams;
   metrics(): EngineMetrics;
   /** Fills one array for each of the buffer's channels. The arrays must stay private until it settles. */
   readBuffer(id: number, startFrame: number, channels: Float32Array[]): Promise<void>;

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "engine/jobs/read_ahead.h"
 #include "engine/worker/job_queue.h"
+#include "soundfile/read_fully.h"
 
 namespace nodesc {
 namespace {
@@ -19,7 +21,37 @@ DiskStream::DiskStream(SoundFile file, int32_t buffer)
 DiskStream::DiskStream(std::unique_ptr<SoundWriter> writer, int32_t buffer, ReplyQueue& replies)
     : buffer(buffer), serial_(++gSerial), writer_(std::move(writer)), writerReplies_(&replies) {}
 
-void DiskStream::close() { writer_ ? writer_->close() : file_->close(); }
+DiskStream::DiskStream(std::unique_ptr<ReadAhead> readAhead, int32_t buffer)
+    : buffer(buffer), serial_(++gSerial), readAhead_(std::move(readAhead)) {}
+
+DiskStream::~DiskStream() = default;
+
+void DiskStream::prepareLoop(const SndBuf& samples, sf_count_t filledFrames) {
+  if (length_ == 0 || position_ < length_ || filledFrames >= samples.frames) return;
+  loopedCue_.resize(static_cast<size_t>((samples.frames - filledFrames) * samples.channels));
+  read(0, samples.frames - filledFrames, loopedCue_.data());
+}
+
+void DiskStream::beginLoop(SndBuf& samples) noexcept {
+  const auto count = static_cast<int>(loopedCue_.size());
+  if (std::exchange(pastCue_, true) || count == 0 || count > samples.samples) return;
+  std::copy_n(loopedCue_.data(), count, samples.data + samples.samples - count);
+  position_ = count / samples.channels % length_;
+}
+
+void DiskStream::read(sf_count_t start, sf_count_t frames, float* destination) {
+  const int channels = file_->info().channels;
+  const sf_count_t round = std::min(frames, length_);
+  readFully(*file_, start, round, destination);
+  for (sf_count_t sample = round * channels; sample < frames * channels; ++sample)
+    destination[sample] = destination[sample - round * channels];
+}
+
+void DiskStream::close() {
+  if (file_) file_->close();
+  if (readAhead_) readAhead_->close();
+  if (writer_) writer_->close();
+}
 
 void DiskStream::closeAndReport() {
   try {
@@ -41,15 +73,17 @@ void DiskStream::requestRewind() noexcept {
 
 sf_count_t DiskStream::requestRead(const Host& host, float* destination, sf_count_t frames) noexcept {
   const SndBuf& samples = host.world.mSndBufs[buffer];
-  const sf_count_t count = std::clamp<sf_count_t>(length_ - position_, 0, frames);
-  // A looping reader would ask an empty file for ever.
-  if (std::exchange(rewound_, false) && count == 0) {
+  const bool rewound = std::exchange(rewound_, false);
+  pastCue_ = true;
+  // A looping reader gets all the rest at once, since it loses its place in the buffer if it has to rewind twice.
+  const sf_count_t count = rewound ? frames : std::clamp<sf_count_t>(length_ - position_, 0, frames);
+  if (rewound && length_ == 0) {
     std::fill_n(destination, frames * samples.channels, 0.f);
     return frames;
   }
   const auto bufferFrame = static_cast<int>((destination - samples.data) / samples.channels);
   if (count > 0) request(host, {buffer, serial_, position_, bufferFrame, static_cast<int>(count)});
-  position_ += count;
+  position_ = rewound ? (count - 1) % length_ + 1 : position_ + count;
   return count;
 }
 
@@ -76,8 +110,9 @@ void DiskStream::perform(WorkerContext& worker, std::string_view bytes) {
   float* first = samples.data + transfer.bufferFrame * samples.channels;
   try {
     stream->writer_ ? stream->writer_->write(first, transfer.frames)
-                    : stream->file_->read(transfer.fileFrame, transfer.frames, {}, first);
+                    : stream->read(transfer.fileFrame, transfer.frames, first);
   } catch (const Failure& failure) {
+    if (!stream->writer_) std::fill_n(first, transfer.frames * samples.channels, 0.f);
     stream->report(worker.bridge.replies, failure);
   }
   stream->framesOwed_ -= transfer.frames;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/jobs/buffer_job.h"
+#include "engine/jobs/buffer_task.h"
 #include "engine/jobs/job_context.h"
 
 namespace nodesc {
@@ -26,18 +26,6 @@ float* findRange(WorkerContext& worker, int32_t id, int32_t startFrame, size_t f
                buffer.frames, buffer.channels, frames, channels, startFrame));
   }
   return buffer.data + startFrame * buffer.channels;
-}
-
-template <typename Work>
-std::unique_ptr<Job> onWorker(int32_t buffer, Work work) {
-  struct Task : BufferJob {
-    explicit Task(Work&& body) : body(std::move(body)) {}
-    void work(WorkerContext& worker) override { body(*this, worker); }
-    Work body;
-  };
-  auto job = std::make_unique<Task>(std::move(work));
-  job->buffer = buffer;
-  return job;
 }
 
 template <typename Apply>

@@ -4,6 +4,7 @@
 #include "engine/plugin_api/disk_ugens.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "engine/host/rebind.h"
 #include "engine/jobs/disk_stream.h"
@@ -40,39 +41,54 @@ sf_count_t rewind(DiskStream* stream, sf_count_t, int) {
 
 UGenFunctions gDiskIn, gVariableDiskIn;
 
-void constructDiskIn(Unit* unit) {
-  unit->mWorld = &PluginContext::current()->diskView;
-  gDiskIn.constructor(unit);
-}
-
-// Lies after the stock unit, to send the /diskin notices that only its threaded path has.
-struct Reporter {
+// Lies after the stock unit.
+struct Wrapper {
   UnitCalcFunc calculate;
   uint32_t refills;
 };
 
-Reporter& reporterOf(Unit* unit) {
-  return *reinterpret_cast<Reporter*>(reinterpret_cast<char*>(unit) + gVariableDiskIn.size);
+Wrapper& wrapperOf(Unit* unit, const UGenFunctions& stock) {
+  return *reinterpret_cast<Wrapper*>(reinterpret_cast<char*>(unit) + stock.size);
 }
 
-void calculateVariableDiskIn(Unit* unit, int frames) {
-  Reporter& reporter = reporterOf(unit);
-  tRefill = {};
-  unit->mCalcFunc = reporter.calculate;
+void constructWrapped(Unit* unit, const UGenFunctions& stock, UnitCalcFunc calculate) {
+  unit->mWorld = &PluginContext::current()->diskView;
+  stock.constructor(unit);
+  wrapperOf(unit, stock) = {std::exchange(unit->mCalcFunc, calculate), 0};
+}
+
+// Null unless the unit's first input names one of the engine's buffers.
+SndBuf* namedBuffer(const Unit& unit) {
+  const float number = unit.mInBuf[0][0];
+  const bool exists = number >= 0 && number < static_cast<float>(unit.mWorld->mNumSndBufs);
+  return exists ? unit.mWorld->mSndBufs + static_cast<int>(number) : nullptr;
+}
+
+void calculateWrapped(Unit* unit, int frames, Wrapper& wrapper, int loopInput) {
+  SndBuf* buffer = std::abs(unit->mInBuf[loopInput][0]) >= 1 ? namedBuffer(*unit) : nullptr;
+  if (buffer && buffer->sndfile) static_cast<DiskStream*>(buffer->sndfile)->beginLoop(*buffer);
+  const UnitCalcFunc own = std::exchange(unit->mCalcFunc, wrapper.calculate);
   unit->mCalcFunc(unit, frames);
-  reporter.calculate = std::exchange(unit->mCalcFunc, calculateVariableDiskIn);
+  wrapper.calculate = std::exchange(unit->mCalcFunc, own);
+}
+
+void calculateDiskIn(Unit* unit, int frames) { calculateWrapped(unit, frames, wrapperOf(unit, gDiskIn), 1); }
+
+void constructDiskIn(Unit* unit) { constructWrapped(unit, gDiskIn, calculateDiskIn); }
+
+// Also sends the /diskin notices that only the stock unit's threaded path has.
+void calculateVariableDiskIn(Unit* unit, int frames) {
+  Wrapper& wrapper = wrapperOf(unit, gVariableDiskIn);
+  tRefill = {};
+  calculateWrapped(unit, frames, wrapper, 2);
   const auto replyId = static_cast<int>(unit->mInBuf[3][0]);
   if (!tRefill.buffer || replyId == 0) return;
   const float position =
-      static_cast<float>(++reporter.refills + tRefill.firstHalf) * static_cast<float>(tRefill.buffer->frames / 2);
+      static_cast<float>(++wrapper.refills + tRefill.firstHalf) * static_cast<float>(tRefill.buffer->frames / 2);
   unit->mWorld->ft->fSendNodeReply(&unit->mParent->mNode, replyId, "/diskin", 1, &position);
 }
 
-void constructVariableDiskIn(Unit* unit) {
-  unit->mWorld = &PluginContext::current()->diskView;
-  gVariableDiskIn.constructor(unit);
-  if (unit->mNumInputs > 3) reporterOf(unit) = {std::exchange(unit->mCalcFunc, calculateVariableDiskIn), 0};
-}
+void constructVariableDiskIn(Unit* unit) { constructWrapped(unit, gVariableDiskIn, calculateVariableDiskIn); }
 
 struct DiskOut : Unit {
   int position;
@@ -81,12 +97,9 @@ struct DiskOut : Unit {
 
 // Null unless the buffer fits: the unit's channels, and two halves of whole blocks.
 SndBuf* bufferOf(DiskOut* unit) {
-  const World& world = *unit->mWorld;
-  const float number = unit->mInBuf[0][0];
-  if (!(number >= 0 && number < static_cast<float>(world.mNumSndBufs))) return nullptr;
-  SndBuf* buffer = world.mSndBufs + static_cast<int>(number);
-  const bool fits = buffer->data && buffer->channels == static_cast<int>(unit->mNumInputs) - 1 &&
-                    buffer->frames % (2 * world.mBufLength) == 0;
+  SndBuf* buffer = namedBuffer(*unit);
+  const bool fits = buffer && buffer->data && buffer->channels == static_cast<int>(unit->mNumInputs) - 1 &&
+                    buffer->frames % (2 * unit->mWorld->mBufLength) == 0;
   return fits ? buffer : nullptr;
 }
 
@@ -129,10 +142,10 @@ void destroyDiskOut(Unit* base) {
 void adaptDiskUGen(std::string_view name, UGenFunctions& functions) {
   if (name == "DiskIn") {
     gDiskIn = functions;
-    functions.constructor = constructDiskIn;
+    functions = {functions.size + sizeof(Wrapper), constructDiskIn, functions.destructor};
   } else if (name == "VDiskIn") {
     gVariableDiskIn = functions;
-    functions = {functions.size + sizeof(Reporter), constructVariableDiskIn, functions.destructor};
+    functions = {functions.size + sizeof(Wrapper), constructVariableDiskIn, functions.destructor};
   } else if (name == "DiskOut") {
     functions = {sizeof(DiskOut), constructDiskOut, destroyDiskOut};
   }

@@ -1,0 +1,308 @@
+import { attempt, guarded, ignore } from '../async/promises.js';
+import type { Timer } from '../async/timers.js';
+import { checkBoolean, checkFunction, invalidArgument, ScsynthError } from '../errors/index.js';
+import { checkPath } from '../files/check-path.js';
+import { checkSeed } from '../patterns/values/random.js';
+import { accessOf, type ChunkHook } from '../server/access.js';
+import type { Server } from '../server/index.js';
+import { holdTime } from './hold-time.js';
+import { checkFade, SHORT_FADE } from './levels.js';
+import { type PlaybackOptions, type PlaybackSettings, settingsOf } from './options.js';
+import { Playback, type PlaybackControls } from './playback.js';
+import { loadOutputDefinition, type PlaylistNodes, startPlaylistNodes } from './playlist-nodes.js';
+import { prepare } from './prepare.js';
+import { type ScheduledSynth, startAt } from './scheduled-synth.js';
+import { fileStreamsOf, StreamedSound } from './streamed-sound.js';
+import { TrackOrder } from './track-order.js';
+import { TrackSupply } from './track-supply.js';
+
+/** How long JavaScript may stall, unless the tracks are so short that the next limit comes first. */
+const SECONDS_AHEAD = 5;
+const MAX_OPEN_TRACKS = 16;
+/** Between looks for files, once a looping playlist has none that can be played. */
+const RETRY_SECONDS = 5;
+
+/** A file of a playlist. */
+export interface Track {
+  readonly path: string;
+  /** Seconds. */
+  readonly duration: number;
+}
+
+/** Options of `playFiles`. `loop` repeats the whole list, and `fadeIn` and `fadeOut` are of its first and last file. */
+export interface PlaylistOptions extends PlaybackOptions {
+  /** Seconds for which neighbours overlap, up to half of either. At 0, the default, they join with no gap. */
+  readonly crossfade?: number;
+  /** Plays each round in a new random order. */
+  readonly shuffle?: boolean;
+  /** Makes the shuffle repeat. */
+  readonly seed?: number;
+  /** Called as each file becomes the current one: after a cross-fade, once the file before has ended. */
+  readonly onTrack?: (track: Track) => void;
+}
+
+/** @internal */
+export interface PlaylistSettings extends PlaybackSettings {
+  readonly sources: readonly string[];
+  readonly crossfade: number;
+  readonly onTrack: PlaylistOptions['onTrack'];
+}
+
+interface Entry extends ScheduledSynth {
+  readonly sound: StreamedSound;
+  isSkipped: boolean;
+}
+
+/** Files that are playing one after another. A file that fails is a `fail` event of the server, and is passed over. */
+export class Playlist extends Playback {
+  /** @internal Resolves once enough of the first files are open. */
+  readonly ready: Promise<void>;
+  readonly #server: Server;
+  readonly #settings: PlaylistSettings;
+  readonly #supply: TrackSupply<StreamedSound>;
+  readonly #nodes: PlaylistNodes;
+  /** The current track, and those that wait in the engine, each for the one before it. */
+  readonly #queue: Entry[] = [];
+  readonly #closing = new Set<Promise<unknown>>();
+  #filling: Promise<void> | undefined;
+  #retry: Timer | undefined;
+  #isReset = false;
+  #isLacking = false;
+
+  /** @internal */
+  constructor(
+    server: Server,
+    settings: PlaylistSettings,
+    supply: TrackSupply<StreamedSound>,
+    sound: StreamedSound,
+    nodes: PlaylistNodes,
+  ) {
+    super(server, settings);
+    this.#server = server;
+    this.#settings = settings;
+    this.#supply = supply;
+    this.#nodes = nodes;
+    const hook = this.#offlineHook();
+    if (this.access.info.driver === 'offline') this.access.offline.hooks.add(hook);
+    const stopListening = this.access.onReset(() => (this.#isReset = true));
+    nodes.group.whenEnded((failure) => {
+      stopListening();
+      this.access.offline.hooks.delete(hook);
+      this.finish(this.#tidyUp().then(() => failure && Promise.reject(failure)));
+    });
+    const first = this.#enqueue(sound, settings.at, settings.fadeIn);
+    this.#fill();
+    this.ready = Promise.resolve(this.#filling);
+    this.#announce(first);
+  }
+
+  /** The file that is playing. There is none after the end, or while no file can be played. */
+  get track(): Track | undefined {
+    const sound = this.#current?.sound;
+    return sound && { path: sound.path, duration: sound.duration };
+  }
+
+  /** Seconds into that file. */
+  get position(): number {
+    return this.#current?.sound.position ?? 0;
+  }
+
+  /** Fades the current file out, over the cross-fade or else 0.02 s, and starts the next. */
+  skip(): void {
+    this.access.whenRun(() => {
+      const entry = this.#queue.find(({ isSkipped }) => !isSkipped);
+      if (!entry) return;
+      entry.isSkipped = true;
+      entry.synth.set({ release: this.#settings.crossfade || SHORT_FADE });
+      this.#fill();
+    });
+  }
+
+  /** @internal */
+  protected apply(controls: PlaybackControls): void {
+    if ('running' in controls) this.#nodes.running.set(controls.running);
+    else this.#nodes.output.set(controls);
+  }
+
+  get #current(): Entry | undefined {
+    return this.state === 'ended' ? undefined : this.#queue[0];
+  }
+
+  readonly #isWanted = (): boolean =>
+    !this.#isReset &&
+    this.#nodes.output.state !== 'ended' &&
+    this.#nodes.tracks.state !== 'ended' &&
+    this.access.isOpen;
+
+  /** The least time that can pass before a track is due that has not been queued. */
+  #secondsQueued(): number {
+    const { crossfade } = this.#settings;
+    const [, ...coming] = this.#queue.filter(({ isSkipped }) => !isSkipped).map(({ sound }) => sound.duration);
+    // The first of them may be through its fade-in already.
+    const lengths = coming.map((duration, i) => duration - Math.min(crossfade, duration / 2) * (i === 0 ? 2 : 1));
+    return lengths.reduce((sum, seconds) => sum + seconds, 0);
+  }
+
+  /** Offline, time moves no further at once than the queue lasts. */
+  #offlineHook(): ChunkHook {
+    const maxFrames = (): number =>
+      this.#supply.isExhausted || this.#retry ? Infinity : (this.#secondsQueued() * this.access.info.sampleRate) / 2;
+    return {
+      get maxFrames() {
+        return maxFrames();
+      },
+    };
+  }
+
+  #fill(): void {
+    if (this.#filling || !this.#isWanted()) return;
+    this.#retry?.cancel();
+    this.#retry = undefined;
+    this.#filling = this.#openMore().finally(() => {
+      this.#filling = undefined;
+      if (this.#queue.length === 0 && this.#supply.isExhausted) this.#nodes.group.free();
+    });
+    holdTime(this.access, this.#filling);
+  }
+
+  #noteLack(): void {
+    if (!this.#isLacking) this.access.events.fail(this.#supply.describeLack(this.#settings.sources));
+    this.#isLacking = true;
+    this.#retryLater();
+  }
+
+  #retryLater(): void {
+    this.#retry?.cancel();
+    this.#retry = this.access.setTimer(this.access.now + RETRY_SECONDS, () => this.#fill());
+  }
+
+  async #openMore(): Promise<void> {
+    while (this.#queue.length < MAX_OPEN_TRACKS && this.#secondsQueued() < SECONDS_AHEAD) {
+      const sound = await this.#supply.next(this.#isWanted);
+      if (!this.#isWanted()) return sound?.close().catch(ignore);
+      if (!sound && this.#supply.isExhausted) break;
+      if (!sound) return this.#noteLack();
+      this.#isLacking = false;
+      const entry = this.#enqueue(sound);
+      if (entry === this.#queue[0]) this.#announce(entry);
+    }
+    const { fadeOut } = this.#settings;
+    if (this.#supply.isExhausted && fadeOut > 0) this.#queue.at(-1)?.synth.set({ fadeOut });
+  }
+
+  #enqueue(sound: StreamedSound, time?: number, firstFade = 0): Entry {
+    const { tracks, mix, running } = this.#nodes;
+    const before = this.#queue.at(-1);
+    const overlap = before ? Math.min(this.#settings.crossfade, before.sound.duration / 2, sound.duration / 2) : 0;
+    const controls = {
+      ...sound.controls,
+      out: mix,
+      running: running.asMap(),
+      wait: before?.sound.followersWait ?? 0,
+      fadeIn: before ? overlap : firstFade,
+    };
+    // The first track may be scheduled, and so reach the tree after those that follow it.
+    const placement = { target: tracks, addAction: before ? 'tail' : 'head' } as const;
+    const entry = { ...startAt(this.#server, time, sound.definition, controls, placement), sound, isSkipped: false };
+    if (overlap > 0) before?.synth.set({ fadeOut: overlap });
+    this.#queue.push(entry);
+    entry.synth.whenEnded((failure) => this.#trackEnded(entry, failure));
+    return entry;
+  }
+
+  #trackEnded(entry: Entry, failure: ScsynthError | undefined): void {
+    const index = this.#queue.indexOf(entry);
+    this.#queue.splice(index, 1);
+    const follower = this.#queue.at(index);
+    // The bus that it waited on is about to be freed.
+    follower?.synth.set({ wait: this.#queue[index - 1]?.sound.followersWait ?? 0 });
+    const closed = entry.sound
+      .close()
+      .catch((error: ScsynthError) => this.access.events.fail(error))
+      .finally(() => this.#closing.delete(closed));
+    this.#closing.add(closed);
+    // Its group may have ended with it, and that notice comes next.
+    const next = Promise.resolve().then(() => {
+      if (!this.#isWanted()) return;
+      if (index === 0 && follower) this.#announce(follower);
+      // An engine that has no room for a synth is given time to find some.
+      if (failure) this.#retryLater();
+      else this.#fill();
+    });
+    holdTime(this.access, next);
+  }
+
+  #announce({ sound: { path, duration } }: Entry): void {
+    const { onTrack } = this.#settings;
+    // Not before the caller of playFiles has its result.
+    if (onTrack) void this.ready.then(() => setImmediate(() => guarded(() => onTrack({ path, duration }))));
+  }
+
+  async #tidyUp(): Promise<void> {
+    this.#retry?.cancel();
+    for (const entry of [...this.#queue]) entry.cancel();
+    await this.#filling;
+    await Promise.all(this.#queue.map(({ synth }) => new Promise((resolve) => synth.whenEnded(resolve))));
+    await Promise.all(this.#closing);
+  }
+}
+
+function playlistSettingsOf(server: Server, files: unknown, options: PlaylistOptions): PlaylistSettings {
+  const settings = settingsOf('playFiles', server, options, ['crossfade', 'shuffle', 'seed', 'onTrack']);
+  const { crossfade = 0, onTrack } = options;
+  const given: unknown[] = Array.isArray(files) ? files : [files];
+  if (given.length === 0) throw invalidArgument('the files of playFiles', 'a folder, or at least one path', files);
+  return {
+    ...settings,
+    sources: Array.from(given, (path) => checkPath('a path of playFiles', path)),
+    crossfade: checkFade('crossfade', crossfade),
+    onTrack: onTrack === undefined ? undefined : checkFunction('onTrack', onTrack),
+  };
+}
+
+/**
+ * Plays a folder, or a list of files and folders, with no gaps or with cross-fades. Resolves once the first files are
+ * ready, and rejects if none can be played. Needs an engine in this process.
+ */
+export function playFiles(
+  server: Server,
+  files: string | URL | readonly (string | URL)[],
+  options: PlaylistOptions = {},
+): Promise<Playlist> {
+  return attempt(() => {
+    const settings = playlistSettingsOf(server, files, options);
+    const { sources, destination, crossfade, loop } = settings;
+    const { shuffle = false, seed } = options;
+    const order = new TrackOrder(
+      sources,
+      checkBoolean('shuffle', shuffle),
+      seed === undefined ? seed : checkSeed('seed', seed),
+    );
+    const access = accessOf(server);
+    return prepare('playFiles', access, options, async (assertWanted) => {
+      if (!fileStreamsOf(access))
+        throw new ScsynthError('UNSUPPORTED', 'playFiles needs an engine in this process, from boot() or render()');
+      let lead = 0;
+      const open = async (path: string): Promise<StreamedSound> => {
+        const request = { path, destination, loop: false, start: 0 };
+        const sound = await StreamedSound.open(server, request, { lead, joinsNext: crossfade === 0 });
+        lead = sound.nextLead;
+        return sound;
+      };
+      const supply = new TrackSupply(order, loop, open, (error) => access.events.fail(error));
+      const definition = await loadOutputDefinition(server, destination.width);
+      const first = await supply.next(() => access.isOpen);
+      let playlist;
+      try {
+        assertWanted();
+        if (!first) throw supply.describeLack(sources);
+        playlist = new Playlist(server, settings, supply, first, startPlaylistNodes(server, definition, settings));
+      } catch (error) {
+        await first?.close().catch(ignore);
+        throw error;
+      }
+      await playlist.ready;
+      return playlist;
+    });
+  });
+}
