@@ -3,21 +3,32 @@ import { invalidArgument } from '../errors/index.js';
 import { checkPath } from '../files/check-path.js';
 import type { Sound } from '../server/index.js';
 import { allocate } from '../soundfile/audio.js';
-import type { SoundSink } from '../soundfile/file-writer.js';
+import type { Length, SoundSink } from '../soundfile/sink.js';
 import type { WrittenSound } from '../soundfile/types.js';
 import type { RenderToOptions } from './types.js';
 
-export type Output = Omit<SoundSink, 'finish'> & { finish(): Promise<Sound | WrittenSound> };
+export type Output = SoundSink<Sound | WrittenSound>;
 
-function toMemory(sampleRate: number, count: number, frames: number): Output {
-  const channels = allocate(count, frames, 'Give a path or a stream as the output option.');
+function toMemory(sampleRate: number, count: number, { frames, isLimit }: Length): Output {
+  const make = (size: number): Float32Array[] => allocate(count, size, 'Give a path or a stream as the output option.');
+  let channels = make(isLimit ? 0 : frames);
   let position = 0;
+  const resize = (size: number): void => {
+    const old = channels;
+    channels = make(size);
+    channels.forEach((samples, channel) => samples.set(old[channel].subarray(0, position)));
+  };
   return {
     async write(chunk) {
+      const end = position + (chunk[0]?.length ?? 0);
+      if (end > channels[0]?.length) resize(Math.min(frames, Math.ceil(end * 1.5)));
       chunk.forEach((samples, channel) => channels[channel].set(samples, position));
-      position += chunk[0]?.length ?? 0;
+      position = end;
     },
-    finish: async () => ({ sampleRate, channels }),
+    async finish() {
+      if (isLimit) resize(position);
+      return { sampleRate, channels };
+    },
     async abandon() {},
   };
 }
@@ -30,22 +41,22 @@ function isWritable(output: unknown): output is Writable {
 export async function openOutput(
   options: Partial<RenderToOptions>,
   { sampleRate, outputs }: { sampleRate: number; outputs: number },
-  frames: number,
+  length: Length,
 ): Promise<Output> {
-  const { output, format, sampleFormat } = options;
+  const { output, format, sampleFormat, quality } = options;
   if (output === undefined) {
-    if (format === undefined && sampleFormat === undefined) return toMemory(sampleRate, outputs, frames);
+    if ((format ?? sampleFormat ?? quality) === undefined) return toMemory(sampleRate, outputs, length);
     throw invalidArgument('output', 'a path or a stream, since a format is given,', output);
   }
   const { layoutOf } = await import('../soundfile/formats.js');
   if (isWritable(output)) {
     const { StreamWriter } = await import('../soundfile/stream-writer.js');
-    return new StreamWriter(output, layoutOf('', options, sampleRate, outputs), frames);
+    return StreamWriter.open(output, layoutOf('', options, sampleRate, outputs), length);
   }
   if (typeof output !== 'string' && !(output instanceof URL)) {
     throw invalidArgument('output', 'a path, a file: URL or a writable stream', output);
   }
   const path = checkPath('output', output);
   const { FileWriter } = await import('../soundfile/file-writer.js');
-  return FileWriter.open(path, layoutOf(path, options, sampleRate, outputs), frames);
+  return FileWriter.open(path, layoutOf(path, options, sampleRate, outputs), length);
 }

@@ -1,23 +1,10 @@
 import { ScsynthError } from '../errors/index.js';
 import { openDestination, type Destination } from '../files/destination.js';
 import { fileError } from '../files/file-error.js';
-import { formatNumber, type Layout, mostFrames } from './formats.js';
-import { callNative, type Handle, type WrittenLevels } from './native.js';
+import { Encoder } from './encoder.js';
+import { type Layout, mostFrames, nativeEncodingOf } from './formats.js';
+import { type Length, type SoundSink, summarize } from './sink.js';
 import type { WrittenSound } from './types.js';
-
-/** Takes sound in order, one call at a time. */
-export interface SoundSink {
-  /** Resolves when there is room for more. The arrays may be used again from then on. */
-  write(channels: readonly Float32Array[]): Promise<void>;
-  finish(): Promise<WrittenSound>;
-  /** Gives up. Never fails. */
-  abandon(error: Error): Promise<void>;
-}
-
-export function summarize({ sampleRate, channels }: Layout, frames: number, levels: WrittenLevels): WrittenSound {
-  const { peak, clippedSamples } = levels;
-  return { sampleRate, channels, frames, duration: frames / sampleRate, peak, clippedSamples };
-}
 
 function checkFits(path: string, layout: Layout, frames: number): void {
   if (frames <= mostFrames(layout)) return;
@@ -29,34 +16,31 @@ export class FileWriter implements SoundSink {
   readonly #path: string;
   readonly #layout: Layout;
   readonly #destination: Destination;
-  readonly #handle: Handle;
+  readonly #encoder: Encoder;
   readonly #isOpenEnded: boolean;
   #frames = 0;
   #isAbandoned = false;
   #writing: Promise<unknown> = Promise.resolve();
 
-  private constructor(path: string, layout: Layout, destination: Destination, handle: Handle, isOpenEnded: boolean) {
+  private constructor(path: string, layout: Layout, destination: Destination, encoder: Encoder, isOpenEnded: boolean) {
     this.#path = path;
     this.#layout = layout;
     this.#destination = destination;
-    this.#handle = handle;
+    this.#encoder = encoder;
     this.#isOpenEnded = isOpenEnded;
   }
 
   /**
-   * With a number of frames, the file appears only when it is whole. Without, it is a recording: it grows under its
-   * own name, and can be played after each write.
+   * With a length, the file appears only when it is whole. Without, it is a recording: it grows under its own name,
+   * and can be played after each write.
    */
-  static async open(path: string, layout: Layout, frames?: number): Promise<FileWriter> {
-    checkFits(path, layout, frames ?? 0);
-    const isOpenEnded = frames === undefined;
+  static async open(path: string, layout: Layout, length?: Length): Promise<FileWriter> {
+    if (length && !length.isLimit) checkFits(path, layout, length.frames);
+    const isOpenEnded = length === undefined;
     const destination = await openDestination(path, !isOpenEnded);
-    const { sampleRate, channels, format } = layout;
-    const mayStaySmall = isOpenEnded && format === 'wav';
     try {
-      const encoding = { format: formatNumber(layout, frames), sampleRate, channels, mayStaySmall };
-      const handle = await callNative((native) => native.openWriter(path, destination.file.fd, encoding));
-      return new FileWriter(path, layout, destination, handle, isOpenEnded);
+      const encoder = await Encoder.open(path, nativeEncodingOf(layout, length?.frames), destination.file.fd);
+      return new FileWriter(path, layout, destination, encoder, isOpenEnded);
     } catch (error) {
       await destination.discard();
       throw error;
@@ -69,15 +53,14 @@ export class FileWriter implements SoundSink {
     if (this.#isAbandoned) throw new ScsynthError('ABORTED', `Writing ${this.#path} was given up`);
     checkFits(this.#path, this.#layout, this.#frames + channels[0].length);
     this.#frames += channels[0].length;
-    this.#writing = callNative((native) => native.write(this.#handle, channels, this.#isOpenEnded));
     // The next call tells of a failure.
-    this.#writing.catch(() => {});
+    this.#writing = this.#encoder.write(channels, this.#isOpenEnded);
   }
 
   async finish(): Promise<WrittenSound> {
     try {
       await this.#writing;
-      const levels = await this.#close();
+      const levels = await this.#encoder.close();
       await this.#destination.keep();
       return summarize(this.#layout, this.#frames, levels);
     } catch (error) {
@@ -88,12 +71,7 @@ export class FileWriter implements SoundSink {
 
   async abandon(): Promise<void> {
     this.#isAbandoned = true;
-    await this.#writing.catch(() => {});
-    await this.#close().catch(() => {});
+    await this.#encoder.close().catch(() => {});
     await this.#destination.discard();
-  }
-
-  #close(): Promise<WrittenLevels> {
-    return callNative((native) => native.closeWriter(this.#handle));
   }
 }

@@ -1,9 +1,11 @@
 /** How a sound file is encoded. */
 export interface SoundFormatOptions {
-  /** By the path's ending unless given; 'wav' if there is none. A WAV file past 4 GB is written as RF64. */
-  readonly format?: 'wav' | 'aiff' | 'flac' | 'rf64' | 'w64' | 'caf' | 'raw';
-  /** 'float' unless given, and 'int24' for FLAC. */
+  /** By the path's ending unless given; 'wav' if there is none. 'ogg' is Vorbis. A WAV file past 4 GB is written as RF64. */
+  readonly format?: 'wav' | 'aiff' | 'flac' | 'ogg' | 'opus' | 'mp3' | 'rf64' | 'w64' | 'caf' | 'raw';
+  /** 'float' unless given, and 'int24' for FLAC. The lossy formats have none. */
   readonly sampleFormat?: 'int16' | 'int24' | 'int32' | 'float';
+  /** For 'ogg', 'opus' and 'mp3', from 0 for the smallest file to 1 for the best sound: 0.6. */
+  readonly quality?: number;
 }
 
 /** The size of a sound. */
@@ -27,7 +29,7 @@ export interface SoundFileInfo extends SoundInfo {
 export interface WrittenSound extends SoundInfo {
   /** The largest magnitude, before any clipping by the format. */
   readonly peak: number;
-  /** Samples beyond -1 and 1, or NaN, that an integer format could not hold. */
+  /** Samples beyond -1 and 1, or NaN, that an integer or lossy format could not hold. */
   readonly clippedSamples: number;
 }
 

@@ -36,7 +36,7 @@ export async function writeWhole(
   const path = checkPath('the path of the sound file', destination);
   const { sampleRate, channels } = checkAudio('the sound', audio);
   const frames = channels[0].length;
-  const writer = await FileWriter.open(path, layoutOf(path, options, sampleRate, channels.length), frames);
+  const writer = await FileWriter.open(path, layoutOf(path, options, sampleRate, channels.length), { frames });
   try {
     for (let start = 0, step = framesPerCall(channels.length); start < frames; start += step) {
       await writer.write(channels.map((samples) => samples.subarray(start, start + step)));

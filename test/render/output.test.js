@@ -9,8 +9,8 @@ import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { readSoundFile, render, soundFileInfo, writeSoundFile } from 'node-scsynth';
 import t from 'tap';
-import { formatNumber, layoutOf } from '../../dist/soundfile/formats.js';
-import { waveHeader } from '../../dist/soundfile/pcm.js';
+import { layoutOf, nativeEncodingOf } from '../../dist/soundfile/formats.js';
+import { waveHeader } from '../../dist/soundfile/stream-headers.js';
 import { maxDifference, peak, temporaryFolder } from '../support/engine.js';
 import { joinBlocks, level, noise, playing, sameBits, thru } from '../support/signals.js';
 import { readWithSox, sox } from '../support/sox.js';
@@ -72,6 +72,7 @@ t.test('an empty render is a valid file', async (t) => {
 t.test('past 4 GB a WAV file is RF64, and AIFF is refused before any work', async (t) => {
   const folder = temporaryFolder(t);
   const layout = layoutOf('a.wav', {}, 48000, 2);
+  const formatNumber = (...args) => nativeEncodingOf(...args).format;
   t.equal(formatNumber(layout, 2 ** 29), formatNumber({ ...layout, format: 'rf64' }, 1));
   t.not(formatNumber(layout, 2 ** 28), formatNumber(layout, 2 ** 29));
   const sparse = join(folder, 'long.wav');
@@ -193,7 +194,7 @@ t.test('a stream gets the same samples as a file', async (t) => {
   const output = new PassThrough({ objectMode: true });
   const [, blocks] = await Promise.all([render({ ...short, output }, playing(noise)), output.toArray()]);
   t.ok(sameBits(joinBlocks(blocks), expected.channels), 'in object mode');
-  await t.rejects(render({ ...short, output: new PassThrough(), format: 'flac' }, t.fail), { code: 'UNSUPPORTED' });
+  await t.rejects(render({ ...short, output: new PassThrough(), format: 'aiff' }, t.fail), { code: 'UNSUPPORTED' });
 });
 
 t.test('time waits for a slow stream, and a broken one ends the render', async (t) => {

@@ -53,9 +53,11 @@ export const command: Command = {
   options: {
     output: { short: 'o', values: 'FILE', help: "The sound file, or - for stdout (the source's name with .wav, here)" },
     duration: { short: 'd', values: 'SECONDS', help: "The length (the module's, the score's or the input's)" },
+    'until-silent': { help: 'Goes on until the piece has ended and died away. --duration is then the limit (600)' },
     input: { short: 'i', values: 'FILE', help: 'A sound file for the input buses' },
-    format: { values: 'NAME', help: 'wav, aiff, flac, rf64, w64, caf or raw (by the ending)' },
+    format: { values: 'NAME', help: 'wav, aiff, flac, ogg, opus, mp3, rf64, w64, caf or raw (by the ending)' },
     'sample-format': { values: 'NAME', help: 'int16, int24, int32 or float (float; int24 for FLAC)' },
+    quality: { values: '0..1', help: 'For ogg, opus and mp3: 0 is the smallest file, 1 the best sound (0.6)' },
     picture: { values: 'FILE.svg', help: 'Also draws the waveform and the spectrogram' },
     'keep-going': { help: 'Makes a command that fails a warning, not an error' },
     progress: { help: 'Shows the progress bar even if stderr is not a terminal' },
@@ -71,9 +73,11 @@ export const command: Command = {
     const piece = await loadPiece(path, args);
     if (piece.isSoundFile)
       throw new UsageError(`${path} is a sound already. To process it, give it to a piece as --input`);
-    const duration = asked ?? piece.duration;
-    if (duration === undefined && !args.has('input') && !(piece.source instanceof Score)) {
-      throw new UsageError(`${path} has no length of its own. Give --duration`);
+    const untilSilent = args.has('until-silent') || undefined;
+    // A module's own duration would cut the tail off.
+    const duration = untilSilent ? asked : (asked ?? piece.duration);
+    if (duration === undefined && !untilSilent && !args.has('input') && !(piece.source instanceof Score)) {
+      throw new UsageError(`${path} has no length of its own. Give --duration or --until-silent`);
     }
     await checkOutputs(args, output);
     const showsBar = !args.has('quiet') && (args.has('progress') || process.stderr.isTTY);
@@ -82,9 +86,11 @@ export const command: Command = {
       output:
         output === '-' ? new Writable({ write: (chunk, _, done) => void process.stdout.write(chunk, done) }) : output,
       duration,
+      untilSilent,
       input: args.text('input'),
       format: args.text('format'),
       sampleFormat: args.text('sample-format'),
+      quality: args.number('quality', 0),
       strict: !args.has('keep-going'),
       onProgress: showsBar ? progressBar() : undefined,
       signal: interruption(),
