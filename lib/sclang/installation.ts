@@ -3,7 +3,7 @@ import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { decodeText } from '../files/decode-text.js';
-import { CLASSES, OVERWRITES } from './classes.js';
+import { CLASSES, OVERWRITES } from './classes/index.js';
 
 const MAC_EXECUTABLE = '/Applications/SuperCollider.app/Contents/MacOS/sclang';
 

@@ -31,6 +31,10 @@ interface Result {
   readonly line?: number;
   /** The path, perhaps empty, of source that did not compile. */
   readonly broken?: string;
+  /** The name and the error of each definition that sclang has built but cannot encode. */
+  readonly unwritten?: [string, string][];
+  /** Whether routines were still running when the wait for them ended. */
+  readonly isCutShort?: boolean;
 }
 
 export async function writeRequest(folder: string, { program, file, wait }: Request): Promise<void> {
@@ -57,22 +61,36 @@ function syntaxError(output: string, file: string | undefined): SclangError {
   return new SclangError(reason, { file, line: line === undefined ? undefined : Number(line) }, output);
 }
 
+function oneLine(reason: string): string {
+  return reason
+    .replace(/^ERROR: /, '')
+    .replace(/\s*\n\s*/g, ' ')
+    .trim();
+}
+
+function warningsOf({ unwritten = [], isCutShort }: Result, found: number): string[] {
+  const lost = unwritten.map(([name, why]) => `The definition '${name}' is left out: ${oneLine(String(why))}`);
+  if (found + lost.length > 0) return lost;
+  const advice = isCutShort
+    ? 'Some of it was still running: raise waitForRoutines.'
+    : 'Only a SynthDef that is built as the code runs counts, and { ... }.play and Ndef do not.';
+  return [`The code made no definition. ${advice}`];
+}
+
 export async function readEvaluation(folder: string, request: Request, output: string): Promise<Evaluation> {
   const path = join(folder, 'result');
   if ((await stat(path)).size > MAX_RESULT_BYTES) {
     throw new ScsynthError('LIMIT_EXCEEDED', `The value is more than ${MAX_RESULT_BYTES} bytes of JSON`);
   }
-  const { value = null, loaded, reason, line, broken } = JSON.parse(await readFile(path, 'utf8')) as Result;
+  const result = JSON.parse(await readFile(path, 'utf8')) as Result;
+  const { value = null, loaded, reason, line, broken } = result;
   for (const file of loaded) request.loaded?.add(resolve(file));
   if (broken !== undefined) throw syntaxError(output, broken ? resolve(broken) : undefined);
-  if (reason !== undefined) {
-    const text = reason
-      .replace(/^ERROR: /, '')
-      .replace(/\s*\n\s*/g, ' ')
-      .trim();
-    throw new SclangError(text, { file: request.file, line: line || undefined }, output);
-  }
+  if (reason !== undefined) throw new SclangError(oneLine(reason), { file: request.file, line: line || undefined }, output);
   if (request.wait === undefined) return { value, defs: [] };
   const defs = decodeSynthDefs(await readFile(join(folder, 'defs')));
+  for (const warning of warningsOf(result, defs.length)) {
+    process.emitWarning(new SclangError(warning, { file: request.file }, output));
+  }
   return { value, defs: [...new Map(defs.map((def) => [def.name, def])).values()] };
 }

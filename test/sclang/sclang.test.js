@@ -1,14 +1,15 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
-import { ScsynthError } from 'node-scsynth';
+import { ScsynthError, writeSoundFile } from 'node-scsynth';
 import { SclangError, startSclang, watch } from 'node-scsynth/sclang';
 import t from 'tap';
 import { withIncludePaths } from '../../dist/sclang/installation.js';
 import { bootFor, lastSamples, temporaryFolder } from '../support/engine.js';
-import { compileInSclang } from '../support/sclang.js';
+import { compileInSclang, runSclang, sclangString } from '../support/sclang.js';
 
 const folder = temporaryFolder(t);
 const write = (name, contents) => (writeFileSync(join(folder, name), contents), join(folder, name));
@@ -23,6 +24,8 @@ write('SuperCollider/sclang_conf.yaml', `includePaths:\n    -   ${folder}/quark\
 write('SuperCollider/startup.scd', '~started = true');
 process.env.XDG_CONFIG_HOME = process.env.XDG_DATA_HOME = folder;
 
+const warnings = [];
+process.removeAllListeners('warning').on('warning', ({ message }) => warnings.push(message));
 const posts = [];
 const sclang = await startSclang({
   includePaths: [join(folder, 'more "classes"')],
@@ -70,6 +73,85 @@ t.test('noting lines does not change what code means', async (t) => {
     ['16r1F + 0x10 + 1.5e1', 62],
   ];
   for (const [source, value] of cases) t.strictSame(await sclang.evaluate(source), value, source);
+});
+
+t.test('code gives what it gives in a plain sclang', async (t) => {
+  const sources = [
+    'try { File.readAllString("/no/such/file") } { "missing" }',
+    'try { 1; [2, 3 + nil.foo] } { |error| error.class.name }',
+    '{ var a = try { 1 + Error("x").throw } { 5 }; var b = a + 1; b * 2 }.value',
+    '(1..3).collect { |i| var x = try { if(i == 2) { nil.foo; 0 } { i } } { -1 }; x }',
+    'x = block { |break| 9.do { |i| 9.do { |j| if(i * j == 6) { break.value([i, j]) } } } }; x ++ 1',
+    'x = []; try { protect { x = x.add(1); nil.foo } { x = x.add(2) } } { x = x.add(3) }; x',
+    'try { try { 1.foo } { |error| error.throw } } { \\outer }',
+    'x = 0; 3000.do { x = try { Error("x").throw; 0 } { x + 1 }; }; x',
+    'r = Routine { try { 1.yield; nil.foo } { 2.yield }; 3.yield }; r.all',
+    'f = { |n| if(n == 0) { \\done } { f.(n - 1) } }; f.(150000)',
+    'f = { |n| if(n == 0) { 0 } { f.(n - 1) + 1 } }; f.(20000)',
+    'f = { |n| if(n < 2) { 1 } { n * thisFunction.value(n - 1) } }; f.(10)',
+    '{ |a = 1| var b = a + 1; { b; 2 } }.def.sourceCode',
+    '[{ 1 + 2 }, (f: { |x| x; })].asCompileString',
+    '{ |a, b = 2| var c = -3; c }.def.perform(\\varNames) ++ { 1 }.isClosed',
+    'i = 0; while { i < 5 } { i = i + 1 }; case { i == 4 } { 1 } { i == 5 } { 2 }',
+    '[{}.value, { nil }.value, if(false) { 1 }, true and: { false }, nil ?? { 3 }, 2 !? { |x| x + 1 }]',
+    '(a: 1, twice: { |self| self.a * 2 }).twice',
+    'thisThread.randSeed = 5; { 100.rand } ! 3',
+    'Array.fill\n(2, 7)',
+    'Point\n(1, 2).y',
+    'if\n(true)\n{ 1 }\n{ 2 }.neg',
+    'SynthDef(\\a)\n{ Out.kr(0, 1) }.children.size',
+  ];
+  const { output } = await runSclang(
+    `[${sources.map(sclangString)}].do { |source| source.interpret.asCompileString.postln }`,
+  );
+  const expected = output.split('\n');
+  for (const [i, source] of sources.entries()) {
+    await sclang.evaluate(source.replace(/^(.*; (?![^{]*}))?/, '$1z = ') + '; nil');
+    t.equal(await sclang.evaluate('z.asCompileString'), expected[i], source);
+  }
+  await sclang.evaluate('~f = { |x| x + 1 }');
+  t.equal(await sclang.evaluate('~f.asCompileString'), '{ |x| x + 1 }', 'also the text of an earlier call');
+});
+
+t.test('definitions are found wherever a piece makes them', async (t) => {
+  const sound = JSON.stringify(join(folder, 'three.wav'));
+  await writeSoundFile(JSON.parse(sound), { sampleRate: 8000, channels: [[0], [0], [0]] });
+  const sized = 'SynthDef("n" ++ b.numChannels, { Out.ar(0, PlayBuf.ar(b.numChannels, b)) }).add';
+  const a = `${def('a')}.add`;
+  for (const [source, expected = 'a'] of [
+    [`try { SynthDef(\\b, { SinOsc.arr }).add } { 1 }; ${a}`],
+    [`Routine.run { TempoClock.all.do(_.clear); s.bootSync; ${a} }`],
+    [`fork { CmdPeriod.run; 0.01.wait; AppClock.clear; SystemClock.clear; ${a} }`],
+    [`fork { loop { 1.wait } }; AppClock.sched(0, { TempoClock.all.copy.do(_.clear).do(_.stop); nil }); ${a}`],
+    [`Task { 0.05.wait; ${a} }.play`],
+    [`{ ${a} }.defer(0.05)`],
+    [`SystemClock.sched(0.05, { ${a}; nil })`],
+    [`Buffer.read(s, ${sound}, action: { |b| ${sized} })`, 'n3'],
+    [`Buffer.readChannel(s, ${sound}, channels: [0, 2], action: { |b| ${sized} })`, 'n2'],
+    [`s.waitForBoot { b = Buffer.read(s, ${sound}); s.sync; ${sized} }`, 'n3'],
+    [`fork { c = Condition(); b = Buffer.read(s, ${sound}, action: { c.unhang }); c.hang; ${sized} }`, 'n3'],
+    [`Buffer.loadCollection(s, [1, 2, 3, 4], 2, { |b| ${sized} })`, 'n2'],
+    [`Buffer.sendCollection(s, [1, 2], 1, 0, { |b| ${sized} })`, 'n1'],
+    [`ServerBoot.add({ ${def('boot')}.add }, s); ServerTree.add { ${def('tree')}.add }; s.boot`, 'boot,tree'],
+    [`ServerBoot.add({ ~late = \\a }, \\default); s.waitForBoot { SynthDef(~late, { Out.kr(0, 0) }) }`],
+    [`StartUp.add { ${a} }; Pbind().play`],
+  ]) {
+    t.equal(names(await sclang.compile(source, { waitForRoutines: 100, timeout: 60 })).join(), expected, source);
+  }
+  const symbol = 'SynthDef(\\a, { |shape = \\lin| Out.ar(0, Env.perc(0.01, 0.3, 0.2, shape).ar) })';
+  const bytes = await sclang.evaluate(`${symbol}.asBytes`);
+  t.strictSame(Buffer.from((await sclang.compile(`${symbol}.add`))[0].toBytes()), Buffer.from(bytes));
+});
+
+t.test('a file that makes no definition, or one that cannot be encoded, says so', async (t) => {
+  warnings.length = 0;
+  const file = write('none.scd', '{ SinOsc.ar }.play');
+  t.strictSame(await sclang.compileFile(file), []);
+  await sclang.compile(`fork { 1000.wait; ${def('late')} }`, { waitForRoutines: 0 });
+  t.strictSame(names(await sclang.compile(`${def('good')}; ${def('bad')}.constants[\\x -> 1] = 1`)), ['good']);
+  await setImmediate();
+  t.match(warnings, [`${file}: The code made no definition`, /raise waitForRoutines/, /'bad' is left out/]);
+  rmSync(file);
 });
 
 t.test('every definition comes back, as sclang itself writes it', async (t) => {

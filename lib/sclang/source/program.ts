@@ -1,8 +1,9 @@
 // Turns source as people write it for the editor into one program. No edit adds a line, so line numbers hold.
+import { applyEdits, type Edit } from './edits.js';
 import { type Token, tokenize } from './tokens.js';
+import { trace } from './trace.js';
 
-/** These give back the text of a function, which must then be the user's own. */
-const READS_SOURCE = /\b(asCompileString|cs|postcs|sourceCode|storeOn|\w+Archive|document)\b|<<</;
+const CONTROL_WORDS = ['if', 'while', 'for', 'forBy', 'switch', 'case'];
 
 /** The same program twice. */
 export interface Program {
@@ -11,44 +12,43 @@ export interface Program {
   readonly traced: string;
 }
 
-type Edit = readonly [position: number, inserted: string, removed?: number];
-
-function applyEdits(source: string, edits: readonly Edit[]): string {
-  let position = 0;
-  const parts = edits
-    .toSorted((a, b) => a[0] - b[0])
-    .map(([at, inserted, removed = 0]) => {
-      const kept = source.slice(position, at);
-      position = at + removed;
-      return kept + inserted;
-    });
-  return parts.join('') + source.slice(position);
-}
-
-function split(tokens: readonly Token[], separator: string): Token[][] {
-  const parts: Token[][] = [[]];
-  for (const token of tokens) {
-    if (token.text === separator) parts.push([]);
-    else parts[parts.length - 1].push(token);
-  }
-  return parts.filter((part) => part.length > 0);
-}
-
 function isOperand({ kind, text }: Token): boolean {
   return !['operator', 'key', 'mark'].includes(kind) && text !== 'var' && text !== 'arg';
 }
 
+/** `(a, b)` means nothing by itself, unlike an event, a series or a region. */
+function isArgumentList({ text, inside }: Token): boolean {
+  const has = (mark: string): boolean => inside.some((token) => token.text === mark);
+  const isSeries = inside.some((token, i) => token.text === '.' && inside[i + 1]?.text === '.');
+  const isEvent = inside[0]?.kind === 'key' || inside[1]?.text === ':';
+  return text === '(' && has(',') && !has(';') && inside[0].text !== '#' && !isSeries && !isEvent;
+}
+
+/** Whether brackets at the start of a line belong to the call before them, as they always do for sclang itself. */
+function continuesCall(tokens: readonly Token[], i: number): boolean {
+  const [callee, before, token] = [tokens[i - 2], tokens[i - 1], tokens[i]];
+  const isControl = (each: Token | undefined): boolean => CONTROL_WORDS.includes(each?.text ?? '');
+  if (token.text === '{') {
+    const lacksGraph = callee?.text === 'SynthDef' && !before.inside.some(({ text }) => text === ',');
+    const isBranch = isControl(callee) || (before.text === '{' && (callee?.text === '{' || isControl(tokens[i - 3])));
+    return tokens[i + 1]?.text !== '.' || lacksGraph || (isBranch && token.line === before.endLine + 1);
+  }
+  if (before.kind !== 'name' || token.kind !== 'brackets') return false;
+  const isClass = /^[A-Z]/.test(before.text) && token.line === before.line + 1;
+  return isClass || isControl(before) || isArgumentList(token);
+}
+
 /** Whether a line at the top level stands alone, to be evaluated by itself in the editor. */
-function startsStatement(before: Token, token: Token, after: Token | undefined): boolean {
-  if (token.line === before.endLine || !isOperand(before)) return false;
-  // Strings side by side are joined, and a bare function is an argument of what it follows.
+function startsStatement(tokens: readonly Token[], i: number): boolean {
+  const [before, token] = [tokens[i - 1], tokens[i]];
+  if (token.line === before.endLine || !isOperand(before) || continuesCall(tokens, i)) return false;
+  // Strings side by side are joined.
   if (token.kind === 'string' && before.kind === 'string') return false;
-  if (token.text === '{') return after?.text === '.';
   return isOperand(token) || '~#'.includes(token.text);
 }
 
 function separateLines(source: string, tokens: readonly Token[]): string {
-  const ends = tokens.filter((token, i) => tokens[i + 1] && startsStatement(token, tokens[i + 1], tokens[i + 2]));
+  const ends = tokens.filter((_, i) => i + 1 < tokens.length && startsStatement(tokens, i + 1));
   return applyEdits(
     source,
     ends.map(({ end }) => [end, ';']),
@@ -65,42 +65,6 @@ function scopeRegions(source: string, tokens: readonly Token[]): string {
       [end - 1, '}.value', 1],
     ]),
   );
-}
-
-/** The statements between brackets, or undefined if they hold something else, such as a list comprehension. */
-function bodyOf({ text, inside }: Token): Token[] | undefined {
-  if (text === '(') return inside[0]?.kind !== 'key' && inside.some((token) => token.text === ';') ? inside : undefined;
-  if (text !== '{' || [':', ';'].includes(inside[0]?.text)) return undefined;
-  if (inside[0]?.kind !== 'operator' || !inside[0].text.startsWith('|')) return inside;
-  const close = inside.findIndex((token, i) => i > 0 && token.text === '|');
-  return close < 0 ? undefined : inside.slice(close + 1);
-}
-
-function lineOf([first]: readonly Token[]): number {
-  return first.text === '(' && first.inside.length > 0 ? lineOf(first.inside) : first.line;
-}
-
-function expressionsOf(statement: Token[]): Token[][] {
-  if (statement[0].text === 'arg' || statement[0].text === '^') return [];
-  if (statement[0].text !== 'var') return [statement];
-  const declarations = split(statement.slice(1), ',').filter((tokens) => tokens[1]?.text === '=' && tokens.length > 3);
-  return declarations.map((tokens) => tokens.slice(2));
-}
-
-function trace(source: string, top: readonly Token[]): string {
-  const edits: Edit[] = [];
-  const keepsFunctions = READS_SOURCE.test(source);
-  const visit = (tokens: readonly Token[], body: readonly Token[] | undefined): void => {
-    const expressions = split(body ?? [], ';').flatMap(expressionsOf);
-    for (const each of expressions)
-      edits.push([each[0].start, ` NodeScsynth.leave(NodeScsynth.enter(${lineOf(each)}), (`]);
-    for (const token of tokens) {
-      if (token.kind === 'brackets' && !(keepsFunctions && token.text === '{')) visit(token.inside, bodyOf(token));
-    }
-    for (const each of expressions) edits.push([each[each.length - 1].end, '))']);
-  };
-  visit(top, top);
-  return applyEdits(source, edits);
 }
 
 export function prepareProgram(text: string, file: string | undefined): Program {
