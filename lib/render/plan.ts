@@ -1,14 +1,31 @@
 // Checks a render's arguments, and works out what follows from them.
 import type { BootOptions } from '../boot/index.js';
 import { BOOT_OPTION_NAMES, resolveSettings } from '../boot/options.js';
-import { checkBoolean, checkFunction, checkNumber, checkOptions, checkSignal, invalidArgument } from '../errors/index.js';
+import {
+  checkBoolean,
+  checkFunction,
+  checkNumber,
+  checkOptions,
+  checkSignal,
+  invalidArgument,
+} from '../errors/index.js';
 import { Score } from '../score/score.js';
 import type { BuildFunction } from '../score/types.js';
 import { LATEST_TIME } from '../server/access.js';
 import { checkInputFits, type Input } from './input.js';
 import type { RenderToOptions, SilenceOptions } from './types.js';
 
-const OWN_OPTIONS = ['duration', 'untilSilent', 'input', 'output', 'format', 'sampleFormat', 'quality', 'strict', 'onProgress'];
+const OWN_OPTIONS = [
+  'duration',
+  'untilSilent',
+  'input',
+  'output',
+  'format',
+  'sampleFormat',
+  'quality',
+  'strict',
+  'onProgress',
+];
 const OPTION_NAMES = [...BOOT_OPTION_NAMES, ...OWN_OPTIONS];
 /** Seconds. */
 const DEFAULT_LIMIT = 600;

@@ -52,7 +52,13 @@ function warnOfLimit(seconds: number): void {
   process.emitWarning(new ScsynthError('LIMIT_EXCEEDED', message));
 }
 
-async function play(options: Options, piece: Piece, plan: Plan, input: Input | undefined, output: Output): Promise<void> {
+async function play(
+  options: Options,
+  piece: Piece,
+  plan: Plan,
+  input: Input | undefined,
+  output: Output,
+): Promise<void> {
   const { frames, ownFrames, silence } = plan;
   const server = await boot(plan.bootOptions);
   const trimmer = silence && new SilenceTrimmer(output, silence);

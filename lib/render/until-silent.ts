@@ -54,7 +54,9 @@ export class SilenceTrimmer {
 
 /** Whether a clock or a bundle waits for its time. */
 function hasEventsToCome(server: Server): boolean {
-  return accessOf(server).nextTimerTime < Infinity || server.metrics().scheduledBundles > 0;
+  const { nextTimerTime, offline } = accessOf(server);
+  if (nextTimerTime < Infinity || [...offline.hooks].some((hook) => hook.hasTasks)) return true;
+  return server.metrics().scheduledBundles > 0;
 }
 
 /** Whether some synth is on its way to an end of its own. One with a gate may wait for ever, as an effect does. */

@@ -86,7 +86,8 @@ export async function readEvaluation(folder: string, request: Request, output: s
   const { value = null, loaded, reason, line, broken } = result;
   for (const file of loaded) request.loaded?.add(resolve(file));
   if (broken !== undefined) throw syntaxError(output, broken ? resolve(broken) : undefined);
-  if (reason !== undefined) throw new SclangError(oneLine(reason), { file: request.file, line: line || undefined }, output);
+  if (reason !== undefined)
+    throw new SclangError(oneLine(reason), { file: request.file, line: line || undefined }, output);
   if (request.wait === undefined) return { value, defs: [] };
   const defs = decodeSynthDefs(await readFile(join(folder, 'defs')));
   for (const warning of warningsOf(result, defs.length)) {

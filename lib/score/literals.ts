@@ -4,6 +4,11 @@ import { describe, ScsynthError } from '../errors/index.js';
 const MAX_NESTING = 64;
 const SPACE = /(?:[\s\u200b]+|\/\/.*)*/y;
 const NUMBER = /[-+]?(?:0x[\da-f]+|(?:\d+(?:\.\d+)?|\.\d+)(?:e[-+]?\d+)?(?:pi)?|pi|inf)(?![\w.])/iy;
+/** As sclang prints it. */
+const NOT_A_NUMBER = /-?nan(?:\.0)?(?![\w.])/y;
+const LIST_START = /(?:#|(?:List|Array|Signal|(?:Float|Double|Int16|Int32|Symbol)Array)\s*)?\[/y;
+/** The characters between which the values of an array control stand, among the other items of a message. */
+const [ARRAY_START, ARRAY_END] = [Symbol('$['), Symbol('$]')];
 const WORD = /[A-Za-z_]\w*/y;
 const SYMBOL = /\\\w*/y;
 const QUOTE_OR_ESCAPE = /["'\\]/g;
@@ -17,11 +22,14 @@ const CONSTANTS = new Map<string, unknown>(Object.entries({ true: true, false: f
  */
 export class LiteralReader {
   readonly #text: string;
+  readonly #hasLostBytes: boolean;
   readonly #starts = new WeakMap<object, number>();
   #at = 0;
   #isJSON = false;
 
-  constructor(text: string) {
+  /** `hasLostBytes` says that U+FFFD stands for bytes of an unknown code page, which only a comment may hold. */
+  constructor(text: string, hasLostBytes = false) {
+    this.#hasLostBytes = hasLostBytes;
     this.#text = text;
   }
 
@@ -50,17 +58,14 @@ export class LiteralReader {
     if (depth > MAX_NESTING) throw this.#error(start, `Lists lie more than ${MAX_NESTING} deep`);
     const first = this.#text[start];
     if (first === '"' || first === "'") return this.#quoted(first);
-    if (this.#match(/#?\[/y))
-      return this.#remember(
-        start,
-        this.#items(']', start, () => this.#value(depth + 1)),
-      );
+    if (this.#match(LIST_START)) return this.#remember(start, this.#list(start, depth));
     if (this.#isJSON && this.#take('{')) {
       return this.#remember(start, Object.fromEntries(this.#items('}', start, () => this.#field(depth + 1))));
     }
     if (this.#match(/Int8Array\s*\[/y)) return this.#bytes(start, depth);
     const number = this.#match(NUMBER);
     if (number !== undefined) return toNumber(number.toLowerCase());
+    if (this.#match(NOT_A_NUMBER)) return NaN;
     const symbol = this.#match(SYMBOL);
     if (symbol !== undefined) return symbol.slice(1);
     const word = this.#match(WORD);
@@ -69,6 +74,23 @@ export class LiteralReader {
     if (word !== undefined && this.#text[this.#at] === ':' && !this.#isJSON) return word;
     this.#at = start;
     throw this.#unexpected('a number, a string or a list');
+  }
+
+  #list(start: number, depth: number): unknown[] {
+    const open: unknown[][] = [[]];
+    const items = this.#items(']', start, () => {
+      const mark = this.#isJSON ? undefined : this.#match(/\$[[\]]/y);
+      return mark === undefined ? this.#value(depth + 1) : mark === '$[' ? ARRAY_START : ARRAY_END;
+    });
+    for (const item of items) {
+      if (item === ARRAY_START) open.push([]);
+      else if (item !== ARRAY_END) open[open.length - 1].push(item);
+      else if (open.length > 1) open[open.length - 2].push(open.pop());
+      else throw this.#error(start, 'In the list that begins here, a $] closes nothing');
+      if (depth + open.length > MAX_NESTING + 1) throw this.#error(start, `Lists lie more than ${MAX_NESTING} deep`);
+    }
+    if (open.length > 1) throw this.#error(start, 'In the list that begins here, a $[ is never closed by $]');
+    return open[0];
   }
 
   #items<Item>(close: string, start: number, item: () => Item): Item[] {
@@ -104,9 +126,14 @@ export class LiteralReader {
       if (!found) throw this.#error(start, `The string that begins here is never closed by ${quote}`);
       text += this.#text.slice(this.#at, found.index);
       this.#at = found.index + 1;
-      if (found[0] === quote) return text;
+      if (found[0] === quote) return this.#checkNothingLost(text, start);
       text += found[0] === '\\' ? this.#escaped() : found[0];
     }
+  }
+
+  #checkNothingLost(text: string, at: number): string {
+    if (!this.#hasLostBytes || !text.includes('\ufffd')) return text;
+    throw new ScsynthError('INVALID_FILE', `Line ${this.#lineOf(at)} is not valid UTF-8. Save the file as UTF-8.`);
   }
 
   #escaped(): string {
@@ -149,8 +176,10 @@ export class LiteralReader {
 
   #unexpected(expected: string): ScsynthError {
     const rest = this.#text.slice(this.#at, this.#at + 24).split('\n')[0];
+    this.#checkNothingLost(rest.slice(0, 1), this.#at);
     let advice = '';
     if (/^[“”‘’]/.test(rest)) advice = '. Use straight quotes.';
+    else if (rest.startsWith('$')) advice = '. The only characters that a message can hold are $[ and $].';
     else if (!this.#isJSON && /^[\w~({.*/+-]/.test(rest)) advice = '. Only plain values can be read, not sclang code.';
     return this.#error(
       this.#at,
@@ -158,10 +187,15 @@ export class LiteralReader {
     );
   }
 
-  #error(at: number, message: string, cause?: unknown): ScsynthError {
+  #lineOf(at: number): number {
     let line = 1;
     for (let end = this.#text.indexOf('\n'); end >= 0 && end < at; end = this.#text.indexOf('\n', end + 1)) line++;
-    return new ScsynthError('INVALID_FILE', `Line ${line}: ${message}`, cause === undefined ? undefined : { cause });
+    return line;
+  }
+
+  #error(at: number, message: string, cause?: unknown): ScsynthError {
+    const options = cause === undefined ? undefined : { cause };
+    return new ScsynthError('INVALID_FILE', `Line ${this.#lineOf(at)}: ${message}`, options);
   }
 }
 

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { asForeign } from '../commands/index.js';
 import { checkBoolean, checkOptions, describe, invalidArgument, ScsynthError } from '../errors/index.js';
 import { checkPath } from '../files/check-path.js';
@@ -94,8 +95,7 @@ function readJSON<Made extends Fillable>(
   return score;
 }
 
-function readText<Made extends Fillable>(text: string, make: MakeScore<Made>, directory: string | undefined): Made {
-  const reader = new LiteralReader(text);
+function readText<Made extends Fillable>(reader: LiteralReader, make: MakeScore<Made>, directory?: string): Made {
   const atLine: AtLine = (value, step) => {
     try {
       return step();
@@ -117,7 +117,9 @@ function readText<Made extends Fillable>(text: string, make: MakeScore<Made>, di
 function readBytes<Made extends Fillable>(bytes: Buffer, make: MakeScore<Made>, directory: string | undefined): Made {
   checkSize(bytes.length);
   if (bytes.length === 0) throw new ScsynthError('INVALID_FILE', 'The score file is empty');
-  if (bytes.toString('latin1', 4, 12) !== '#bundle\0') return readText(decodeText(bytes), make, directory);
+  if (bytes.toString('latin1', 4, 12) !== '#bundle\0') {
+    return readText(new LiteralReader(decodeText(bytes, 'utf-8'), !isUtf8(bytes)), make, directory);
+  }
   const score = make();
   readBinary(bytes, score, directory);
   return score;
@@ -130,7 +132,7 @@ export function parseScore<Made extends Fillable>(
 ): Made {
   if (typeof text !== 'string') throw invalidArgument('Score.parse', 'a string', text);
   checkSize(text.length);
-  return readText(text.replace(/\r\n?/g, '\n'), make, directoryOf(options));
+  return readText(new LiteralReader(text.replace(/\r\n?/g, '\n')), make, directoryOf(options));
 }
 
 export async function readScore<Made extends Fillable>(

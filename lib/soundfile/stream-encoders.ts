@@ -32,7 +32,10 @@ function asArrays(): StreamEncoder {
 async function asBytes(layout: Layout, { frames, isLimit }: Length): Promise<StreamEncoder> {
   // libsndfile fills in a header last, so these get raw samples behind one of ours.
   const isWave = layout.format === 'wav' || layout.format === 'rf64';
-  const encoder = await Encoder.open('the output stream', nativeEncodingOf(isWave ? { ...layout, format: 'raw' } : layout));
+  const encoder = await Encoder.open(
+    'the output stream',
+    nativeEncodingOf(isWave ? { ...layout, format: 'raw' } : layout),
+  );
   let hasStarted = false;
   let size = 0;
   const withHeader = (bytes: Buffer): Piece[] => {

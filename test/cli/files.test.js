@@ -122,6 +122,15 @@ t.test('render', async (t) => {
   t.ok(Math.abs(peak(thru.channels[0]) / peak(readWithSox(path('in.wav')).channels[0]) - 0.5) < 1e-6);
 });
 
+t.test('render to lossy formats, and until the sound has ended', async (t) => {
+  const result = await run('render piece.mjs --name step --hold 3 --until-silent -o held.mp3 --quality 0 --json');
+  t.equal(JSON.parse(result.stdout).duration.toFixed(1), '3.0', "past the module's own duration");
+  t.equal(Math.round((readFileSync(path('held.mp3')).length * 8) / 3 / 4000) * 4, 32, 'kbit/s');
+  write('piped.ogg', (await run('render two.scsyndef --name tone -d 1 --format ogg -o -')).bytes);
+  t.equal(Math.round(frequencyOf(readWithSox(path('piped.ogg')).channels[0], 48000)), 1000);
+  await fails(t, 'render piece.mjs -o a.opus', 1, /48000 for the format opus, received 44100/);
+});
+
 t.test('a render that fails or is interrupted leaves the old file', async (t) => {
   write('kept.wav', 'old');
   write('fails.json', '[[0, ["/s_new", "missing", 1000, 0, 0]], [0.1, ["/c_set", 0, 0]]]');

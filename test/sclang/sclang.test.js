@@ -89,7 +89,7 @@ t.test('code gives what it gives in a plain sclang', async (t) => {
     'f = { |n| if(n == 0) { \\done } { f.(n - 1) } }; f.(150000)',
     'f = { |n| if(n == 0) { 0 } { f.(n - 1) + 1 } }; f.(20000)',
     'f = { |n| if(n < 2) { 1 } { n * thisFunction.value(n - 1) } }; f.(10)',
-    '{ |a = 1| var b = a + 1; { b; 2 } }.def.sourceCode',
+    'f = { |a = 1| var b = a + 1; { b; 2 } }; f.def.sourceCode',
     '[{ 1 + 2 }, (f: { |x| x; })].asCompileString',
     '{ |a, b = 2| var c = -3; c }.def.perform(\\varNames) ++ { 1 }.isClosed',
     'i = 0; while { i < 5 } { i = i + 1 }; case { i == 4 } { 1 } { i == 5 } { 2 }',

@@ -1,10 +1,11 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { Score } from 'node-scsynth';
+import { render, Score } from 'node-scsynth';
 import { float } from 'node-scsynth/osc';
 import t from 'tap';
 import { temporaryFolder } from '../support/engine.js';
+import { runSclang } from '../support/sclang.js';
 import { click } from '../support/signals.js';
 
 const LIST = `[ // a comment
@@ -83,6 +84,38 @@ t.test('text as people save it', async (t) => {
   });
 });
 
+t.test('a comment may be in any code page, even beside strings in UTF-8', async (t) => {
+  const [start, end] = LIST.split('a comment').map((text) => Buffer.from(text));
+  for (const comment of ['4dfc6c6c6572', 'cff0e8e2e5f2', '955c835d']) {
+    const bytes = Buffer.concat([start, Buffer.from(comment, 'hex'), end]);
+    t.same((await Score.read(bytes)).entries, listed.entries);
+  }
+  await t.rejects(Score.read(Buffer.from('[\n\xa0]', 'latin1')), { message: /Line 2 is not valid UTF-8/ });
+});
+
+t.test("array controls, as sclang's saveToFile writes them", async (t) => {
+  const { files } = await runSclang(
+    `var def = SynthDef(\\pair, { |levels = #[0, 0], gain = 0| Out.ar(0, K2A.ar(levels) * gain) });
+    var synth = Synth.basicNew(\\pair, s, 1000);
+    Score([
+      [0, [\\d_recv, def.asBytes], synth.newMsg(nil, [levels: [0.25, 0.5], gain: 1])],
+      [0.1, synth.setMsg(\\levels, [[1e-5], [-1]], \\gain, 0.5)],
+      [0.2, [\\n_set, 1000, \\levels, FloatArray[2, 4]]],
+      [0.3, [\\c_set, 0, 0]]
+    ]).saveToFile(~folder +/+ "score.scd")`,
+    { collect: ['score.scd'] },
+  );
+  t.match(String(files['score.scd']), '$[, $[, 1e-05, $]');
+  const { channels } = await render({}, await Score.read(files['score.scd']));
+  t.same(
+    channels.map((samples) => [4000, 9000, 14000].map((frame) => samples[frame])),
+    [
+      [0.25, Math.fround(1e-5) / 2, 1],
+      [0.5, -0.5, 2],
+    ],
+  );
+});
+
 t.test('an error gives the line and the cause', async (t) => {
   const json = (entries, version = 1) =>
     `{"format": "node-scsynth-score", "version": ${version},\n"entries": [\n${entries}]}`;
@@ -97,6 +130,10 @@ t.test('an error gives the line and the cause', async (t) => {
     ['[\n[0, [0]\n', /Line 2: .*never closed by ']'/],
     ['[\n[0,5, [0]]]', /Line 2: Expected \[address/],
     ['[\n["soon", [0]]]', /Line 2: .*time of an entry/],
+    ['[\n[0, [15, 1, 0, $[, 1]]]', /Line 2: .*never closed by \$]/],
+    ['[\n[0, [15, 1, 0, 1, $] ]]]', /Line 2: .*closes nothing/],
+    ['[\n[0, [15, 1, 0, $a]]]', /Line 2: .*only characters/],
+    [`[[0, [15, 1, 0, ${'$[, '.repeat(1e5)}]]]`, /deep/],
     ['['.repeat(100000), /deep/],
     ['', /Line 1: .*end of the text/],
     [json('', 2), /version 2.*reads version 1/],
