@@ -31,12 +31,11 @@ function holdsTone(t, path, frames) {
     [48000, true],
     `${path.slice(folder.length)}, with ${extra} frames more`,
   );
+  // LAME lowers the level by up to 5%, to keep its decoded peaks from clipping.
+  const isNear = (samples, level) => Math.abs((rms(samples) * Math.SQRT2) / level - 1) < 0.06;
   t.same(
-    middle.map((samples) => [Math.round(frequencyOf(samples, 48000)), Math.round(rms(samples) * Math.SQRT2 * 20) / 20]),
-    [
-      [1000, 0.5],
-      [1000, 0.25],
-    ],
+    middle.map((samples, i) => [Math.round(frequencyOf(samples, 48000)), isNear(samples, [0.5, 0.25][i])]),
+    Array(2).fill([1000, true]),
   );
 }
 

@@ -228,6 +228,8 @@ t.test('errors have file, line and message', async (t) => {
     ['\nSinOssc.ar', 2, /Class not defined, in: SinOssc/],
     ['1;\n\n“curly”.postln', 3, /./],
     ['1;\n2\0', 2, /zero byte/],
+    ['max(1; 2, 3;);\nnil.foo', 2, /'foo'/],
+    ['try {\n  nil.foo\n};\nnil.bar', 4, /'bar'/],
     ['1;\n\n3.frobnicate;\n4', 3, /'frobnicate' not understood.*Receiver: 3/],
     ['SynthDef(\\a, {\n  var a = 1;\n  var b = SinOsc.arr(a);\n  Out.ar(0, b)\n})', 3, /'arr' not understood/],
     ['1;\n(\nSynthDef(\\a, {\n  Out.ar(0, SinOsc.kr)\n}).add\n)', 3, /Out.*not audio rate/],

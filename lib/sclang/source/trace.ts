@@ -17,7 +17,11 @@ function split(tokens: readonly Token[], separator: string): Token[][] {
 
 /** The statements between brackets, or undefined if they hold something else, such as a list comprehension. */
 function bodyOf({ text, inside }: Token): Token[] | undefined {
-  if (text === '(') return inside[0]?.kind !== 'key' && inside.some((token) => token.text === ';') ? inside : undefined;
+  if (text === '(') {
+    const has = (mark: string): boolean => inside.some((token) => token.text === mark);
+    // A comma or a key makes it arguments or an event.
+    return has(';') && !has(',') && inside[0].kind !== 'key' ? inside : undefined;
+  }
   if (text !== '{' || [':', ';'].includes(inside[0]?.text)) return undefined;
   if (inside[0]?.kind !== 'operator' || !inside[0].text.startsWith('|')) return inside;
   const close = inside.findIndex((token, i) => i > 0 && token.text === '|');
