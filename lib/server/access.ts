@@ -4,7 +4,7 @@ import type { ServerAccess } from './session/server-access.js';
 
 export { readDefinitions } from './load.js';
 export { checkControls, checkControlsObject } from './nodes/controls.js';
-export type { KeptGroup } from './nodes/kept-groups.js';
+export type { KeptGroup } from './session/kept-groups.js';
 export { checkRequestOptions, Deadlines } from './protocol/deadlines.js';
 export { IGNORED, type Outcome } from './protocol/outcomes.js';
 export { LATEST_TIME } from './protocol/scheduler.js';

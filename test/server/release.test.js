@@ -32,8 +32,8 @@ const WAYS = {
     synth.release(0.01);
     return synth;
   },
-  'before its bundle': (server) => released(inBundle(server, 0.1, () => server.synth(held))),
-  'in its bundle': (server) => inBundle(server, 0.1, () => released(server.synth(held))),
+  'before its bundle': (server) => released(inBundle(server, 0.03, () => server.synth(held))),
+  'in its bundle': (server) => inBundle(server, 0.03, () => released(server.synth(held))),
   'in its late bundle': (server) => inBundle(server, -1, () => released(server.synth(held))),
   'in a second late bundle': (server) => {
     const synth = inBundle(server, -1, () => server.synth(held));

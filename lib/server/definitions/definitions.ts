@@ -3,7 +3,8 @@ import type { CheckedMessage } from '../../commands/index.js';
 import { invalidArgument } from '../../errors/index.js';
 import { stringWords } from '../../osc/writer.js';
 import { decodeSynthDefs, SynthDef } from '../../synthdef/format/index.js';
-import type { ServerAccess } from '../session/server-access.js';
+import type { Bundle } from '../protocol/bundle.js';
+import type { ServerInfo } from '../protocol/transport.js';
 import { ControlTable } from './control-table.js';
 import { definitionsIn } from './engine-files.js';
 
@@ -30,7 +31,11 @@ interface Known {
   hasFailed?: boolean;
 }
 
-type Timing = Pick<ServerAccess, 'bundle' | 'info' | 'whenRun'>;
+interface Timing {
+  readonly bundle: Bundle | undefined;
+  readonly info: ServerInfo;
+  whenRun(commit: () => unknown): void;
+}
 
 /** The definitions that `load` sent, so that controls can be checked when a synth is asked for by name. */
 export class Definitions {

@@ -1,7 +1,7 @@
 import { type CheckedMessage, forEachMessage } from '../../commands/index.js';
 import type { Definitions } from '../definitions/definitions.js';
 import type { Bundle } from '../protocol/bundle.js';
-import type { KeptGroups } from '../nodes/kept-groups.js';
+import type { KeptGroups } from './kept-groups.js';
 import { IGNORED, type Outcome } from '../protocol/outcomes.js';
 import type { NodeTable } from './node-table.js';
 import type { RangeAllocator } from './range-allocator.js';

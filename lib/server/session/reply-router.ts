@@ -10,7 +10,7 @@ import { throwLater } from '../../async/promises.js';
 import type { CommandQueue } from '../protocol/command-queue.js';
 import type { NodeInfos } from '../protocol/request.js';
 import type { Scheduler } from '../protocol/scheduler.js';
-import type { KeptGroups } from '../nodes/kept-groups.js';
+import type { KeptGroups } from './kept-groups.js';
 import type { NodeTable } from './node-table.js';
 import type { DeviceEvent, Failure, TransportListener } from '../protocol/transport.js';
 

@@ -2,7 +2,7 @@ import type { Timer } from '../../async/timers.js';
 import type { CheckContext, CheckedPart } from '../../commands/index.js';
 import type { ScsynthError } from '../../errors/index.js';
 import type { SynthDef } from '../../synthdef/format/index.js';
-import type { KeptGroup } from '../nodes/kept-groups.js';
+import type { KeptGroup } from './kept-groups.js';
 import type { Bundle } from '../protocol/bundle.js';
 import type { Deadlines } from '../protocol/deadlines.js';
 import type { EmbeddedEngine } from '../protocol/embedded-engine.js';

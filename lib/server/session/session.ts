@@ -16,7 +16,7 @@ import type { EmbeddedEngine } from '../protocol/embedded-engine.js';
 import type { Reporter } from '../protocol/events.js';
 import { ForeignReports } from '../protocol/foreign-reports.js';
 import { type NoticeListener, ReplyRouter } from './reply-router.js';
-import { type KeptGroup, KeptGroups } from '../nodes/kept-groups.js';
+import { type KeptGroup, KeptGroups } from './kept-groups.js';
 import { NodeTable } from './node-table.js';
 import { OfflineRunner } from './offline.js';
 import { CommandQueue } from '../protocol/command-queue.js';
@@ -63,7 +63,7 @@ export class Session implements ServerAccess {
   readonly noticeListeners = new Set<NoticeListener>();
   readonly endListeners = new Set<(error: ScsynthError) => unknown>();
   readonly resetListeners = new Set<() => void>();
-  readonly keptGroups = new KeptGroups(this);
+  readonly keptGroups: KeptGroups = new KeptGroups(this);
   readonly defaultGroupId: number;
   /** False once something has freed it. It is made again when it is next needed. */
   hasDefaultGroup = true;

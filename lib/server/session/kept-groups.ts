@@ -1,6 +1,7 @@
 import { guarded } from '../../async/promises.js';
-import { IGNORED, RACE_TAG } from '../protocol/outcomes.js';
-import type { Session } from '../session/session.js';
+import type { Bundle } from '../protocol/bundle.js';
+import { IGNORED, type Outcome, RACE_TAG } from '../protocol/outcomes.js';
+import type { NodeTable } from './node-table.js';
 
 /** A group that stays last in the root group, and comes back whenever something frees it. */
 export interface KeptGroup {
@@ -16,12 +17,21 @@ interface Kept {
   underWay: number;
 }
 
+interface Sender {
+  readonly nodes: NodeTable;
+  readonly bundle: Bundle | undefined;
+  readonly isOpen: boolean;
+  post(message: readonly unknown[], outcome: Outcome | number): void;
+  together(send: () => void): void;
+  outsideBundle(run: () => void): void;
+}
+
 /** The groups that are kept after everything else, in the order that they run in. */
 export class KeptGroups {
-  readonly #session: Session;
+  readonly #session: Sender;
   readonly #groups = new Map<number, Kept>();
 
-  constructor(session: Session) {
+  constructor(session: Sender) {
     this.#session = session;
   }
 
