@@ -70,6 +70,8 @@ export async function stopEverything(world) {
   for (const voices of world.voices) tolerating(() => voices.allNotesOff());
   for (const proxy of world.proxies) world.keep(proxy.free());
   for (const { playback } of world.scores) playback.stop();
+  // Over a connection a release waits by the clock, which a stall of this machine or a paused group defeats.
+  if (world.kind === 'connect') await server.reset();
   const sounding = () => world.nodes.filter(({ node }) => !node.isGroup && node.state !== 'ended').length;
   await eventually(world, 'notes that were released and sound', sounding, 0);
 

@@ -13,7 +13,7 @@ const [kind, runs, seed = '1'] = process.argv.slice(2);
 
 /** A random program names targets that have gone and buffers that it has freed, and a busy machine makes players late. */
 const isExpected = ({ code, message }) =>
-  ['NODE_NOT_FOUND', 'DROPPED'].includes(code) || /\/b_|into itself|inside/.test(message);
+  ['NODE_NOT_FOUND', 'DROPPED'].includes(code) || /\/b_|not allocated|into itself|inside/.test(message);
 
 let world;
 let surprises = [];

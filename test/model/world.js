@@ -42,6 +42,7 @@ export class World {
       world.server = await connect({ port, protocol: 'tcp', timeout: 60 });
     }
     world.server.on('fail', (error) => world.failures.push(error));
+    if (kind === 'connect') world.host.on('fail', (error) => world.failures.push(error));
     await world.begin();
     return world;
   }
