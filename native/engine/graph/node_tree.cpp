@@ -235,7 +235,7 @@ void NodeTree::walk() noexcept {
     }
     next_ = nodeAfter(node, root_);
     const bool survives = !isEnding(node);
-    const bool isNew = node->mCalcFunc == newSynth_;
+    const bool isNew = node->mCalcFunc == newSynth_ || node->mCalcFunc == pausedNewSynth_;
     computing_.store(node, std::memory_order_relaxed);
     try {
       node->mCalcFunc(node);
