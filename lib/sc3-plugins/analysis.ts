@@ -59,11 +59,7 @@ export const LPCVals = compose(signatures.LPCVals, ({ buffer, pointer }, call) =
 
 /** `MatchingP.ar/kr(dict = 0, in = 0, dictsize = 1, ntofind = 1, hop = 1, method = 0)`. Outputs: 2, and 2 for each of ntofind. */
 export const MatchingP = compose(signatures.MatchingP, (args, call) =>
-  call.add(
-    Object.values({ ...args, in: call.converted(args.in) }),
-    2 + 2 * call.count('ntofind', args.ntofind),
-    READS_BUFFER,
-  ),
+  call.add(Object.values(args), 2 + 2 * call.count('ntofind', args.ntofind), READS_BUFFER),
 );
 
 /** `MatchingPResynth.ar/kr(dict, method = 0, trigger, residual = 0, activs)`, with `activs` as one array. */

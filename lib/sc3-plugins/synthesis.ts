@@ -23,7 +23,7 @@ export const NTube = compose(signatures.NTube, ({ input, lossarray, karray, dela
   // The plugin works out the number of tubes from the number of its inputs.
   if (losses.numChannels !== tubes + 1) throw invalidArgument(call.what('lossarray'), `${tubes + 1} values`, lossarray);
   if (karray.numChannels !== tubes - 1) throw invalidArgument(call.what('karray'), `${tubes - 1} values`, karray);
-  return call.add([call.converted(input), ...losses, ...karray, ...delaylengtharray]);
+  return call.add([input, ...losses, ...karray, ...delaylengtharray]);
 });
 
 /** `PulseDPW.ar/kr(freq = 440, width = 0.5)`. */

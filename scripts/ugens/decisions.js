@@ -64,22 +64,6 @@ export const INPUT_CORRECTIONS = {
   DecodeB2: ['w', 'x', 'y', 'orientation'],
 };
 
-/**
- * Inputs of which the engine reads a whole block whatever their rate, though sclang lets any rate through.
- * A slower signal there would play whatever lies behind it in memory.
- */
-const BLOCK_READERS = words(`
-  Ball.in Clip.in CoinGate.in Compander.in Compander.control Convolution.in Convolution.kernel Convolution2.in
-  Convolution2L.in Delay1.in Delay2.in Fold.in FreqShift.in Gate.in GrainIn.in Hilbert.in InRange.in Limiter.in
-  MantissaMask.in ModDif.x Normalizer.in PartConv.in PeakFollower.in Pluck.in RecordBuf.inputArray RunningSum.in
-  Schmidt.in ScopeOut.inputArray ScopeOut2.inputArray Spring.in StereoConvolution2L.in TBall.in Wrap.in`);
-
-/** Few of sc3-plugins look at the rate of the signal that they process, so there the name decides. */
-export const readsWholeBlock = (type, argument) =>
-  type.plugin
-    ? /^(in[12AB]?|input|sig|signal|source|array)$/.test(argument)
-    : BLOCK_READERS.includes(`${type.name}.${argument}`);
-
 /** The generated file for each of sclang's source files. */
 export const FAMILIES = {
   oscillators: words('Osc FSinOsc PSinGrain Gendyn'),

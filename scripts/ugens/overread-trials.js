@@ -7,6 +7,7 @@ import { inputsOf, isBuffer, isSignal, isTrigger, outputsOf, readSpecs } from '.
 export const [SCALAR, CONTROL, AUDIO] = [0, 1, 2];
 const BLOCKS = 24;
 const BLOCK_SECONDS = 64 / 48000;
+const FRAMES = 256;
 const NOT_RUN = -1;
 const FIRST_BUS = 1000;
 const MAX_EXHAUSTIVE_INPUTS = 5;
@@ -28,6 +29,10 @@ const COMPOSED = {
   InRect: plain(['x', 'y', 'left', 'top', 'right', 'bottom']),
   LinXFade2: plain(['inA', 'inB', 'pan']),
   LocalIn: plain(['default']),
+  Poll: [{ methods: ['ar', 'kr'], args: { trig: 0, in: 0, id: -1, length: 1, letter: 65 } }],
+  SendReply: [
+    { methods: ['ar', 'kr'], args: { trig: 0, id: -1, length: 2, slash: 47, letter: 65, value: 1 }, outputs: 0 },
+  ],
   FM7: plain(
     range(54).map((i) => `cell${i}`),
     { methods: ['ar'], outputs: 6 },
@@ -54,10 +59,25 @@ function mixesOf(count) {
   return [...new Map(mixes.map((mix) => [mix.join(''), mix])).values()];
 }
 
+/** The default, but for times that end within a trial, sizes that suit the buffers, and switches that are on. */
+function eager({ name, value }) {
+  if (isBuffer(name)) return value;
+  if (/time|dur|^(lag|delay)/i.test(name)) return 0.002;
+  return /size/i.test(name) ? FRAMES : value || 1;
+}
+
+/** Pairs of a special index and values for the inputs. Some inputs are read only at some values of the others. */
+function variantsOf(name, inputs) {
+  if (name in OPERATORS) return range(OPERATORS[name]).map((special) => [special, inputs]);
+  const changed = inputs.map((input) => ({ ...input, value: eager(input) }));
+  return [inputs, changed].map((setting) => [0, setting]);
+}
+
 /** Every input is an audio signal, which the fence disguises. The controls are the rates. */
 function definitionOf(method, inputs, outputs, special) {
   const ugens = [['Control.ir', [], inputs.length]];
   const add = (...ugen) => [ugens.push(ugen) - 1];
+  if (method.startsWith('LocalOut')) add(method.replace('Out', 'In'), [0, 0], 2);
   const wires = inputs.map(({ name, value }) => {
     if (isTrigger(name) || /^reset|^retrig/.test(name)) return add('LFPulse.ar', [170, 0, 0.5]);
     return isSignal(name) && !isBuffer(name) ? add('LFSaw.ar', [97, 0.3]) : add('DC.ar', [value]);
@@ -90,19 +110,25 @@ export class OverreadTrials {
     return trials;
   }
 
-  /** For each rate of the UGen: its inputs' names, and `{ rates, overread }` for each mix. */
+  /** For each rate of the UGen: where its closing list of inputs begins, and `{ rates, overread }` for each mix. */
   async run(name, specs) {
     const results = {};
     for (const spec of specs) {
       const inputs = inputsOf(spec);
+      const list = String(spec.inputs?.at(-1)).startsWith('...') ? inputs.at(-1).name : undefined;
+      const listAt = list ? inputs.findIndex((input) => input.name === list) : inputs.length;
       const methods = spec.rate ? [{ audio: 'ar', control: 'kr' }[spec.rate]] : spec.methods;
       for (const method of methods.filter((method) => inputs.length > 0 && /^[ak]r$/.test(method))) {
-        const trials = [];
-        for (const special of range(OPERATORS[name] ?? 1)) {
-          const bytes = definitionOf(`${name}.${method}`, inputs, outputsOf(name, spec), special);
-          trials.push(...(await this.#play(bytes, inputs.length)).map((trial) => ({ ...trial, special })));
+        let trials;
+        for (const [special, setting] of variantsOf(name, inputs)) {
+          const bytes = definitionOf(`${name}.${method}`, setting, outputsOf(name, spec), special);
+          const found = await this.#play(bytes, inputs.length, name === 'DiskOut' ? 2 : 1);
+          trials = found.map((trial, i) => ({
+            ...trial,
+            overread: [...trial.overread, ...(trials?.[i].overread ?? [])],
+          }));
         }
-        results[method] = { names: inputs.map((input) => input.name), trials };
+        results[method] = { listAt, trials };
       }
     }
     return results;
@@ -112,11 +138,11 @@ export class OverreadTrials {
     return this.#server.quit();
   }
 
-  async #play(bytes, count) {
+  async #play(bytes, count, channels) {
     const server = this.#server;
     const mixes = mixesOf(count);
     await server.request(['/d_recv', bytes]);
-    for (const id of [0, 1]) await server.request(['/b_alloc', id, 256, 1]);
+    for (const id of [0, 1]) await server.request(['/b_alloc', id, FRAMES, channels]);
     server.send(['/c_fill', FIRST_BUS, mixes.length * count, NOT_RUN]);
     const at = (block, packet) => server.send({ time: server.now + (block + 0.5) * BLOCK_SECONDS, packets: [packet] });
     for (const [i, mix] of mixes.entries()) {

@@ -1,4 +1,4 @@
-import { COMPOSED, INPUT_CORRECTIONS, OPTIONAL, readsWholeBlock, SKIPPED, SKIPPED_METHODS } from './decisions.js';
+import { COMPOSED, INPUT_CORRECTIONS, OPTIONAL, SKIPPED, SKIPPED_METHODS } from './decisions.js';
 import { inferSpec } from './infer.js';
 import { listClasses, Trials } from './sclang.js';
 
@@ -21,14 +21,14 @@ function withOptional(type, args) {
 }
 
 /** What each method accepts, as the three rules of a UGenSpec. */
-function rateRules(type, found) {
+function rateRules(found) {
   const names = Object.keys(found[0].args);
   const slower = (name) => found.some(({ rate, accepts }) => rate !== 'audio' && accepts[name] === rate);
   const taking = (name, what) => found.some(({ accepts }) => accepts[name] === what);
   const sameRateInputs = names.filter(slower);
   const audioInputs = names.filter((name) => !slower(name) && taking(name, 'audio'));
   const convertedInputs = names.filter(
-    (name) => !slower(name) && !audioInputs.includes(name) && (taking(name, 'convert') || readsWholeBlock(type, name)),
+    (name) => !slower(name) && !audioInputs.includes(name) && taking(name, 'convert'),
   );
   const hasAudio = found.some(({ rate }) => rate === 'audio');
   return { sameRateInputs, audioInputs, convertedInputs: hasAudio ? convertedInputs : [] };
@@ -51,7 +51,7 @@ async function tabulate(trials, type) {
       args: withOptional(type, spec.args),
       inputs: INPUT_CORRECTIONS[type.name] ?? spec.inputs,
       outputs: spec.outputs,
-      ...rateRules(type, found),
+      ...rateRules(found),
       pure: type.pure && !('doneAction' in spec.args),
       unipolar: spec.unipolar,
       ordered: !chain && type.ancestors.includes('WidthFirstUGen'),

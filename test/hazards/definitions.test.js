@@ -64,8 +64,10 @@ await hazards(import.meta.url, {
     }
   },
 
-  async 'more channels than Warp1 has room for are refused'(bench) {
+  async 'more channels than a UGen has room for are refused'(bench) {
     await refuses(bench, [['Warp1.ar', [0, 0, 1, 0.2, -1, 8, 0, 1], 17]], /Warp1.*16 channels/);
+    await refuses(bench, [['TGrains.ar', [0, 0, 1, 0, 0.1, 0, 1, 4], 17]], /TGrains.*16 channels/);
+    await refuses(bench, [['LagIn.kr', [0, 0.1], 17]], /LagIn.*16 channels/);
   },
 
   async 'a slow input that is read as a block holds its value'(bench) {

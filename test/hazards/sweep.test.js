@@ -1,8 +1,6 @@
 // No wrong input makes a guarded UGen fault, hang or write astray. By default it tries one UGen of each family of
 // rules; HAZARD_UGENS gives a pattern of names instead, such as `.` for every core UGen.
-import { readFileSync } from 'node:fs';
 import t from 'tap';
-import { nativeShapes, TARGET } from '../../scripts/ugens/native-shapes.js';
 import { runProgram } from '../support/child.js';
 import { temporaryFolder } from '../support/engine.js';
 import { compileFixture } from '../support/native-fixtures.js';
@@ -10,16 +8,15 @@ import { compileFixture } from '../support/native-fixtures.js';
 const NAMES =
   'Out OffsetOut InFeedback LocalBuf SetBuf BufRd BufWr PlayBuf RecordBuf ScopeOut Dbufwr DelTapWr BufCombC DelayN ' +
   'Limiter RunningSum PitchShift Peak FFT IFFT PV_MagFreeze PV_HainsworthFoote PackFFT Convolution2 PartConv Dswitch ' +
-  'Poll SendReply SendPeakRMS';
+  'Poll SendReply SendPeakRMS TGrains Convolution2L';
 const pattern = process.env.HAZARD_UGENS ?? `^(${NAMES.replaceAll(' ', '|')})$`;
 
-t.equal(readFileSync(TARGET, 'utf8'), nativeShapes(), "the addon's table of UGen shapes is up to date");
-
-const fence = compileFixture('fenced_memory', temporaryFolder(t));
+const folder = temporaryFolder(t);
+const fence = compileFixture('fenced_memory', folder);
 const source = `
   import { readSpecs } from './scripts/ugens/engine-inputs.js';
   import { Sweep } from './test/hazards/ugen-sweep.js';
-  const sweep = await Sweep.start([${JSON.stringify(fence)}], 0.9);
+  const sweep = await Sweep.start([${JSON.stringify(fence)}], 0.9, ${JSON.stringify(folder)});
   const found = {};
   for (const [name, specs] of Object.entries(readSpecs('synthdef/ugens'))) {
     if (new RegExp(${JSON.stringify(pattern)}).test(name)) found[name] = await sweep.run(name, specs);

@@ -3,7 +3,7 @@
 import { boot } from 'node-scsynth';
 import { SynthDef } from 'node-scsynth/synthdef';
 import { inputsOf, isBuffer, isSignal, isTrigger, outputsOf } from '../../scripts/ugens/engine-inputs.js';
-import { definitionBytes } from './hand-made.js';
+import { definitionBytes, writeWave } from './hand-made.js';
 
 const RATES = { ar: 'audio', kr: 'control', ir: 'scalar' };
 const FINDINGS = [undefined, 'write', 'read', 'hang'];
@@ -71,16 +71,21 @@ function* trialsOf(inputs, feed) {
         size,
       };
     }
+    yield { label: `${index}:${name}=cued`, buffer: inputs[index].value, cued: true };
   }
 }
 
 const allocation = (id, size) => (size ? ['/b_alloc', id, ...size] : ['/b_free', id]);
 
 export class Sweep {
-  /** `patience` is the processor time, in seconds, after which a trial counts as endless. */
-  static async start(pluginPaths, patience) {
+  /** `patience` is the processor time, in seconds, after which a trial counts as endless. `folder` gets a sound. */
+  static async start(pluginPaths, patience, folder) {
     const options = { pluginPaths, buffers: BUFFER_COUNT, audioBuses: 16, controlBuses: 32768, verbosity: -2, seed: 1 };
-    return Object.assign(new Sweep(), { patience, server: await boot({ driver: 'offline', outputs: 1, ...options }) });
+    return Object.assign(new Sweep(), {
+      patience,
+      sound: writeWave(folder, 'cue.wav', 300),
+      server: await boot({ driver: 'offline', outputs: 1, ...options }),
+    });
   }
 
   trials = 0;
@@ -127,12 +132,13 @@ export class Sweep {
     };
     server.on('fail', onFail);
     const at = (block, ...packets) => server.send({ time: server.now + (block + 0.5) * BLOCK, packets });
-    for (const [i, { start = [], change, undo, buffer, size }] of trials.entries()) {
+    for (const [i, { start = [], change, undo, buffer, size, cued }] of trials.entries()) {
       const [id, block] = [FIRST_ID + i, 20 * i];
       at(block, ['/s_new', 'swept', id, 0, 1, ...start]);
       if (change)
         [change, undo].forEach(([address, ...rest], step) => at(block + 5 + 8 * step, [address, id, ...rest]));
-      if (buffer !== undefined) at(block + 5, allocation(buffer, size));
+      if (cued) at(block + 5, ['/b_read', buffer, this.sound, 0, -1, 0, 1]);
+      else if (buffer !== undefined) at(block + 5, allocation(buffer, size));
       at(block + 19, ['/g_freeAll', 1], ...(buffer === undefined ? [] : [allocation(buffer, BUFFERS[buffer])]));
     }
     await server.advance(20 * trials.length * BLOCK);

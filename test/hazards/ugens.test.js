@@ -157,6 +157,84 @@ await hazards(import.meta.url, {
     assert.ok(statSync(path).size >= 2 * 0.05 * 48000);
   },
 
+  async 'an input that is read on a trigger may hold anything in between'(bench) {
+    await load(bench, 48000);
+    const onlyAt = (trigger, right, wrong) => u.Select.kr(trigger, [wrong, right]);
+    const graphs = {
+      TGrains: (tick) => u.TGrains.ar(2, tick, onlyAt(tick, 0, -7), 1, 0.5, 0.1, -1, 1).out(0),
+      GrainBuf: (tick) => u.GrainBuf.ar(1, tick, 0.1, onlyAt(tick, 0, 9), 1, 0.5, 2, 0, onlyAt(tick, -1, 9)),
+      GrainIn: (tick) => u.GrainIn.ar(1, tick, 0.1, steady(), 0, onlyAt(tick, -1, 9)),
+      PlayBuf: (tick) => u.PlayBuf.ar(1, 0, 1, tick, tick.div(tick)),
+    };
+    for (const make of Object.values(graphs)) {
+      const synth = await start(bench, () => make(u.Impulse.kr(10)));
+      near(await bench.listen(0.35), 0.25);
+      synth.free();
+    }
+  },
+
+  async 'a grain whose buffer is missing is left out, and the others play on'(bench) {
+    await load(bench, 48000);
+    await start(bench, () => {
+      const tick = u.Impulse.kr(100);
+      return u.TGrains.ar(2, tick, u.PulseCount.kr(tick).gt(1).mul(9), 1, 0.5, 0.6, -1, 1).out(0);
+    });
+    const peak = await bench.listen(0.5);
+    assert.ok(peak > 0.2);
+    await bench.failed(/^INVALID_STATE: .*buffer of TGrains is 9.*grains are left out/);
+  },
+
+  async 'a convolution keeps its kernel when the buffer is freed'(bench) {
+    for (const make of [
+      () => u.Convolution2.ar(steady(), 0, 0, 64),
+      () => u.Convolution2L.ar(steady(), 0, 0, 64),
+      () => u.Convolution3.ar(steady(), 0, 0, 64),
+    ]) {
+      await bench.server.request(['/b_alloc', 0, 64, 1]);
+      bench.send(['/b_set', 0, 0, 1]);
+      const synth = await start(bench, make);
+      await bench.play();
+      await bench.server.request(['/b_free', 0]);
+      await bench.play(0.3);
+      assert.ok((await bench.listen()) > 0.2);
+      synth.free();
+    }
+  },
+
+  async 'a delay stays inside a buffer that is or was cued'(bench) {
+    const path = writeWave(bench.folder, 'cue.wav', 48000);
+    for (const delay of [u.BufDelayN, u.BufDelayC, u.BufCombL]) {
+      for (const closing of [[], [['/b_close', 0]]]) {
+        bench.send(['/b_alloc', 0, 256], ['/b_read', 0, path, 0, -1, 0, 1], ...closing, ['/b_alloc', 1, 256]);
+        await bench.server.sync();
+        const synth = await start(bench, () => delay.ar(0, steady(), 0.001, ...(delay === u.BufCombL ? [0] : [])));
+        await bench.play(0.05);
+        near(await bench.listen(), 0.25);
+        assert.deepEqual((await bench.answer(['/b_getn', 1, 0, 256])).slice(4), Array(256).fill(0));
+        synth.free();
+      }
+    }
+  },
+
+  'SoundIn of a channel that does not exist is silent, and names the option': {
+    inputs: 1,
+    async run(bench) {
+      const firstPrivate = () => u.NumOutputBuses.ir().add(u.NumInputBuses.ir());
+      const behind = (read) => (x) => (u.Out.ar(firstPrivate(), steady()), read(x));
+      for (const read of [() => u.SoundIn.ar([0, 1]).out(1), (x) => u.SoundIn.ar(x), () => u.AudioIn.ar(2)]) {
+        const synth = await start(bench, behind(read), 1);
+        assert.equal(await bench.listen(), 0);
+        await bench.failed(/^OUT_OF_RANGE: .*SoundIn reads input 1, but the engine has 1 inputs.*inputs option/);
+        synth.free();
+      }
+      await start(
+        bench,
+        behind(() => u.In.ar(firstPrivate())),
+      );
+      assert.equal(await bench.listen(), 0.25);
+    },
+  },
+
   async 'Peak.kr follows an audio signal with no trigger'(bench) {
     await start(bench, () => u.K2A.ar(u.Peak.kr(u.SinOsc.ar(1000).mul(0.25))));
     near(await bench.listen(), 0.25);

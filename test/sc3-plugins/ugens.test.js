@@ -49,6 +49,7 @@ const exceptions = [
   [/^GaussClass.kr without in$/, 'sclang builds it with no data'],
   [/^Getenv.new without key/, 'sclang reads SHLVL'],
   [/^TextVU.\w+ without label/, 'the label names the UGen, where sclang says OutputProxy'],
+  [/^(Coyote|DrumTrack|Max|Tartini).kr /, 'they read a block of audio, so a slower input is converted'],
 ];
 
 /** Classes for which the collection ships no plugin. */

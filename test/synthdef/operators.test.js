@@ -64,7 +64,9 @@ function* cases() {
       const numbers = [2, 5, 11, 23, -3].slice(0, count);
       for (const receiver of [signal(rate, 1), pulse, [signal(rate, 1), signal(rate, 2)]])
         yield call([ours, theirs], receiver, ...numbers);
-      yield call([ours, theirs], signal(rate, 1), ...numbers.map((bus) => signal('kr', 100 + bus)));
+      // A control-rate curve is made audio rate here, since sclang's graph gives NaN as it leaves 0.
+      const rateAt = (i) => (/curve/i.test(ours) && i === count - 1 ? rate : 'kr');
+      yield call([ours, theirs], signal(rate, 1), ...numbers.map((bus, i) => signal(rateAt(i), 100 + bus)));
       if (count < 4) continue;
       for (const clip of ['min', 'max', 'none']) yield call([ours, theirs], signal(rate, 1), ...numbers, clip);
     }

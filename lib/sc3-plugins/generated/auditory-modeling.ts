@@ -8,11 +8,7 @@ export const Gammatone: UGen<
   'ar',
   [input: Input, centrefrequency?: Input, bandwidth?: Input],
   { input: Input; centrefrequency?: Input; bandwidth?: Input }
-> = fromTable('Gammatone', {
-  methods: ['ar'],
-  args: { input: undefined, centrefrequency: 440, bandwidth: 200 },
-  convertedInputs: ['input'],
-});
+> = fromTable('Gammatone', { methods: ['ar'], args: { input: undefined, centrefrequency: 440, bandwidth: 200 } });
 
 /** `HairCell.ar/kr(input, spontaneousrate = 0, boostrate = 200, restorerate = 1000, loss = 0.99)`. */
 export const HairCell: UGen<
@@ -22,12 +18,10 @@ export const HairCell: UGen<
 > = fromTable('HairCell', {
   methods: ['ar', 'kr'],
   args: { input: undefined, spontaneousrate: 0, boostrate: 200, restorerate: 1000, loss: 0.99 },
-  convertedInputs: ['input'],
 });
 
 /** `Meddis.ar/kr(input)`. */
 export const Meddis: UGen<'ar' | 'kr', [input: Input], { input: Input }> = fromTable('Meddis', {
   methods: ['ar', 'kr'],
   args: { input: undefined },
-  convertedInputs: ['input'],
 });

@@ -25,11 +25,7 @@ export const MarkovSynth: UGen<
   'ar',
   [input?: Input, isRecording?: Input, waitTime?: Input, tableSize?: Input],
   { in?: Input; isRecording?: Input; waitTime?: Input; tableSize?: Input }
-> = fromTable('MarkovSynth', {
-  methods: ['ar'],
-  args: { in: 0, isRecording: 1, waitTime: 2, tableSize: 10 },
-  convertedInputs: ['in'],
-});
+> = fromTable('MarkovSynth', { methods: ['ar'], args: { in: 0, isRecording: 1, waitTime: 2, tableSize: 10 } });
 
 /** `NeedleRect.ar(rate = 1, imgWidth = 100, imgHeight = 100, rectX = 0, rectY = 0, rectW = 100, rectH = 100)`. */
 export const NeedleRect: UGen<

@@ -11,7 +11,6 @@ export const AnalyseEvents2: UGen<
 > = fromTable('AnalyseEvents2', {
   methods: ['ar'],
   args: { in: undefined, bufnum: 0, threshold: 0.34, triggerid: 101, circular: 0, pitch: 0 },
-  convertedInputs: ['in'],
 });
 
 /** `DrumTrack.kr(in, lock = 0, dynleak = 0, tempowt = 0, phasewt = 0, basswt = 0, patternwt = 1, prior = -10, kicksensitivity = 1, snaresensitivity = 1, debugmode = 0)`. Outputs: 4. */

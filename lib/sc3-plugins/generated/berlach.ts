@@ -12,28 +12,27 @@ export const BLBufRd: UGen<
 
 /** `Clipper32.ar(in, lo = -0.8, hi = 0.8)`. */
 export const Clipper32: UGen<'ar', [input: Input, lo?: Input, hi?: Input], { in: Input; lo?: Input; hi?: Input }> =
-  fromTable('Clipper32', { methods: ['ar'], args: { in: undefined, lo: -0.8, hi: 0.8 }, convertedInputs: ['in'] });
+  fromTable('Clipper32', { methods: ['ar'], args: { in: undefined, lo: -0.8, hi: 0.8 } });
 
 /** `Clipper4.ar(in, lo = -0.8, hi = 0.8)`. */
 export const Clipper4: UGen<'ar', [input: Input, lo?: Input, hi?: Input], { in: Input; lo?: Input; hi?: Input }> =
-  fromTable('Clipper4', { methods: ['ar'], args: { in: undefined, lo: -0.8, hi: 0.8 }, convertedInputs: ['in'] });
+  fromTable('Clipper4', { methods: ['ar'], args: { in: undefined, lo: -0.8, hi: 0.8 } });
 
 /** `Clipper8.ar(in, lo = -0.8, hi = 0.8)`. */
 export const Clipper8: UGen<'ar', [input: Input, lo?: Input, hi?: Input], { in: Input; lo?: Input; hi?: Input }> =
-  fromTable('Clipper8', { methods: ['ar'], args: { in: undefined, lo: -0.8, hi: 0.8 }, convertedInputs: ['in'] });
+  fromTable('Clipper8', { methods: ['ar'], args: { in: undefined, lo: -0.8, hi: 0.8 } });
 
 /** `DriveNoise.ar(in, amount = 1, multi = 5)`. */
 export const DriveNoise: UGen<
   'ar',
   [input: Input, amount?: Input, multi?: Input],
   { in: Input; amount?: Input; multi?: Input }
-> = fromTable('DriveNoise', { methods: ['ar'], args: { in: undefined, amount: 1, multi: 5 }, convertedInputs: ['in'] });
+> = fromTable('DriveNoise', { methods: ['ar'], args: { in: undefined, amount: 1, multi: 5 } });
 
 /** `LPF1.ar/kr(in, freq = 1000)`. */
 export const LPF1: UGen<'ar' | 'kr', [input: Input, freq?: Input], { in: Input; freq?: Input }> = fromTable('LPF1', {
   methods: ['ar', 'kr'],
   args: { in: undefined, freq: 1000 },
-  convertedInputs: ['in'],
 });
 
 /** `LPF18.ar(in, freq = 100, res = 1, dist = 0.4)`. */
@@ -41,59 +40,49 @@ export const LPF18: UGen<
   'ar',
   [input: Input, freq?: Input, res?: Input, dist?: Input],
   { in: Input; freq?: Input; res?: Input; dist?: Input }
-> = fromTable('LPF18', {
-  methods: ['ar'],
-  args: { in: undefined, freq: 100, res: 1, dist: 0.4 },
-  convertedInputs: ['in'],
-});
+> = fromTable('LPF18', { methods: ['ar'], args: { in: undefined, freq: 100, res: 1, dist: 0.4 } });
 
 /** `LPFVS6.ar/kr(in, freq = 1000, slope = 0.5)`. */
 export const LPFVS6: UGen<
   'ar' | 'kr',
   [input: Input, freq?: Input, slope?: Input],
   { in: Input; freq?: Input; slope?: Input }
-> = fromTable('LPFVS6', {
-  methods: ['ar', 'kr'],
-  args: { in: undefined, freq: 1000, slope: 0.5 },
-  convertedInputs: ['in'],
-});
+> = fromTable('LPFVS6', { methods: ['ar', 'kr'], args: { in: undefined, freq: 1000, slope: 0.5 } });
 
 /** `OSFold4.ar(in, lo, hi)`. */
 export const OSFold4: UGen<'ar', [input: Input, lo: Input, hi: Input], { in: Input; lo: Input; hi: Input }> = fromTable(
   'OSFold4',
-  { methods: ['ar'], args: { in: undefined, lo: undefined, hi: undefined }, convertedInputs: ['in'] },
+  { methods: ['ar'], args: { in: undefined, lo: undefined, hi: undefined } },
 );
 
 /** `OSFold8.ar(in, lo, hi)`. */
 export const OSFold8: UGen<'ar', [input: Input, lo: Input, hi: Input], { in: Input; lo: Input; hi: Input }> = fromTable(
   'OSFold8',
-  { methods: ['ar'], args: { in: undefined, lo: undefined, hi: undefined }, convertedInputs: ['in'] },
+  { methods: ['ar'], args: { in: undefined, lo: undefined, hi: undefined } },
 );
 
 /** `OSTrunc4.ar(in, quant = 0.5)`. */
 export const OSTrunc4: UGen<'ar', [input: Input, quant?: Input], { in: Input; quant?: Input }> = fromTable('OSTrunc4', {
   methods: ['ar'],
   args: { in: undefined, quant: 0.5 },
-  convertedInputs: ['in'],
 });
 
 /** `OSTrunc8.ar(in, quant = 0.5)`. */
 export const OSTrunc8: UGen<'ar', [input: Input, quant?: Input], { in: Input; quant?: Input }> = fromTable('OSTrunc8', {
   methods: ['ar'],
   args: { in: undefined, quant: 0.5 },
-  convertedInputs: ['in'],
 });
 
 /** `OSWrap4.ar(in, lo, hi)`. */
 export const OSWrap4: UGen<'ar', [input: Input, lo: Input, hi: Input], { in: Input; lo: Input; hi: Input }> = fromTable(
   'OSWrap4',
-  { methods: ['ar'], args: { in: undefined, lo: undefined, hi: undefined }, convertedInputs: ['in'] },
+  { methods: ['ar'], args: { in: undefined, lo: undefined, hi: undefined } },
 );
 
 /** `OSWrap8.ar(in, lo, hi)`. */
 export const OSWrap8: UGen<'ar', [input: Input, lo: Input, hi: Input], { in: Input; lo: Input; hi: Input }> = fromTable(
   'OSWrap8',
-  { methods: ['ar'], args: { in: undefined, lo: undefined, hi: undefined }, convertedInputs: ['in'] },
+  { methods: ['ar'], args: { in: undefined, lo: undefined, hi: undefined } },
 );
 
 /** `PeakEQ2.ar(in, freq = 1200, rs = 1, db = 0)`. */
@@ -101,45 +90,35 @@ export const PeakEQ2: UGen<
   'ar',
   [input: Input, freq?: Input, rs?: Input, db?: Input],
   { in: Input; freq?: Input; rs?: Input; db?: Input }
-> = fromTable('PeakEQ2', {
-  methods: ['ar'],
-  args: { in: undefined, freq: 1200, rs: 1, db: 0 },
-  convertedInputs: ['in'],
-});
+> = fromTable('PeakEQ2', { methods: ['ar'], args: { in: undefined, freq: 1200, rs: 1, db: 0 } });
 
 /** `PeakEQ4.ar(in, freq = 1200, rs = 1, db = 0)`. */
 export const PeakEQ4: UGen<
   'ar',
   [input: Input, freq?: Input, rs?: Input, db?: Input],
   { in: Input; freq?: Input; rs?: Input; db?: Input }
-> = fromTable('PeakEQ4', {
-  methods: ['ar'],
-  args: { in: undefined, freq: 1200, rs: 1, db: 0 },
-  convertedInputs: ['in'],
-});
+> = fromTable('PeakEQ4', { methods: ['ar'], args: { in: undefined, freq: 1200, rs: 1, db: 0 } });
 
 /** `SoftClipAmp4.ar(in, pregain = 1)`. */
 export const SoftClipAmp4: UGen<'ar', [input: Input, pregain?: Input], { in: Input; pregain?: Input }> = fromTable(
   'SoftClipAmp4',
-  { methods: ['ar'], args: { in: undefined, pregain: 1 }, convertedInputs: ['in'] },
+  { methods: ['ar'], args: { in: undefined, pregain: 1 } },
 );
 
 /** `SoftClipAmp8.ar(in, pregain = 1)`. */
 export const SoftClipAmp8: UGen<'ar', [input: Input, pregain?: Input], { in: Input; pregain?: Input }> = fromTable(
   'SoftClipAmp8',
-  { methods: ['ar'], args: { in: undefined, pregain: 1 }, convertedInputs: ['in'] },
+  { methods: ['ar'], args: { in: undefined, pregain: 1 } },
 );
 
 /** `SoftClipper4.ar(in)`. */
 export const SoftClipper4: UGen<'ar', [input: Input], { in: Input }> = fromTable('SoftClipper4', {
   methods: ['ar'],
   args: { in: undefined },
-  convertedInputs: ['in'],
 });
 
 /** `SoftClipper8.ar(in)`. */
 export const SoftClipper8: UGen<'ar', [input: Input], { in: Input }> = fromTable('SoftClipper8', {
   methods: ['ar'],
   args: { in: undefined },
-  convertedInputs: ['in'],
 });

@@ -65,7 +65,6 @@ export const DoubleNestedAllpassC: UGen<
     delay3: 0.0083,
     gain3: 0.3,
   },
-  convertedInputs: ['in'],
 });
 
 /** `DoubleNestedAllpassL.ar(in, maxdelay1 = 0.0047, delay1 = 0.0047, gain1 = 0.15, maxdelay2 = 0.022, delay2 = 0.022, gain2 = 0.25, maxdelay3 = 0.0083, delay3 = 0.0083, gain3 = 0.3)`. */
@@ -109,7 +108,6 @@ export const DoubleNestedAllpassL: UGen<
     delay3: 0.0083,
     gain3: 0.3,
   },
-  convertedInputs: ['in'],
 });
 
 /** `DoubleNestedAllpassN.ar(in, maxdelay1 = 0.0047, delay1 = 0.0047, gain1 = 0.15, maxdelay2 = 0.022, delay2 = 0.022, gain2 = 0.25, maxdelay3 = 0.0083, delay3 = 0.0083, gain3 = 0.3)`. */
@@ -153,7 +151,6 @@ export const DoubleNestedAllpassN: UGen<
     delay3: 0.0083,
     gain3: 0.3,
   },
-  convertedInputs: ['in'],
 });
 
 /** `Fhn2DC.ar(minfreq = 11025, maxfreq = 22050, urate = 0.1, wrate = 0.1, b0 = 0.6, b1 = 0.8, i = 0, u0 = 0, w0 = 0)`, `Fhn2DC.kr(minfreq = 40, maxfreq = 100, urate = 0.1, wrate = 0.1, b0 = 0.6, b1 = 0.8, i = 0, u0 = 0, w0 = 0)`. */
@@ -946,11 +943,7 @@ export const MoogLadder: UGen<
   'ar' | 'kr',
   [input: Input, ffreq?: Input, res?: Input],
   { in: Input; ffreq?: Input; res?: Input }
-> = fromTable('MoogLadder', {
-  methods: ['ar', 'kr'],
-  args: { in: undefined, ffreq: 440, res: 0 },
-  convertedInputs: ['in'],
-});
+> = fromTable('MoogLadder', { methods: ['ar', 'kr'], args: { in: undefined, ffreq: 440, res: 0 } });
 
 /** `NLFiltC.ar/kr(input, a, b, d, c, l)`. */
 export const NLFiltC: UGen<
@@ -960,7 +953,6 @@ export const NLFiltC: UGen<
 > = fromTable('NLFiltC', {
   methods: ['ar', 'kr'],
   args: { input: undefined, a: undefined, b: undefined, d: undefined, c: undefined, l: undefined },
-  convertedInputs: ['input'],
 });
 
 /** `NLFiltL.ar/kr(input, a, b, d, c, l)`. */
@@ -971,7 +963,6 @@ export const NLFiltL: UGen<
 > = fromTable('NLFiltL', {
   methods: ['ar', 'kr'],
   args: { input: undefined, a: undefined, b: undefined, d: undefined, c: undefined, l: undefined },
-  convertedInputs: ['input'],
 });
 
 /** `NLFiltN.ar/kr(input, a, b, d, c, l)`. */
@@ -982,7 +973,6 @@ export const NLFiltN: UGen<
 > = fromTable('NLFiltN', {
   methods: ['ar', 'kr'],
   args: { input: undefined, a: undefined, b: undefined, d: undefined, c: undefined, l: undefined },
-  convertedInputs: ['input'],
 });
 
 /** `NestedAllpassC.ar(in, maxdelay1 = 0.036, delay1 = 0.036, gain1 = 0.08, maxdelay2 = 0.03, delay2 = 0.03, gain2 = 0.3)`. */
@@ -993,7 +983,6 @@ export const NestedAllpassC: UGen<
 > = fromTable('NestedAllpassC', {
   methods: ['ar'],
   args: { in: undefined, maxdelay1: 0.036, delay1: 0.036, gain1: 0.08, maxdelay2: 0.03, delay2: 0.03, gain2: 0.3 },
-  convertedInputs: ['in'],
 });
 
 /** `NestedAllpassL.ar(in, maxdelay1 = 0.036, delay1 = 0.036, gain1 = 0.08, maxdelay2 = 0.03, delay2 = 0.03, gain2 = 0.3)`. */
@@ -1004,7 +993,6 @@ export const NestedAllpassL: UGen<
 > = fromTable('NestedAllpassL', {
   methods: ['ar'],
   args: { in: undefined, maxdelay1: 0.036, delay1: 0.036, gain1: 0.08, maxdelay2: 0.03, delay2: 0.03, gain2: 0.3 },
-  convertedInputs: ['in'],
 });
 
 /** `NestedAllpassN.ar(in, maxdelay1 = 0.036, delay1 = 0.036, gain1 = 0.08, maxdelay2 = 0.03, delay2 = 0.03, gain2 = 0.3)`. */
@@ -1015,7 +1003,6 @@ export const NestedAllpassN: UGen<
 > = fromTable('NestedAllpassN', {
   methods: ['ar'],
   args: { in: undefined, maxdelay1: 0.036, delay1: 0.036, gain1: 0.08, maxdelay2: 0.03, delay2: 0.03, gain2: 0.3 },
-  convertedInputs: ['in'],
 });
 
 /** `PV_CommonMag.new(bufferA, bufferB, tolerance = 0, remove = 0)`. */
@@ -1124,11 +1111,7 @@ export const RLPFD: UGen<
   'ar' | 'kr',
   [input: Input, ffreq?: Input, res?: Input, dist?: Input],
   { in: Input; ffreq?: Input; res?: Input; dist?: Input }
-> = fromTable('RLPFD', {
-  methods: ['ar', 'kr'],
-  args: { in: undefined, ffreq: 440, res: 0, dist: 0 },
-  convertedInputs: ['in'],
-});
+> = fromTable('RLPFD', { methods: ['ar', 'kr'], args: { in: undefined, ffreq: 440, res: 0, dist: 0 } });
 
 /** `Standard2DC.ar(minfreq = 11025, maxfreq = 22050, k = 1.4, x0 = 4.97898, y0 = 5.747342)`, `Standard2DC.kr(minfreq = 40, maxfreq = 100, k = 1.4, x0 = 4.97898, y0 = 5.747342)`. */
 export const Standard2DC: UGen<
@@ -1193,11 +1176,7 @@ export const Streson: UGen<
   'ar' | 'kr',
   [input: Input, delayTime?: Input, res?: Input],
   { input: Input; delayTime?: Input; res?: Input }
-> = fromTable('Streson', {
-  methods: ['ar', 'kr'],
-  args: { input: undefined, delayTime: 0.003, res: 0.9 },
-  convertedInputs: ['input'],
-});
+> = fromTable('Streson', { methods: ['ar', 'kr'], args: { input: undefined, delayTime: 0.003, res: 0.9 } });
 
 /** `TBetaRand.ar/kr(lo = 0, hi = 1, prob1, prob2, trig = 0)`. */
 export const TBetaRand: UGen<

@@ -8,11 +8,7 @@ export const AmplitudeMod: UGen<
   'ar' | 'kr',
   [input?: Input, attackTime?: Input, releaseTime?: Input],
   { in?: Input; attackTime?: Input; releaseTime?: Input }
-> = fromTable('AmplitudeMod', {
-  methods: ['ar', 'kr'],
-  args: { in: 0, attackTime: 0.01, releaseTime: 0.01 },
-  convertedInputs: ['in'],
-});
+> = fromTable('AmplitudeMod', { methods: ['ar', 'kr'], args: { in: 0, attackTime: 0.01, releaseTime: 0.01 } });
 
 /** `BMoog.ar(in, freq = 440, q = 0.2, mode = 0, saturation = 0.95)`. */
 export const BMoog: UGen<
@@ -23,12 +19,11 @@ export const BMoog: UGen<
   methods: ['ar'],
   args: { in: undefined, freq: 440, q: 0.2, mode: 0, saturation: 0.95 },
   inputs: ['in', 'freq', 'q', 'mode'],
-  convertedInputs: ['in'],
 });
 
 /** `IIRFilter.ar(in, freq = 440, rq = 1)`. */
 export const IIRFilter: UGen<'ar', [input: Input, freq?: Input, rq?: Input], { in: Input; freq?: Input; rq?: Input }> =
-  fromTable('IIRFilter', { methods: ['ar'], args: { in: undefined, freq: 440, rq: 1 }, convertedInputs: ['in'] });
+  fromTable('IIRFilter', { methods: ['ar'], args: { in: undefined, freq: 440, rq: 1 } });
 
 /** `SVF.ar/kr(signal, cutoff = 2200, res = 0.1, lowpass = 1, bandpass = 0, highpass = 0, notch = 0, peak = 0)`. */
 export const SVF: UGen<
@@ -56,5 +51,4 @@ export const SVF: UGen<
 > = fromTable('SVF', {
   methods: ['ar', 'kr'],
   args: { signal: undefined, cutoff: 2200, res: 0.1, lowpass: 1, bandpass: 0, highpass: 0, notch: 0, peak: 0 },
-  convertedInputs: ['signal'],
 });

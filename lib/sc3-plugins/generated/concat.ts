@@ -50,7 +50,6 @@ export const Concat: UGen<
     st: 0,
     randscore: 0,
   },
-  convertedInputs: ['source'],
 });
 
 /** `Concat2.ar(control, source, storesize = 1, seektime = 1, seekdur = 1, matchlength = 0.05, freezestore = 0, zcr = 1, lms = 1, sc = 1, st = 0, randscore = 0, threshold = 0.01)`. */
@@ -103,5 +102,4 @@ export const Concat2: UGen<
     randscore: 0,
     threshold: 0.01,
   },
-  convertedInputs: ['source'],
 });

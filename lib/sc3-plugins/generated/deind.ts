@@ -8,7 +8,7 @@ export const ComplexRes: UGen<
   'ar',
   [input?: Input, freq?: Input, decay?: Input],
   { in?: Input; freq?: Input; decay?: Input }
-> = fromTable('ComplexRes', { methods: ['ar'], args: { in: 0, freq: 100, decay: 0.2 }, convertedInputs: ['in'] });
+> = fromTable('ComplexRes', { methods: ['ar'], args: { in: 0, freq: 100, decay: 0.2 } });
 
 /** `DiodeRingMod.ar(car = 0, mod = 0)`. */
 export const DiodeRingMod: UGen<'ar', [car?: Input, mod?: Input], { car?: Input; mod?: Input }> = fromTable(
@@ -116,5 +116,4 @@ export const JPverbRaw: UGen<
 export const RMS: UGen<'ar' | 'kr', [input: Input, lpFreq?: Input], { in: Input; lpFreq?: Input }> = fromTable('RMS', {
   methods: ['ar', 'kr'],
   args: { in: undefined, lpFreq: 10 },
-  convertedInputs: ['in'],
 });

@@ -8,38 +8,26 @@ export const CrossoverDistortion: UGen<
   'ar',
   [input: Input, amp?: Input, smooth?: Input],
   { in: Input; amp?: Input; smooth?: Input }
-> = fromTable('CrossoverDistortion', {
-  methods: ['ar'],
-  args: { in: undefined, amp: 0.5, smooth: 0.5 },
-  convertedInputs: ['in'],
-});
+> = fromTable('CrossoverDistortion', { methods: ['ar'], args: { in: undefined, amp: 0.5, smooth: 0.5 } });
 
 /** `Decimator.ar(in, rate = 44100, bits = 24)`. */
 export const Decimator: UGen<
   'ar',
   [input: Input, rate?: Input, bits?: Input],
   { in: Input; rate?: Input; bits?: Input }
-> = fromTable('Decimator', {
-  methods: ['ar'],
-  args: { in: undefined, rate: 44100, bits: 24 },
-  convertedInputs: ['in'],
-});
+> = fromTable('Decimator', { methods: ['ar'], args: { in: undefined, rate: 44100, bits: 24 } });
 
 /** `Disintegrator.ar(in, probability = 0.5, multiplier = 0)`. */
 export const Disintegrator: UGen<
   'ar',
   [input: Input, probability?: Input, multiplier?: Input],
   { in: Input; probability?: Input; multiplier?: Input }
-> = fromTable('Disintegrator', {
-  methods: ['ar'],
-  args: { in: undefined, probability: 0.5, multiplier: 0 },
-  convertedInputs: ['in'],
-});
+> = fromTable('Disintegrator', { methods: ['ar'], args: { in: undefined, probability: 0.5, multiplier: 0 } });
 
 /** `SineShaper.ar(in, limit = 1)`. */
 export const SineShaper: UGen<'ar', [input: Input, limit?: Input], { in: Input; limit?: Input }> = fromTable(
   'SineShaper',
-  { methods: ['ar'], args: { in: undefined, limit: 1 }, convertedInputs: ['in'] },
+  { methods: ['ar'], args: { in: undefined, limit: 1 } },
 );
 
 /** `SmoothDecimator.ar(in, rate = 44100, smoothing = 0.5)`. */
@@ -47,8 +35,4 @@ export const SmoothDecimator: UGen<
   'ar',
   [input: Input, rate?: Input, smoothing?: Input],
   { in: Input; rate?: Input; smoothing?: Input }
-> = fromTable('SmoothDecimator', {
-  methods: ['ar'],
-  args: { in: undefined, rate: 44100, smoothing: 0.5 },
-  convertedInputs: ['in'],
-});
+> = fromTable('SmoothDecimator', { methods: ['ar'], args: { in: undefined, rate: 44100, smoothing: 0.5 } });

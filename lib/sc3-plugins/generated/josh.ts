@@ -148,7 +148,6 @@ export const AtsSynth: UGen<
 export const AudioMSG: UGen<'ar', [input: Input, index?: Input], { in: Input; index?: Input }> = fromTable('AudioMSG', {
   methods: ['ar'],
   args: { in: undefined, index: 0 },
-  convertedInputs: ['in'],
 });
 
 /** `B2A.ar(w, x, y, z)`. Outputs: 4. */
@@ -206,7 +205,6 @@ export const BFEncode2: UGen<
   methods: ['ar'],
   args: { in: undefined, point_x: 1, point_y: 1, elevation: 0, gain: 1, wComp: 0 },
   outputs: 4,
-  convertedInputs: ['in'],
 });
 
 /** `BFEncodeSter.ar(l, r, azimuth = 0, width = 1.570796, elevation = 0, rho = 1, gain = 1, wComp = 0)`. Outputs: 4. */
@@ -238,11 +236,7 @@ export const Balance: UGen<
   'ar',
   [input: Input, test: Input, hp?: Input, stor?: Input],
   { in: Input; test: Input; hp?: Input; stor?: Input }
-> = fromTable('Balance', {
-  methods: ['ar'],
-  args: { in: undefined, test: undefined, hp: 10, stor: 0 },
-  convertedInputs: ['in'],
-});
+> = fromTable('Balance', { methods: ['ar'], args: { in: undefined, test: undefined, hp: 10, stor: 0 } });
 
 /** `BinData.ar/kr(buffer, bin, overlaps = 0.5)`. Outputs: 2. */
 export const BinData: UGen<
@@ -486,7 +480,6 @@ export const CombLP: UGen<
 > = fromTable('CombLP', {
   methods: ['ar'],
   args: { in: 0, gate: 1, maxdelaytime: 0.2, delaytime: 0.2, decaytime: 1, coef: 0.5 },
-  convertedInputs: ['in'],
 });
 
 /** `FMGrain.ar(trigger = 0, dur = 1, carfreq = 440, modfreq = 200, index = 1)`. */
@@ -715,7 +708,6 @@ export const FMHEncode0: UGen<
   methods: ['ar'],
   args: { in: undefined, azimuth: 0, elevation: 0, gain: 1 },
   outputs: 9,
-  convertedInputs: ['in'],
 });
 
 /** `FMHEncode1.ar(in, azimuth = 0, elevation = 0, rho = 1, gain = 1, wComp = 0)`. Outputs: 9. */
@@ -727,7 +719,6 @@ export const FMHEncode1: UGen<
   methods: ['ar'],
   args: { in: undefined, azimuth: 0, elevation: 0, rho: 1, gain: 1, wComp: 0 },
   outputs: 9,
-  convertedInputs: ['in'],
 });
 
 /** `FMHEncode2.ar(in, point_x = 0, point_y = 0, elevation = 0, gain = 1, wComp = 0)`. Outputs: 9. */
@@ -739,7 +730,6 @@ export const FMHEncode2: UGen<
   methods: ['ar'],
   args: { in: undefined, point_x: 0, point_y: 0, elevation: 0, gain: 1, wComp: 0 },
   outputs: 9,
-  convertedInputs: ['in'],
 });
 
 /** `GrainBufJ.ar(numChannels = 1, trigger = 0, dur = 1, sndbuf, rate = 1, pos = 0, loop = 0, interp = 2, grainAmp = 1, pan = 0, envbufnum = -1, maxGrains = 512)`. Outputs: numChannels. */
@@ -866,7 +856,6 @@ export const GrainInJ: UGen<
   args: { numChannels: 1, trigger: 0, dur: 1, in: undefined, grainAmp: 1, pan: 0, envbufnum: -1, maxGrains: 512 },
   inputs: ['trigger', 'dur', 'in', 'pan', 'envbufnum', 'maxGrains', 'grainAmp'],
   outputs: 'numChannels',
-  convertedInputs: ['in'],
 });
 
 /** `GrainSinJ.ar(numChannels = 1, trigger = 0, dur = 1, freq = 440, grainAmp = 1, pan = 0, envbufnum = -1, maxGrains = 512)`. Outputs: numChannels. */
@@ -904,18 +893,14 @@ export const InGrain: UGen<
   'ar',
   [trigger: Input, dur: Input, input: Input],
   { trigger?: Input; dur?: Input; in: Input }
-> = fromTable('InGrain', { methods: ['ar'], args: { trigger: 0, dur: 1, in: undefined }, convertedInputs: ['in'] });
+> = fromTable('InGrain', { methods: ['ar'], args: { trigger: 0, dur: 1, in: undefined } });
 
 /** `InGrainB.ar(trigger = 0, dur = 1, in, envbuf)`. */
 export const InGrainB: UGen<
   'ar',
   [trigger: Input, dur: Input, input: Input, envbuf: Input],
   { trigger?: Input; dur?: Input; in: Input; envbuf: Input }
-> = fromTable('InGrainB', {
-  methods: ['ar'],
-  args: { trigger: 0, dur: 1, in: undefined, envbuf: undefined },
-  convertedInputs: ['in'],
-});
+> = fromTable('InGrainB', { methods: ['ar'], args: { trigger: 0, dur: 1, in: undefined, envbuf: undefined } });
 
 /** `InGrainBBF.ar(trigger = 0, dur = 1, in, envbuf, azimuth = 0, elevation = 0, rho = 1, wComp = 0)`. Outputs: 4. */
 export const InGrainBBF: UGen<
@@ -967,7 +952,6 @@ export const InGrainI: UGen<
 > = fromTable('InGrainI', {
   methods: ['ar'],
   args: { trigger: 0, dur: 1, in: undefined, envbuf1: undefined, envbuf2: undefined, ifac: 0.5 },
-  convertedInputs: ['in'],
 });
 
 /** `InGrainIBF.ar(trigger = 0, dur = 1, in, envbuf1, envbuf2, ifac = 0.5, azimuth = 0, elevation = 0, rho = 1, wComp = 0)`. Outputs: 4. */
@@ -1018,7 +1002,7 @@ export const InGrainIBF: UGen<
 /** `Maxamp.ar(in, numSamps = 1000)`. */
 export const Maxamp: UGen<'ar', [input: Input, numSamps?: Input], { in: Input; numSamps?: Input }> = fromTable(
   'Maxamp',
-  { methods: ['ar'], args: { in: undefined, numSamps: 1000 }, convertedInputs: ['in'] },
+  { methods: ['ar'], args: { in: undefined, numSamps: 1000 } },
 );
 
 /** `Metro.ar/kr(bpm, numBeats)`. */
@@ -1032,11 +1016,7 @@ export const MonoGrain: UGen<
   'ar',
   [input: Input, winsize?: Input, grainrate?: Input, winrandpct?: Input],
   { in: Input; winsize?: Input; grainrate?: Input; winrandpct?: Input }
-> = fromTable('MonoGrain', {
-  methods: ['ar'],
-  args: { in: undefined, winsize: 0.1, grainrate: 10, winrandpct: 0 },
-  convertedInputs: ['in'],
-});
+> = fromTable('MonoGrain', { methods: ['ar'], args: { in: undefined, winsize: 0.1, grainrate: 10, winrandpct: 0 } });
 
 /** `MonoGrainBF.ar(in, winsize = 0.1, grainrate = 10, winrandpct = 0, azimuth = 0, azrand = 0, elevation = 0, elrand = 0, rho = 1)`. Outputs: 4. */
 export const MonoGrainBF: UGen<
@@ -1077,16 +1057,11 @@ export const MonoGrainBF: UGen<
     rho: 1,
   },
   outputs: 4,
-  convertedInputs: ['in'],
 });
 
 /** `MoogVCF.ar(in, fco, res)`. */
 export const MoogVCF: UGen<'ar', [input: Input, fco: Input, res: Input], { in: Input; fco: Input; res: Input }> =
-  fromTable('MoogVCF', {
-    methods: ['ar'],
-    args: { in: undefined, fco: undefined, res: undefined },
-    convertedInputs: ['in'],
-  });
+  fromTable('MoogVCF', { methods: ['ar'], args: { in: undefined, fco: undefined, res: undefined } });
 
 /** `PVInfo.ar/kr(pvbuffer, binNum = 0, filePointer = 0)`. Outputs: 2. */
 export const PVInfo: UGen<
@@ -1393,7 +1368,6 @@ export const PanX: UGen<
   methods: ['ar', 'kr'],
   args: { numChans: undefined, in: undefined, pos: 0, level: 1, width: 2 },
   outputs: 'numChans',
-  convertedInputs: ['in'],
 });
 
 /** `PermMod.ar(in, freq = 100)`. */
@@ -1431,22 +1405,14 @@ export const PosRatio: UGen<
   'ar',
   [input: Input, period?: Input, thresh?: Input],
   { in: Input; period?: Input; thresh?: Input }
-> = fromTable('PosRatio', {
-  methods: ['ar'],
-  args: { in: undefined, period: 100, thresh: 0.1 },
-  convertedInputs: ['in'],
-});
+> = fromTable('PosRatio', { methods: ['ar'], args: { in: undefined, period: 100, thresh: 0.1 } });
 
 /** `RegaliaMitraEQ.ar(in, freq = 440, rq = 0.1, k = 0)`. */
 export const RegaliaMitraEQ: UGen<
   'ar',
   [input: Input, freq?: Input, rq?: Input, k?: Input],
   { in: Input; freq?: Input; rq?: Input; k?: Input }
-> = fromTable('RegaliaMitraEQ', {
-  methods: ['ar'],
-  args: { in: undefined, freq: 440, rq: 0.1, k: 0 },
-  convertedInputs: ['in'],
-});
+> = fromTable('RegaliaMitraEQ', { methods: ['ar'], args: { in: undefined, freq: 440, rq: 0.1, k: 0 } });
 
 /** `SinGrain.ar(trigger = 0, dur = 1, freq = 440)`. */
 export const SinGrain: UGen<

@@ -9,7 +9,6 @@ export const ArrayMax: UGen<'ar' | 'kr', [array: Input], { array: Input }> = fro
   args: { array: undefined },
   inputs: ['...array'],
   outputs: 2,
-  convertedInputs: ['array'],
 });
 
 /** `ArrayMin.ar/kr(array)`. Outputs: 2. */
@@ -18,7 +17,6 @@ export const ArrayMin: UGen<'ar' | 'kr', [array: Input], { array: Input }> = fro
   args: { array: undefined },
   inputs: ['...array'],
   outputs: 2,
-  convertedInputs: ['array'],
 });
 
 /** `BufMax.kr(bufnum = 0, gate = 1)`. Outputs: 2. */
@@ -438,7 +436,6 @@ export const RosslerResL: UGen<
 > = fromTable('RosslerResL', {
   methods: ['ar'],
   args: { in: undefined, stiff: 1, freq: 22050, a: 0.2, b: 0.2, c: 5.7, h: 0.05, xi: 0.1, yi: 0, zi: 0 },
-  convertedInputs: ['in'],
 });
 
 /** `SOMTrain.kr(bufnum, inputdata, netsize = 10, numdims = 2, traindur = 5000, nhood = 0.5, gate = 1, initweight = 1)`. Outputs: 3. */
@@ -491,11 +488,7 @@ export const Squiz: UGen<
   'ar' | 'kr',
   [input: Input, pitchratio?: Input, zcperchunk?: Input, memlen?: Input],
   { in: Input; pitchratio?: Input; zcperchunk?: Input; memlen?: Input }
-> = fromTable('Squiz', {
-  methods: ['ar', 'kr'],
-  args: { in: undefined, pitchratio: 2, zcperchunk: 1, memlen: 0.1 },
-  convertedInputs: ['in'],
-});
+> = fromTable('Squiz', { methods: ['ar', 'kr'], args: { in: undefined, pitchratio: 2, zcperchunk: 1, memlen: 0.1 } });
 
 /** `WaveLoss.ar/kr(in = 0, drop = 20, outof = 40, mode = 1)`. */
 export const WaveLoss: UGen<

@@ -11,7 +11,6 @@ export const LPCAnalyzer: UGen<
 > = fromTable('LPCAnalyzer', {
   methods: ['ar'],
   args: { input: 0, source: 0.01, n: 256, p: 10, testE: 0, delta: 0.999, windowtype: 0 },
-  convertedInputs: ['input', 'source'],
 });
 
 /** `MedianSeparation.new(fft, fftharmonic, fftpercussive, fftsize = 1024, mediansize = 17, hardorsoft = 0, p = 2, medianormax = 0)`. Outputs: 2. */
@@ -98,7 +97,6 @@ export const SMS: UGen<
     graphicsbufnum: -1,
   },
   outputs: 2,
-  convertedInputs: ['input'],
 });
 
 /** `TPV.ar(chain, windowsize = 1024, hopsize = 512, maxpeaks = 80, currentpeaks, freqmult = 1, tolerance = 4, noisefloor = 0.2)`. */
@@ -141,7 +139,7 @@ export const TPV: UGen<
 /** `WalshHadamard.ar(input, which = 0)`. */
 export const WalshHadamard: UGen<'ar', [input: Input, which?: Input], { input: Input; which?: Input }> = fromTable(
   'WalshHadamard',
-  { methods: ['ar'], args: { input: undefined, which: 0 }, convertedInputs: ['input'] },
+  { methods: ['ar'], args: { input: undefined, which: 0 } },
 );
 
 /** `WaveletDaub.ar(input, n = 64, which = 0)`. */
@@ -149,8 +147,4 @@ export const WaveletDaub: UGen<
   'ar',
   [input: Input, n?: Input, which?: Input],
   { input: Input; n?: Input; which?: Input }
-> = fromTable('WaveletDaub', {
-  methods: ['ar'],
-  args: { input: undefined, n: 64, which: 0 },
-  convertedInputs: ['input'],
-});
+> = fromTable('WaveletDaub', { methods: ['ar'], args: { input: undefined, n: 64, which: 0 } });

@@ -6,7 +6,7 @@ import { fromTable } from '../../synthdef/ugens/define.js';
 /** `AverageOutput.ar/kr(in, trig = 0)`. */
 export const AverageOutput: UGen<'ar' | 'kr', [input: Input, trig?: Input], { in: Input; trig?: Input }> = fromTable(
   'AverageOutput',
-  { methods: ['ar', 'kr'], args: { in: undefined, trig: 0 }, convertedInputs: ['in'] },
+  { methods: ['ar', 'kr'], args: { in: undefined, trig: 0 } },
 );
 
 /** `SwitchDelay.ar(in, drylevel = 1, wetlevel = 1, delaytime = 1, delayfactor = 0.7, maxdelaytime = 20)`. */
@@ -17,5 +17,4 @@ export const SwitchDelay: UGen<
 > = fromTable('SwitchDelay', {
   methods: ['ar'],
   args: { in: undefined, drylevel: 1, wetlevel: 1, delaytime: 1, delayfactor: 0.7, maxdelaytime: 20 },
-  convertedInputs: ['in'],
 });

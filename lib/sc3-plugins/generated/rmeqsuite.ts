@@ -7,27 +7,26 @@ import { fromTable } from '../../synthdef/ugens/define.js';
 export const Allpass1: UGen<'ar', [input: Input, freq?: Input], { in: Input; freq?: Input }> = fromTable('Allpass1', {
   methods: ['ar'],
   args: { in: undefined, freq: 1200 },
-  convertedInputs: ['in'],
 });
 
 /** `Allpass2.ar(in, freq = 1200, rq = 1)`. */
 export const Allpass2: UGen<'ar', [input: Input, freq?: Input, rq?: Input], { in: Input; freq?: Input; rq?: Input }> =
-  fromTable('Allpass2', { methods: ['ar'], args: { in: undefined, freq: 1200, rq: 1 }, convertedInputs: ['in'] });
+  fromTable('Allpass2', { methods: ['ar'], args: { in: undefined, freq: 1200, rq: 1 } });
 
 /** `RMEQ.ar(in, freq = 440, rq = 0.1, k = 0)`. */
 export const RMEQ: UGen<
   'ar',
   [input: Input, freq?: Input, rq?: Input, k?: Input],
   { in: Input; freq?: Input; rq?: Input; k?: Input }
-> = fromTable('RMEQ', { methods: ['ar'], args: { in: undefined, freq: 440, rq: 0.1, k: 0 }, convertedInputs: ['in'] });
+> = fromTable('RMEQ', { methods: ['ar'], args: { in: undefined, freq: 440, rq: 0.1, k: 0 } });
 
 /** `RMShelf.ar(in, freq = 440, k = 0)`. */
 export const RMShelf: UGen<'ar', [input: Input, freq?: Input, k?: Input], { in: Input; freq?: Input; k?: Input }> =
-  fromTable('RMShelf', { methods: ['ar'], args: { in: undefined, freq: 440, k: 0 }, convertedInputs: ['in'] });
+  fromTable('RMShelf', { methods: ['ar'], args: { in: undefined, freq: 440, k: 0 } });
 
 /** `RMShelf2.ar(in, freq = 440, k = 0)`. */
 export const RMShelf2: UGen<'ar', [input: Input, freq?: Input, k?: Input], { in: Input; freq?: Input; k?: Input }> =
-  fromTable('RMShelf2', { methods: ['ar'], args: { in: undefined, freq: 440, k: 0 }, convertedInputs: ['in'] });
+  fromTable('RMShelf2', { methods: ['ar'], args: { in: undefined, freq: 440, k: 0 } });
 
 /** `Spreader.ar(in, theta = 1.570796, filtsPerOctave = 8)`. Outputs: 2. */
 export const Spreader: UGen<
@@ -38,5 +37,4 @@ export const Spreader: UGen<
   methods: ['ar'],
   args: { in: undefined, theta: 1.5707963267949, filtsPerOctave: 8 },
   outputs: 2,
-  convertedInputs: ['in'],
 });

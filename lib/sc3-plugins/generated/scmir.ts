@@ -40,7 +40,6 @@ export const AttackSlope: UGen<
     numslopesaveraged: 10,
   },
   outputs: 6,
-  convertedInputs: ['input'],
 });
 
 /** `BeatStatistics.kr(fft, leak = 0.995, numpreviousbeats = 4)`. Outputs: 4. */

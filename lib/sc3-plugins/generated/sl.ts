@@ -63,11 +63,7 @@ export const EnvDetect: UGen<
 
 /** `EnvFollow.ar/kr(input, decaycoeff = 0.99)`. */
 export const EnvFollow: UGen<'ar' | 'kr', [input: Input, decaycoeff?: Input], { input: Input; decaycoeff?: Input }> =
-  fromTable('EnvFollow', {
-    methods: ['ar', 'kr'],
-    args: { input: undefined, decaycoeff: 0.99 },
-    convertedInputs: ['input'],
-  });
+  fromTable('EnvFollow', { methods: ['ar', 'kr'], args: { input: undefined, decaycoeff: 0.99 } });
 
 /** `FitzHughNagumo.ar(reset = 0, rateu = 0.01, ratew = 0.01, b0 = 1, b1 = 1, initu = 0, initw = 0)`. */
 export const FitzHughNagumo: UGen<
@@ -131,7 +127,6 @@ export const KmeansToBPSet1: UGen<
 export const LPCError: UGen<'ar', [input: Input, p?: Input], { input: Input; p?: Input }> = fromTable('LPCError', {
   methods: ['ar'],
   args: { input: undefined, p: 10 },
-  convertedInputs: ['input'],
 });
 
 /** `LTI.ar(input, bufnuma = 0, bufnumb = 1)`. */
@@ -139,11 +134,7 @@ export const LTI: UGen<
   'ar',
   [input: Input, bufnuma?: Input, bufnumb?: Input],
   { input: Input; bufnuma?: Input; bufnumb?: Input }
-> = fromTable('LTI', {
-  methods: ['ar'],
-  args: { input: undefined, bufnuma: 0, bufnumb: 1 },
-  convertedInputs: ['input'],
-});
+> = fromTable('LTI', { methods: ['ar'], args: { input: undefined, bufnuma: 0, bufnumb: 1 } });
 
 /** `Max.kr(in, numsamp = 64)`. */
 export const Max: UGen<'kr', [input: Input, numsamp?: Input], { in: Input; numsamp?: Input }> = fromTable('Max', {
@@ -156,11 +147,7 @@ export const NL: UGen<
   'ar',
   [input: Input, bufnuma?: Input, bufnumb?: Input, guard1?: Input, guard2?: Input],
   { input: Input; bufnuma?: Input; bufnumb?: Input; guard1?: Input; guard2?: Input }
-> = fromTable('NL', {
-  methods: ['ar'],
-  args: { input: undefined, bufnuma: 0, bufnumb: 1, guard1: 1000, guard2: 100 },
-  convertedInputs: ['input'],
-});
+> = fromTable('NL', { methods: ['ar'], args: { input: undefined, bufnuma: 0, bufnumb: 1, guard1: 1000, guard2: 100 } });
 
 /** `NL2.ar(input, bufnum = 0, maxsizea = 10, maxsizeb = 10, guard1 = 1000, guard2 = 100)`. */
 export const NL2: UGen<
@@ -170,7 +157,6 @@ export const NL2: UGen<
 > = fromTable('NL2', {
   methods: ['ar'],
   args: { input: undefined, bufnum: 0, maxsizea: 10, maxsizeb: 10, guard1: 1000, guard2: 100 },
-  convertedInputs: ['input'],
 });
 
 /** `Oregonator.ar(reset = 0, rate = 0.01, epsilon = 1, mu = 1, q = 1, initx = 0.5, inity = 0.5, initz = 0.5)`. Outputs: 3. */
@@ -276,7 +262,6 @@ export const TermanWang: UGen<
 > = fromTable('TermanWang', {
   methods: ['ar'],
   args: { input: 0, reset: 0, ratex: 0.01, ratey: 0.01, alpha: 1, beta: 1, eta: 1, initx: 0, inity: 0 },
-  convertedInputs: ['input'],
 });
 
 /** `TwoTube.ar(input = 0, k = 0.01, loss = 1, d1length = 100, d2length = 100)`. */
@@ -284,11 +269,7 @@ export const TwoTube: UGen<
   'ar',
   [input?: Input, k?: Input, loss?: Input, d1length?: Input, d2length?: Input],
   { input?: Input; k?: Input; loss?: Input; d1length?: Input; d2length?: Input }
-> = fromTable('TwoTube', {
-  methods: ['ar'],
-  args: { input: 0, k: 0.01, loss: 1, d1length: 100, d2length: 100 },
-  convertedInputs: ['input'],
-});
+> = fromTable('TwoTube', { methods: ['ar'], args: { input: 0, k: 0.01, loss: 1, d1length: 100, d2length: 100 } });
 
 /** `VMScan2D.ar(bufnum = 0)`. Outputs: 2. */
 export const VMScan2D: UGen<'ar', [bufnum?: Input], { bufnum?: Input }> = fromTable('VMScan2D', {
@@ -351,7 +332,6 @@ export const WeaklyNonlinear: UGen<
     beta: 0,
     yexponent: 0,
   },
-  convertedInputs: ['input'],
 });
 
 /** `WeaklyNonlinear2.ar(input, reset = 0, ratex = 1, ratey = 1, freq = 440, initx = 0, inity = 0, alpha = 0, xexponent = 0, beta = 0, yexponent = 0)`. */
@@ -398,5 +378,4 @@ export const WeaklyNonlinear2: UGen<
     beta: 0,
     yexponent: 0,
   },
-  convertedInputs: ['input'],
 });

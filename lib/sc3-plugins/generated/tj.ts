@@ -11,5 +11,4 @@ export const DFM1: UGen<
 > = fromTable('DFM1', {
   methods: ['ar'],
   args: { in: undefined, freq: 1000, res: 0.1, inputgain: 1, type: 0, noiselevel: 0.0003 },
-  convertedInputs: ['in'],
 });

@@ -24,5 +24,4 @@ export const VBAP: UGen<
   methods: ['ar', 'kr'],
   args: { numChans: undefined, in: undefined, bufnum: undefined, azimuth: 0, elevation: 1, spread: 0 },
   outputs: 'numChans',
-  convertedInputs: ['in'],
 });

@@ -1,13 +1,13 @@
 import { add, binary, div, mul, PURE, sub, unary } from './arithmetic.js';
 import { emit } from './builder.js';
 import * as formulas from './formulas.js';
-import { highestRate, rateOf, type Value } from './node.js';
-import { atRate } from './rates.js';
+import { highestRate, type Value } from './node.js';
+import { atRate, withWholeBlocks } from './rates.js';
 
-/** Applies a UGen at the rate of `x`, unless only the other inputs move. */
-export function processor(name: string, x: Value, ...others: Value[]): Value {
-  const rate = rateOf(x) === 'scalar' ? highestRate(others) : rateOf(x);
-  return emit(name, rate, [atRate(rate, x), ...others], PURE);
+/** Applies a UGen at the rate of its fastest input, as an operator is. */
+export function processor(name: string, ...inputs: Value[]): Value {
+  const rate = highestRate(inputs);
+  return emit(name, rate, withWholeBlocks(name, rate, inputs), PURE);
 }
 
 type Limit = (x: Value, low: Value, high: Value) => Value;

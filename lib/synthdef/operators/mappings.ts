@@ -1,6 +1,7 @@
 import { add, binary, div, mul, mulAdd as fusedMulAdd, sub, unary } from '../graph/arithmetic.js';
 import * as limits from '../graph/limits.js';
 import { highestRate, rateOf, Wire, type Value } from '../graph/node.js';
+import { atRate } from '../graph/rates.js';
 import type { Input } from '../signal.js';
 import { operator, type Clipping, type Operator } from './operator.js';
 
@@ -43,10 +44,11 @@ function expPosition(x: Value, low: Value, high: Value, clip: Clipping): Value {
 function curved(bend: Mapping): Mapping {
   return (values, call) => {
     const curve = values[5];
-    if (typeof curve === 'number' && Math.abs(curve) < MIN_CURVE) return linToLin(values, call);
-    const bent = bend(values, call);
-    if (rateOf(curve) === 'scalar') return bent;
-    return limits.choose(binary('ge', unary('abs', curve), MIN_CURVE), linToLin(values, call), bent);
+    if (typeof curve === 'number') return (Math.abs(curve) < MIN_CURVE ? linToLin : bend)(values, call);
+    // An audio-rate operator glides between control values, which makes NaN of the infinity that a curve of 0 gives.
+    const moving = rateOf(curve) === 'control' ? atRate(highestRate(values), curve) : curve;
+    const bent = bend(values.with(5, moving), call);
+    return limits.choose(binary('ge', unary('abs', moving), MIN_CURVE), linToLin(values, call), bent);
   };
 }
 

@@ -1,5 +1,6 @@
 import { ScsynthError } from '../../errors/index.js';
-import { processor } from '../graph/limits.js';
+import { PURE } from '../graph/arithmetic.js';
+import { emit } from '../graph/builder.js';
 import { rateOf, type Value } from '../graph/node.js';
 import type { Input } from '../signal.js';
 import { operator, type Operator } from './operator.js';
@@ -11,7 +12,7 @@ function smooth(name: string, [x, ...times]: Value[]): Value {
       `${name} cannot smooth a demand stream. Read it with Demand or Duty first`,
     );
   }
-  return rateOf(x) === 'scalar' ? x : processor(name, x, ...times);
+  return rateOf(x) === 'scalar' ? x : emit(name, rateOf(x), [x, ...times], PURE);
 }
 
 const lagging = (name: string, ugen: string): Operator<[time?: Input, downTime?: Input]> =>

@@ -29,7 +29,7 @@ export const Klang = compose(signatures.Klang, (args, call) =>
 /** A bank of fixed resonators: `Klank.ar([frequencies, amplitudes, times], input, freqscale = 1, freqoffset = 0, decayscale = 1)`. */
 export const Klank = compose(signatures.Klank, (args, call) => {
   const partials = partialsOf(rowsOf(call, args.specificationsArrayRef, 1));
-  return call.add([call.converted(args.input), args.freqscale, args.freqoffset, args.decayscale, ...partials]);
+  return call.add([args.input, args.freqscale, args.freqoffset, args.decayscale, ...partials]);
 });
 
 /** `Klang` whose specification may move. */

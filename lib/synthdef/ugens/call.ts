@@ -4,7 +4,7 @@ import type { Rate } from '../format/index.js';
 import { currentBuilder } from '../graph/builder.js';
 import { expand, mapLeaves } from '../graph/expand.js';
 import { Folded, rateOf, valueOf, type Traits, type Tree, type Value } from '../graph/node.js';
-import { atRate } from '../graph/rates.js';
+import { atRate, withWholeBlocks } from '../graph/rates.js';
 import '../operators/methods.js';
 import { Signal, type Input } from '../signal.js';
 
@@ -98,7 +98,8 @@ export class Call {
     const trees = inputs.map((input) => (input instanceof Signal ? input.tree : input));
     return new Signal(
       expand(trees, (channels) => {
-        const wires = builder.add(this.name, this.rate, channels.map(valueOf), outputs, traits).outputs;
+        const values = withWholeBlocks(this.name, this.rate, channels.map(valueOf));
+        const wires = builder.add(this.name, this.rate, values, outputs, traits).outputs;
         return wires.length > 1 ? [...wires] : (wires[0] ?? 0);
       }),
     );

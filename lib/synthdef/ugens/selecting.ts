@@ -56,5 +56,5 @@ export const InRect = compose(signatures.InRect, ({ x, y, rect }, call) => {
   const sides = (['left', 'top', 'right', 'bottom'] as const).map((side) =>
     readInput(call.owner, `rect.${side}`, rect[side]),
   );
-  return call.add([call.converted(x), call.converted(y), ...sides]);
+  return call.add([x, y, ...sides]);
 });

@@ -5,6 +5,7 @@
 #include <memory>
 #include <utility>
 
+#include "engine/definitions/overreads.h"
 #include "engine/definitions/ugen_shape.h"
 #include "engine/support/failure.h"
 

@@ -17,15 +17,4 @@ const UGenShape* findShape(std::string_view name) noexcept {
   return found != std::end(kShapes) && found->name == name ? found : nullptr;
 }
 
-std::vector<uint32_t> findOverreadInputs(const ParsedDefinition& definition, const ParsedUnit& unit) {
-  std::vector<uint32_t> inputs;
-  const UGenShape* shape = unit.rate == UnitRate::kAudio ? findShape(unit.name) : nullptr;
-  for (uint32_t i = 0; shape && i < unit.inputs.size(); ++i) {
-    const bool wholeBlock = (i < 32 && shape->audioInputs >> i & 1) ||
-                            (shape->audioFrom >= 0 && i >= static_cast<uint32_t>(shape->audioFrom));
-    if (wholeBlock && definition.rateOf(unit.inputs[i]) != UnitRate::kAudio) inputs.push_back(i);
-  }
-  return inputs;
-}
-
 }  // namespace nodesc

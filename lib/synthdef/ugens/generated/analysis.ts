@@ -40,11 +40,7 @@ export const Convolution: UGen<
   'ar',
   [input: Input, kernel: Input, framesize?: Input],
   { in: Input; kernel: Input; framesize?: Input }
-> = fromTable('Convolution', {
-  methods: ['ar'],
-  args: { in: undefined, kernel: undefined, framesize: 512 },
-  convertedInputs: ['in', 'kernel'],
-});
+> = fromTable('Convolution', { methods: ['ar'], args: { in: undefined, kernel: undefined, framesize: 512 } });
 
 /** `Convolution2.ar(in, kernel, trigger = 0, framesize = 2048)`. */
 export const Convolution2: UGen<
@@ -54,7 +50,6 @@ export const Convolution2: UGen<
 > = fromTable('Convolution2', {
   methods: ['ar'],
   args: { in: undefined, kernel: undefined, trigger: 0, framesize: 2048 },
-  convertedInputs: ['in'],
 });
 
 /** `Convolution2L.ar(in, kernel, trigger = 0, framesize = 2048, crossfade = 1)`. */
@@ -65,7 +60,6 @@ export const Convolution2L: UGen<
 > = fromTable('Convolution2L', {
   methods: ['ar'],
   args: { in: undefined, kernel: undefined, trigger: 0, framesize: 2048, crossfade: 1 },
-  convertedInputs: ['in'],
 });
 
 /** `Convolution3.ar/kr(in, kernel, trigger = 0, framesize = 2048)`. */
@@ -153,16 +147,12 @@ export const PartConv: UGen<
   'ar',
   [input: Input, fftsize: Input, irbufnum: Input],
   { in: Input; fftsize: Input; irbufnum: Input }
-> = fromTable('PartConv', {
-  methods: ['ar'],
-  args: { in: undefined, fftsize: undefined, irbufnum: undefined },
-  convertedInputs: ['in'],
-});
+> = fromTable('PartConv', { methods: ['ar'], args: { in: undefined, fftsize: undefined, irbufnum: undefined } });
 
 /** `RunningSum.ar/kr(in, numsamp = 40)`. */
 export const RunningSum: UGen<'ar' | 'kr', [input: Input, numsamp?: Input], { in: Input; numsamp?: Input }> = fromTable(
   'RunningSum',
-  { methods: ['ar', 'kr'], args: { in: undefined, numsamp: 40 }, convertedInputs: ['in'] },
+  { methods: ['ar', 'kr'], args: { in: undefined, numsamp: 40 } },
 );
 
 /** `SpecCentroid.kr(buffer)`. */
@@ -193,5 +183,4 @@ export const StereoConvolution2L: UGen<
   methods: ['ar'],
   args: { in: undefined, kernelL: undefined, kernelR: undefined, trigger: 0, framesize: 2048, crossfade: 1 },
   outputs: 2,
-  convertedInputs: ['in'],
 });

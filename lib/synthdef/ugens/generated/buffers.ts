@@ -150,7 +150,6 @@ export const GrainIn: UGen<
   methods: ['ar'],
   args: { numChannels: 1, trigger: 0, dur: 1, in: undefined, pan: 0, envbufnum: -1, maxGrains: 512 },
   outputs: 'numChannels',
-  convertedInputs: ['in'],
 });
 
 /** `GrainSin.ar(numChannels = 1, trigger = 0, dur = 1, freq = 440, pan = 0, envbufnum = -1, maxGrains = 512)`. Outputs: numChannels. */
@@ -230,7 +229,6 @@ export const RecordBuf: UGen<
     doneAction: 0,
   },
   inputs: ['bufnum', 'offset', 'recLevel', 'preLevel', 'run', 'loop', 'trigger', 'doneAction', '...inputArray'],
-  convertedInputs: ['inputArray'],
 });
 
 /** `ScopeOut.ar/kr(inputArray, bufnum = 0)`. */
@@ -243,7 +241,6 @@ export const ScopeOut: UGen<
   methods: ['ar', 'kr'],
   args: { inputArray: undefined, bufnum: 0 },
   inputs: ['bufnum', '...inputArray'],
-  convertedInputs: ['inputArray'],
   discarded: true,
 });
 
@@ -257,7 +254,6 @@ export const ScopeOut2: UGen<
   methods: ['ar', 'kr'],
   args: { inputArray: undefined, scopeNum: 0, maxFrames: 4096, scopeFrames: 'maxFrames' },
   inputs: ['scopeNum', 'maxFrames', 'scopeFrames', '...inputArray'],
-  convertedInputs: ['inputArray'],
   discarded: true,
 });
 

@@ -182,7 +182,6 @@ export const DelTapWr: UGen<'ar' | 'kr', [buffer: Input, input: Input], { buffer
 export const Delay1: UGen<'ar' | 'kr', [input?: Input], { in?: Input }> = fromTable('Delay1', {
   methods: ['ar', 'kr'],
   args: { in: 0 },
-  convertedInputs: ['in'],
   pure: true,
 });
 
@@ -190,7 +189,6 @@ export const Delay1: UGen<'ar' | 'kr', [input?: Input], { in?: Input }> = fromTa
 export const Delay2: UGen<'ar' | 'kr', [input?: Input], { in?: Input }> = fromTable('Delay2', {
   methods: ['ar', 'kr'],
   args: { in: 0 },
-  convertedInputs: ['in'],
   pure: true,
 });
 
@@ -318,5 +316,4 @@ export const Pluck: UGen<
 > = fromTable('Pluck', {
   methods: ['ar'],
   args: { in: 0, trig: 1, maxdelaytime: 0.2, delaytime: 0.2, decaytime: 1, coef: 0.5 },
-  convertedInputs: ['in'],
 });

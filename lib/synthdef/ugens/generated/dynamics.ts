@@ -15,11 +15,7 @@ export const Ball: UGen<
   'ar' | 'kr',
   [input?: Input, g?: Input, damp?: Input, friction?: Input],
   { in?: Input; g?: Input; damp?: Input; friction?: Input }
-> = fromTable('Ball', {
-  methods: ['ar', 'kr'],
-  args: { in: 0, g: 1, damp: 0, friction: 0.01 },
-  convertedInputs: ['in'],
-});
+> = fromTable('Ball', { methods: ['ar', 'kr'], args: { in: 0, g: 1, damp: 0, friction: 0.01 } });
 
 /** `CheckBadValues.ar/kr(in = 0, id = 0, post = 2)`. */
 export const CheckBadValues: UGen<
@@ -52,7 +48,6 @@ export const Compander: UGen<
 > = fromTable('Compander', {
   methods: ['ar'],
   args: { in: 0, control: 0, thresh: 0.5, slopeBelow: 1, slopeAbove: 1, clampTime: 0.01, relaxTime: 0.1 },
-  convertedInputs: ['in', 'control'],
 });
 
 /** `Limiter.ar(in = 0, level = 1, dur = 0.01)`. */
@@ -60,14 +55,14 @@ export const Limiter: UGen<
   'ar',
   [input?: Input, level?: Input, dur?: Input],
   { in?: Input; level?: Input; dur?: Input }
-> = fromTable('Limiter', { methods: ['ar'], args: { in: 0, level: 1, dur: 0.01 }, convertedInputs: ['in'] });
+> = fromTable('Limiter', { methods: ['ar'], args: { in: 0, level: 1, dur: 0.01 } });
 
 /** `Normalizer.ar(in = 0, level = 1, dur = 0.01)`. */
 export const Normalizer: UGen<
   'ar',
   [input?: Input, level?: Input, dur?: Input],
   { in?: Input; level?: Input; dur?: Input }
-> = fromTable('Normalizer', { methods: ['ar'], args: { in: 0, level: 1, dur: 0.01 }, convertedInputs: ['in'] });
+> = fromTable('Normalizer', { methods: ['ar'], args: { in: 0, level: 1, dur: 0.01 } });
 
 /** `Sanitize.ar/kr(in = 0, replace = 0)`. */
 export const Sanitize: UGen<'ar' | 'kr', [input?: Input, replace?: Input], { in?: Input; replace?: Input }> = fromTable(
@@ -80,15 +75,11 @@ export const Spring: UGen<
   'ar' | 'kr',
   [input?: Input, spring?: Input, damp?: Input],
   { in?: Input; spring?: Input; damp?: Input }
-> = fromTable('Spring', { methods: ['ar', 'kr'], args: { in: 0, spring: 1, damp: 0 }, convertedInputs: ['in'] });
+> = fromTable('Spring', { methods: ['ar', 'kr'], args: { in: 0, spring: 1, damp: 0 } });
 
 /** `TBall.ar/kr(in = 0, g = 10, damp = 0, friction = 0.01)`. */
 export const TBall: UGen<
   'ar' | 'kr',
   [input?: Input, g?: Input, damp?: Input, friction?: Input],
   { in?: Input; g?: Input; damp?: Input; friction?: Input }
-> = fromTable('TBall', {
-  methods: ['ar', 'kr'],
-  args: { in: 0, g: 10, damp: 0, friction: 0.01 },
-  convertedInputs: ['in'],
-});
+> = fromTable('TBall', { methods: ['ar', 'kr'], args: { in: 0, g: 10, damp: 0, friction: 0.01 } });

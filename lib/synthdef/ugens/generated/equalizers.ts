@@ -89,14 +89,13 @@ export const FreqShift: UGen<
   'ar',
   [input: Input, freq?: Input, phase?: Input],
   { in: Input; freq?: Input; phase?: Input }
-> = fromTable('FreqShift', { methods: ['ar'], args: { in: undefined, freq: 0, phase: 0 }, convertedInputs: ['in'] });
+> = fromTable('FreqShift', { methods: ['ar'], args: { in: undefined, freq: 0, phase: 0 } });
 
 /** `Hilbert.ar(in)`. Outputs: 2. */
 export const Hilbert: UGen<'ar', [input: Input], { in: Input }> = fromTable('Hilbert', {
   methods: ['ar'],
   args: { in: undefined },
   outputs: 2,
-  convertedInputs: ['in'],
 });
 
 /** `MoogFF.ar/kr(in, freq = 100, gain = 2, reset = 0)`. */

@@ -18,7 +18,7 @@ export const ClipNoise: UGen<'ar' | 'kr', [], Record<string, never>> = fromTable
 /** `CoinGate.ar/kr(prob, in)`. */
 export const CoinGate: UGen<'ar' | 'kr', [prob: Input, input: Input], { prob: Input; in: Input }> = fromTable(
   'CoinGate',
-  { methods: ['ar', 'kr'], args: { prob: undefined, in: undefined }, convertedInputs: ['in'] },
+  { methods: ['ar', 'kr'], args: { prob: undefined, in: undefined } },
 );
 
 /** `Crackle.ar/kr(chaosParam = 1.5)`. */
@@ -132,7 +132,7 @@ export const Logistic: UGen<
 /** `MantissaMask.ar/kr(in = 0, bits = 3)`. */
 export const MantissaMask: UGen<'ar' | 'kr', [input?: Input, bits?: Input], { in?: Input; bits?: Input }> = fromTable(
   'MantissaMask',
-  { methods: ['ar', 'kr'], args: { in: 0, bits: 3 }, convertedInputs: ['in'] },
+  { methods: ['ar', 'kr'], args: { in: 0, bits: 3 } },
 );
 
 /** `NRand.new(lo = 0, hi = 1, n = 0)`. */

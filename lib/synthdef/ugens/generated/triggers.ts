@@ -8,20 +8,19 @@ export const Clip: UGen<
   'ar' | 'kr' | 'ir',
   [input?: Input, lo?: Input, hi?: Input],
   { in?: Input; lo?: Input; hi?: Input }
-> = fromTable('Clip', { methods: ['ar', 'kr', 'ir'], args: { in: 0, lo: 0, hi: 1 }, convertedInputs: ['in'] });
+> = fromTable('Clip', { methods: ['ar', 'kr', 'ir'], args: { in: 0, lo: 0, hi: 1 } });
 
 /** `Fold.ar/kr/ir(in = 0, lo = 0, hi = 1)`. */
 export const Fold: UGen<
   'ar' | 'kr' | 'ir',
   [input?: Input, lo?: Input, hi?: Input],
   { in?: Input; lo?: Input; hi?: Input }
-> = fromTable('Fold', { methods: ['ar', 'kr', 'ir'], args: { in: 0, lo: 0, hi: 1 }, convertedInputs: ['in'] });
+> = fromTable('Fold', { methods: ['ar', 'kr', 'ir'], args: { in: 0, lo: 0, hi: 1 } });
 
 /** `Gate.ar/kr(in = 0, trig = 0)`. */
 export const Gate: UGen<'ar' | 'kr', [input?: Input, trig?: Input], { in?: Input; trig?: Input }> = fromTable('Gate', {
   methods: ['ar', 'kr'],
   args: { in: 0, trig: 0 },
-  convertedInputs: ['in'],
 });
 
 /** `InRange.ar/kr/ir(in = 0, lo = 0, hi = 1)`. */
@@ -29,7 +28,7 @@ export const InRange: UGen<
   'ar' | 'kr' | 'ir',
   [input?: Input, lo?: Input, hi?: Input],
   { in?: Input; lo?: Input; hi?: Input }
-> = fromTable('InRange', { methods: ['ar', 'kr', 'ir'], args: { in: 0, lo: 0, hi: 1 }, convertedInputs: ['in'] });
+> = fromTable('InRange', { methods: ['ar', 'kr', 'ir'], args: { in: 0, lo: 0, hi: 1 } });
 
 /** `LastValue.ar/kr(in = 0, diff = 0.01)`. */
 export const LastValue: UGen<'ar' | 'kr', [input?: Input, diff?: Input], { in?: Input; diff?: Input }> = fromTable(
@@ -54,7 +53,7 @@ export const ModDif: UGen<
   'ar' | 'kr' | 'ir',
   [x?: Input, y?: Input, mod?: Input],
   { x?: Input; y?: Input; mod?: Input }
-> = fromTable('ModDif', { methods: ['ar', 'kr', 'ir'], args: { x: 0, y: 0, mod: 1 }, convertedInputs: ['x'] });
+> = fromTable('ModDif', { methods: ['ar', 'kr', 'ir'], args: { x: 0, y: 0, mod: 1 } });
 
 /** `MostChange.ar/kr(a = 0, b = 0)`. */
 export const MostChange: UGen<'ar' | 'kr', [a?: Input, b?: Input], { a?: Input; b?: Input }> = fromTable('MostChange', {
@@ -72,7 +71,7 @@ export const Peak: UGen<'ar' | 'kr', [input?: Input, trig?: Input], { in?: Input
 /** `PeakFollower.ar/kr(in = 0, decay = 0.999)`. */
 export const PeakFollower: UGen<'ar' | 'kr', [input?: Input, decay?: Input], { in?: Input; decay?: Input }> = fromTable(
   'PeakFollower',
-  { methods: ['ar', 'kr'], args: { in: 0, decay: 0.999 }, convertedInputs: ['in'] },
+  { methods: ['ar', 'kr'], args: { in: 0, decay: 0.999 } },
 );
 
 /** `Phasor.ar/kr(trig = 0, rate = 1, start = 0, end = 1, resetPos = 0)`. */
@@ -159,7 +158,7 @@ export const Schmidt: UGen<
   'ar' | 'kr' | 'ir',
   [input?: Input, lo?: Input, hi?: Input],
   { in?: Input; lo?: Input; hi?: Input }
-> = fromTable('Schmidt', { methods: ['ar', 'kr', 'ir'], args: { in: 0, lo: 0, hi: 1 }, convertedInputs: ['in'] });
+> = fromTable('Schmidt', { methods: ['ar', 'kr', 'ir'], args: { in: 0, lo: 0, hi: 1 } });
 
 /** `SendTrig.ar/kr(in = 0, id = 0, value = 0)`. Outputs: 0. */
 export const SendTrig: UGen<
@@ -235,7 +234,7 @@ export const Wrap: UGen<
   'ar' | 'kr' | 'ir',
   [input?: Input, lo?: Input, hi?: Input],
   { in?: Input; lo?: Input; hi?: Input }
-> = fromTable('Wrap', { methods: ['ar', 'kr', 'ir'], args: { in: 0, lo: 0, hi: 1 }, convertedInputs: ['in'] });
+> = fromTable('Wrap', { methods: ['ar', 'kr', 'ir'], args: { in: 0, lo: 0, hi: 1 } });
 
 /** `ZeroCrossing.ar/kr(in = 0)`. */
 export const ZeroCrossing: UGen<'ar' | 'kr', [input?: Input], { in?: Input }> = fromTable('ZeroCrossing', {
