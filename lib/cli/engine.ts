@@ -47,8 +47,12 @@ export function describeOutput({ info }: Server): string {
 }
 
 /** Boots a server on which time runs by itself, and passes on what it has to say. */
-export async function bootLive(options: BootOptions, say: (line: string) => void): Promise<Server> {
-  const server = await boot(options);
+export async function bootLive(
+  options: BootOptions,
+  say: (line: string) => void,
+  start: (options: BootOptions) => Promise<Server> = boot,
+): Promise<Server> {
+  const server = await start(options);
   if (server.info.driver === 'offline') {
     await server.quit();
     throw new UsageError("Time stands still on the offline driver. Use the null driver, or 'node-scsynth render'");
