@@ -1,5 +1,7 @@
 // Through the real ALSA library, on a plugin that refuses what hardware refuses.
 import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import t from 'tap';
 import { boot } from 'node-scsynth';
 import { DC, Out, synthDef } from 'node-scsynth/synthdef';
@@ -8,7 +10,7 @@ import { privateAlsa } from '../support/alsa.js';
 import { bootFor } from '../support/engine.js';
 import * as signals from './signals.js';
 
-const { hears, playTones, range, recordInputs } = signals;
+const { hears, listen, playTones, range, recordInputs } = signals;
 const alsa = privateAlsa();
 t.teardown(alsa.remove);
 const roomy = { driver: 'alsa', periodSize: 1024, periods: 4 };
@@ -20,13 +22,6 @@ const tones = (channels, length) =>
       (_, n) => signals.AMPLITUDE * Math.sin((2 * Math.PI * signals.pitchOf(channel) * n) / length),
     ),
   );
-
-async function listen(server, card, seconds = 0.4) {
-  card.takePlayed();
-  const end = server.now + seconds;
-  await until(() => server.now > end);
-  return card.takePlayed();
-}
 
 for (const settings of [
   { format: 'S16_LE', access: 'RW_INTERLEAVED', channels: 3, rate: 44100, period: 441 },
@@ -43,12 +38,15 @@ for (const settings of [
     t.has(server.info, { sampleRate, periodSize: period });
     await playTones(server);
     let played;
-    t.ok(await hears(async () => (played = await listen(server, card)).slice(0, used), { sampleRate }), 'output');
+    t.ok(
+      await hears([server], async () => (played = await listen(server, card)).slice(0, used), { sampleRate }),
+      'output',
+    );
     t.ok(
       played[used].every((sample) => sample === 0),
       'the spare channel is silent',
     );
-    t.ok(await hears(() => recordInputs(server), { sampleRate }), 'input');
+    t.ok(await hears([server], () => recordInputs(server), { sampleRate }), 'input');
   });
 }
 
@@ -91,8 +89,8 @@ t.test('recovers from an xrun and from a suspend', async (t) => {
     const reported = once(server, 'xrun');
     mishap();
     await reported;
-    t.ok(await hears(() => listen(server, card)), 'output');
-    t.ok(await hears(() => recordInputs(server)), 'input');
+    t.ok(await hears([server], () => listen(server, card)), 'output');
+    t.ok(await hears([server], () => recordInputs(server)), 'input');
   }
 });
 
@@ -106,7 +104,7 @@ t.test('an unplugged card is taken up again', async (t) => {
   const restored = once(server, 'deviceRestored');
   card.plugIn();
   await restored;
-  t.ok(await hears(() => listen(server, card)));
+  t.ok(await hears([server], () => listen(server, card)));
 });
 
 t.test('the output follows an input that has only one rate and period', async (t) => {
@@ -114,7 +112,7 @@ t.test('the output follows an input that has only one rate and period', async (t
   const device = alsa.define('anything', 'type null');
   const server = await bootFor(t, { ...roomy, device, inputDevice: microphone.name, inputs: 1 });
   t.has(server.info, { sampleRate: 16000, periodSize: 2000 });
-  t.ok(await hears(() => recordInputs(server), { sampleRate: 16000 }));
+  t.ok(await hears([server], () => recordInputs(server), { sampleRate: 16000 }));
 });
 
 t.test('a device with no clock does not make time race', async (t) => {
@@ -122,6 +120,40 @@ t.test('a device with no clock does not make time race', async (t) => {
   const server = await bootFor(t, { driver: 'alsa', device: alsa.define('void', 'type null') });
   t.ok(await until(() => server.now > 0.6));
   t.ok(server.now < (performance.now() - began) / 1000 + 0.2);
+});
+
+t.test("frames HDMI's samples as ALSA's own iec958 plugin does", async (t) => {
+  const settings = { format: 'IEC958_SUBFRAME_LE', channels: 2, period: 1000, access: 'MMAP_INTERLEAVED' };
+  const [direct, wrapped] = ['hdmi', 'oracle'].map((name) => alsa.defineCard(name, settings));
+  const slave = `slave { pcm ${wrapped.name} format IEC958_SUBFRAME_LE }`;
+  const plugin = alsa.define('framer', `type iec958 ${slave} status [ 0x04 0x82 0x00 0x02 0x0b ]`);
+  const server = await bootFor(t, { ...roomy, device: direct.name });
+  const oracle = await bootFor(t, { ...roomy, device: plugin });
+  await until(() => server.now > 0.1 && oracle.now > 0.1);
+  // The first queue of silence, which no xrun can cut.
+  const [ours, theirs] = [direct, wrapped].map((card) => card.takeBytes().subarray(0, 3000 * 8));
+  t.ok(ours.length === 3000 * 8 && ours.equals(theirs), 'preambles, channel status and parity');
+  await playTones(server);
+  t.ok(await hears([server], () => listen(server, direct)));
+});
+
+t.test('a card that arrives late gets the definitions that ALSA loads for it', async (t) => {
+  const file = join(t.testdir(), 'card.conf');
+  alsa.append(`cards.@hooks [ { func load files [ "${file}" ] errors false } ]`);
+  const device = alsa.define('front', '@func refer name cards.late.front');
+  await t.rejects(boot({ driver: 'alsa', device }), { code: 'DEVICE_UNAVAILABLE' });
+  writeFileSync(file, 'late.front { type null }');
+  t.equal((await bootFor(t, { driver: 'alsa', device })).info.device, device);
+});
+
+t.test('with fitsChannels, the channels that a card lacks are silent', async (t) => {
+  const card = alsa.defineCard('small', { source: tones(2, 48000) });
+  const server = await bootFor(t, { ...roomy, device: card.name, inputs: 3, outputs: 8, fitsChannels: true });
+  await playTones(server);
+  t.ok(await hears([server], () => listen(server, card)), 'output');
+  let heard;
+  t.ok(await hears([server], async () => (heard = await recordInputs(server)).slice(0, 2)), 'input');
+  t.ok(heard[2].every((sample) => sample === 0));
 });
 
 t.test('says what a device cannot do', async (t) => {

@@ -30,9 +30,9 @@ t.test('full duplex, with a period that is no multiple of the block', async (t) 
   const server = await bootFor(t, { ...roomy, device, inputDevice, periodSize: 1000, inputs: 2, outputs: 14 });
   t.has(server.info, { driver: 'alsa', device, sampleRate: 48000, periodSize: 1000 });
   await playTones(server);
-  t.ok(await hears(() => recordInputs(server), SIMPLE_CLIENT), 'input');
+  t.ok(await hears([server], () => recordInputs(server), SIMPLE_CLIENT), 'input');
   let channels;
-  t.ok(await hears(async () => (channels = await played(device, 16)).slice(0, 14)), 'output');
+  t.ok(await hears([server], async () => (channels = await played(device, 16)).slice(0, 14)), 'output');
   t.ok(
     channels.slice(14).every((samples) => samples.every((sample) => sample === 0)),
     'spare channels are silent',
@@ -41,7 +41,7 @@ t.test('full duplex, with a period that is no multiple of the block', async (t) 
 
 t.test('input only', async (t) => {
   const server = await bootFor(t, { ...roomy, device: alsa.defineJack('ear', { capture }), inputs: 1, outputs: 0 });
-  t.ok(await hears(() => recordInputs(server), SIMPLE_CLIENT));
+  t.ok(await hears([server], () => recordInputs(server), SIMPLE_CLIENT));
 });
 
 t.test('a device that takes only 16-bit samples', async (t) => {
@@ -50,7 +50,7 @@ t.test('a device that takes only 16-bit samples', async (t) => {
   const server = await bootFor(t, { ...roomy, device, outputs: 6 });
   await playTones(server);
   let channels;
-  t.ok(await hears(async () => (channels = await played('narrow', 6))));
+  t.ok(await hears([server], async () => (channels = await played('narrow', 6))));
   t.ok(
     channels[0].every((sample) => Math.abs(sample * 32768 - Math.round(sample * 32768)) < 0.01),
     'in 16-bit steps',
@@ -76,19 +76,22 @@ t.test('the round trip is steady and within the buffer, also after an xrun', asy
   await server.load(probe);
   server.synth(probe);
 
-  async function steadyDelay() {
-    const filled = server.now + delays.duration;
+  async function recordDelays() {
+    // Twice over, since the first pass may begin before the signal has come round.
+    const filled = server.now + 2 * delays.duration;
     await until(() => server.now > filled);
-    const seen = new Set((await delays.getData())[0].map((frames) => (frames + cycle) % cycle));
-    const [frames] = seen;
-    // The cable adds a JACK period or two, and the two directions start up to a period apart.
-    return seen.size === 1 && frames >= 2 * 1024 && frames <= 6 * 1024;
+    return [...new Set((await delays.getData())[0].map((frames) => Math.round(frames + cycle) % cycle))];
   }
-  t.ok(await until(steadyDelay), 'at first');
+  async function checkDelay(when) {
+    const seen = await signals.withoutXrun([server], recordDelays);
+    // The cable adds a JACK period or two, and the two directions start up to a period apart.
+    t.ok(seen.length === 1 && seen[0] >= 2 * 1024 && seen[0] <= 6 * 1024, `${when}: ${seen.slice(0, 5)} frames`);
+  }
+  await checkDelay('at first');
   // The plugin's clock is a thread of this process, so only an engine that is itself late makes it underrun.
   const before = server.metrics().xruns;
   const burden = await signals.overload(server, () => server.metrics().xruns > before);
   burden.free();
   t.ok(server.metrics().xruns > before);
-  t.ok(await until(steadyDelay), 'after the xrun');
+  await checkDelay('after the xrun');
 });

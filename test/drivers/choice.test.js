@@ -2,8 +2,8 @@
 import { writeFileSync } from 'node:fs';
 import t from 'tap';
 import { privateAlsa } from '../support/alsa.js';
+import { runProgram } from '../support/child.js';
 import { startJack } from '../support/jack.js';
-import { runScript } from './signals.js';
 
 const jack = await startJack({ inputs: 0, outputs: 4 });
 const alsa = privateAlsa();
@@ -11,11 +11,12 @@ t.teardown(() => jack.stop().then(alsa.remove));
 
 async function evaluate(t, expression, variables) {
   const source = `import { readFileSync } from 'node:fs';
+    import { boot, listDevices } from 'node-scsynth';
     const loaded = () => ['libasound', 'libjack'].filter((name) => readFileSync('/proc/self/maps').includes(name));
     const outcome = (options) => boot(options).then((server) => server.unref().info, ({ code, message }) => ({ code, message }));
     console.log(JSON.stringify(${expression}));`;
-  const env = { ...process.env, NODE_SCSYNTH_DRIVER: '', JACK_DEFAULT_SERVER: `${jack.name}-absent`, ...variables };
-  const { code, stdout, stderr } = await runScript(source, { env });
+  const env = { NODE_SCSYNTH_DRIVER: '', JACK_DEFAULT_SERVER: `${jack.name}-absent`, ...variables };
+  const { code, stdout, stderr } = await runProgram(source, { env });
   t.strictSame({ code, stderr }, { code: 0, stderr: '' }, 'prints nothing');
   return JSON.parse(stdout);
 }

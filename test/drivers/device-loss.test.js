@@ -3,10 +3,11 @@ import t from 'tap';
 import { Line, synthDef } from 'node-scsynth/synthdef';
 import { until } from '../support/waiting.js';
 import { privateAlsa } from '../support/alsa.js';
+import { runProgram } from '../support/child.js';
 import { bootFor } from '../support/engine.js';
 import { startJack } from '../support/jack.js';
 import { connectionsOf } from './patching.js';
-import { hears, playTones, recordPorts, runScript } from './signals.js';
+import { hears, playTones, recordPorts } from './signals.js';
 
 const jack = await startJack({ periodSize: 1024, realtime: true });
 const alsa = privateAlsa();
@@ -22,13 +23,10 @@ const setups = [
     ports: ['out_000', 'out_001'],
   },
 ];
-const sounds = ({ client, ports }) =>
-  hears(() =>
-    recordPorts(
-      jack,
-      ports.map((port) => `${client}:${port}`),
-    ),
-  );
+function sounds(servers, { client, ports }) {
+  const names = ports.map((port) => `${client}:${port}`);
+  return hears(servers, () => recordPorts(jack, names), { mayDrop: true });
+}
 const each = (servers, event) => Promise.all(servers.map((server) => once(server, event)));
 const bootBoth = (t) => Promise.all(setups.map(({ options }) => bootFor(t, options)));
 
@@ -80,7 +78,7 @@ t.test('engines on JACK and on ALSA outlive jackd', async (t) => {
     await restored;
     t.ok(await until(() => servers[0].info.periodSize === 512));
     for (const [index, setup] of setups.entries()) {
-      t.ok(await sounds(setup), setup.options.driver);
+      t.ok(await sounds(servers, setup), setup.options.driver);
       t.strictSame(Object.values(await connectionsOf(jack, setup.client)), [
         ['system:playback_1'],
         ['system:playback_2'],
@@ -95,7 +93,7 @@ t.test('engines on JACK and on ALSA outlive jackd', async (t) => {
     await jack.kill();
     await jack.restart();
     await restored;
-    for (const setup of setups) t.ok(await sounds(setup), setup.options.driver);
+    for (const setup of setups) t.ok(await sounds(servers, setup), setup.options.driver);
   });
 
   t.test('frozen, then thawed', async (t) => {
@@ -105,7 +103,7 @@ t.test('engines on JACK and on ALSA outlive jackd', async (t) => {
     await Promise.all(servers.map((server) => server.sync()));
     jack.thaw();
     await restored;
-    for (const setup of setups) t.ok(await sounds(setup), setup.options.driver);
+    for (const setup of setups) t.ok(await sounds(servers, setup), setup.options.driver);
   });
 });
 
@@ -114,7 +112,7 @@ t.test('waitForDevice boots once the server is there', async (t) => {
   const booting = bootFor(t, { ...setups[0].options, waitForDevice: 60 });
   await jack.restart();
   await playTones(await booting);
-  t.ok(await sounds(setups[0]));
+  t.ok(await sounds([await booting], setups[0]));
 });
 
 for (const [state, upset, mend] of [
@@ -130,17 +128,18 @@ for (const [state, upset, mend] of [
     const children = [];
     const results = endings.map((ending) => {
       const source = `import { once } from 'node:events';
+        import { boot } from 'node-scsynth';
         const servers = await Promise.all(${JSON.stringify(setups.map(({ options }) => options))}.map((options) => boot(options)));
         const losses = servers.map((server) => once(server, 'deviceLost'));
         console.log('ready');
         await once(process.stdin.resume(), 'end');
         ${ending}`;
-      return runScript(source, { onStart: (child) => children.push(child) });
+      return runProgram(source, { onStart: (child) => children.push(child) });
     });
     await Promise.all(children.map((child) => once(child.stdout, 'data')));
     await upset();
     for (const child of children) child.stdin.end();
-    t.strictSame(await Promise.all(results), Array(3).fill({ code: 7, stdout: 'ready', stderr: '' }));
+    t.strictSame(await Promise.all(results), Array(3).fill({ code: 7, signal: null, stdout: 'ready\n', stderr: '' }));
     await mend();
   });
 }

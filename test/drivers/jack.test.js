@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import t from 'tap';
 import { boot, listDevices } from 'node-scsynth';
@@ -7,9 +8,10 @@ import { startJack } from '../support/jack.js';
 import { connectionsOf, startClient } from './patching.js';
 import * as signals from './signals.js';
 
-const { hears, playTones, range, recordInputs, recordPorts } = signals;
+const { playTones, range, recordInputs, recordPorts } = signals;
 const jack = await startJack({ periodSize: 1024, realtime: true, synchronous: true });
 t.teardown(() => jack.stop());
+const hears = (capture, options) => signals.hears([], capture, options);
 const onJack = { driver: 'jack', device: jack.name };
 const outputsOf = (client, count) => range(count).map((index) => `${client}:out_${index + 1}`);
 
@@ -99,6 +101,26 @@ t.test('several engines share the server, and one can quit alone', async (t) => 
   t.ok(await until(async () => (await ports()).length === 4));
   const remaining = (await ports()).sort();
   t.ok(await hears(() => recordPorts(jack, remaining), { pitch: (channel) => signals.pitchOf(channel % 2) }));
+});
+
+t.test("tells the latency of the server's ports", async (t) => {
+  const { info } = await bootFor(t, { ...onJack, inputs: 1 });
+  const listing = await jack.run('jack_lsp', '--latency');
+  const framesOf = (port, side) =>
+    Number(new RegExp(`system:${port}\\n[^]*?${side} latency = \\[ \\d+ (\\d+)`).exec(listing)[1]);
+  const expected = [framesOf('capture_1', 'capture'), framesOf('playback_1', 'playback')];
+  t.ok(expected.every((frames) => frames > 0));
+  t.strictSame(
+    [info.inputLatency, info.outputLatency],
+    expected.map((frames) => frames / 48000),
+  );
+});
+
+t.test('a child process inherits nothing of the connection', async (t) => {
+  const inherited = () => execFileSync('ls', ['/proc/self/fd'], { encoding: 'utf8' });
+  const before = inherited();
+  await bootFor(t, onJack);
+  t.equal(inherited(), before);
 });
 
 t.test('says why it cannot connect', async (t) => {

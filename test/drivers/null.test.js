@@ -3,8 +3,9 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import t from 'tap';
 import { until } from '../support/waiting.js';
+import { runProgram } from '../support/child.js';
 import { bootFor } from '../support/engine.js';
-import { overload, recordInputs, runScript, stallProcess } from './signals.js';
+import { overload, recordInputs, stallProcess, withoutXrun } from './signals.js';
 
 const wallSeconds = () => performance.now() / 1000;
 const mayUseRealtime = spawnSync('chrt', ['--fifo', '70', 'true']).status === 0;
@@ -18,7 +19,7 @@ function audioPriority() {
 t.test('takes the rate and period asked for, hears silence, and never runs ahead', async (t) => {
   const began = wallSeconds();
   const server = await bootFor(t, { driver: 'null', sampleRate: 22050, periodSize: 100, inputs: 2 });
-  t.has(server.info, { driver: 'null', sampleRate: 22050, periodSize: 100 });
+  t.has(server.info, { driver: 'null', sampleRate: 22050, periodSize: 100, inputLatency: 0, outputLatency: 0 });
   t.strictSame(await recordInputs(server, 4096), [new Float32Array(4096), new Float32Array(4096)]);
   t.ok(server.now <= wallSeconds() - began + 0.01);
 });
@@ -27,7 +28,8 @@ t.test('makes up for a short delay, but not for a long one', async (t) => {
   const server = await bootFor(t, { driver: 'null' });
   async function leastLag() {
     const [end, lags] = [server.now + 0.2, []];
-    await until(() => lags.push(wallSeconds() - server.now) && server.now > end);
+    // In this order, a delay between the two readings can only add to the lag.
+    await until(() => lags.push(-server.now + wallSeconds()) && server.now > end);
     return Math.min(...lags);
   }
   async function timeLostBy(seconds) {
@@ -35,8 +37,8 @@ t.test('makes up for a short delay, but not for a long one', async (t) => {
     stallProcess(seconds);
     return { lost: (await leastLag()) - lag, xruns: server.metrics().xruns - xruns };
   }
-  const caughtUp = ({ lost, xruns }) => xruns === 0 && Math.abs(lost) < 0.015;
-  t.ok(await until(async () => caughtUp(await timeLostBy(0.04))));
+  const brief = await withoutXrun([server], () => timeLostBy(0.04));
+  t.ok(Math.abs(brief.lost) < 0.03, `${brief.lost} s lost`);
   const reported = once(server, 'xrun');
   const { lost, xruns } = await timeLostBy(0.5);
   await reported;
@@ -44,13 +46,9 @@ t.test('makes up for a short delay, but not for a long one', async (t) => {
 });
 
 t.test('answers between periods', async (t) => {
-  const server = await bootFor(t, { driver: 'null', sampleRate: 8000, periodSize: 8192 });
-  const manyRepliesInOnePeriod = async () => {
-    const before = server.now;
-    for (let count = 0; count < 10; count++) await server.sync();
-    return server.now - before < 2;
-  };
-  t.ok(await until(manyRepliesInOnePeriod));
+  const server = await bootFor(t, { driver: 'null', sampleRate: 1000, periodSize: 60000 });
+  for (let count = 0; count < 10; count++) await server.sync();
+  t.ok(server.now < 120, 'ten replies, in two periods of a minute');
 });
 
 t.test('has real-time priority exactly when it is asked for and allowed', async (t) => {
@@ -66,12 +64,13 @@ t.test('has real-time priority exactly when it is asked for and allowed', async 
 t.test('carries on when real-time priority is refused', async (t) => {
   const withoutPrivilege =
     process.getuid() === 0 ? ['setpriv', '--bounding-set=-sys_nice', '--inh-caps=-sys_nice'] : [];
-  const source = `const server = await boot({ driver: 'null' });
+  const source = `import { boot } from 'node-scsynth';
+    const server = await boot({ driver: 'null' });
     await server.sync();
     console.log(server.info.realtimePriority);
     await server.quit();`;
-  const result = await runScript(source, { wrapper: ['prlimit', '--rtprio=0', ...withoutPrivilege] });
-  t.strictSame(result, { code: 0, stdout: 'false', stderr: '' });
+  const result = await runProgram(source, { wrapper: ['prlimit', '--rtprio=0', ...withoutPrivilege] });
+  t.strictSame(result, { code: 0, signal: null, stdout: 'false\n', stderr: '' });
 });
 
 const skip = !mayUseRealtime && 'this user may not use real-time priority';

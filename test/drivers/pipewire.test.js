@@ -8,14 +8,15 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import t from 'tap';
 import { until } from '../support/waiting.js';
+import { runProgram } from '../support/child.js';
 import { spawnDaemon } from '../support/jack.js';
 import { connectionsOf } from './patching.js';
-import { hears, recordPorts, runScript } from './signals.js';
+import { hears, recordPorts } from './signals.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'scsynth-pipewire-'));
 const privateBus = { DBUS_SESSION_BUS_ADDRESS: 'disabled:', DBUS_SYSTEM_BUS_ADDRESS: 'disabled:' };
 const env = { ...process.env, ...privateBus, PIPEWIRE_RUNTIME_DIR: folder, XDG_RUNTIME_DIR: folder };
-for (const name of ['NODE_SCSYNTH_DRIVER', 'PIPEWIRE_REMOTE', 'JACK_DEFAULT_SERVER']) delete env[name];
+for (const name of ['NODE_SCSYNTH_DRIVER', 'PIPEWIRE_REMOTE', 'JACK_DEFAULT_SERVER']) env[name] = undefined;
 const toolEnv = { ...env, LD_PRELOAD: '' };
 
 const run = async (command, ...args) =>
@@ -48,12 +49,13 @@ t.test("plays and records through PipeWire's JACK library, across a restart", as
   await plugInCard();
   let child;
   const source = `import { createInterface } from 'node:readline';
-    import { hears, playTones, recordInputs } from './signals.js';
+    import { boot, listDevices } from 'node-scsynth';
+    import { hears, playTones, recordInputs } from './test/drivers/signals.js';
     const server = await boot({ clientName: 'piped', inputs: 2 });
     await playTones(server);
     for await (const line of createInterface(process.stdin)) console.log(JSON.stringify(await eval(line)));
     await server.quit();`;
-  const ended = runScript(source, { env, wrapper: ['pw-jack'], onStart: (started) => (child = started) });
+  const ended = runProgram(source, { env, wrapper: ['pw-jack'], onStart: (started) => (child = started) });
   const lines = createInterface(child.stdout);
   async function ask(expression) {
     child.stdin.write(`${expression}\n`);
@@ -63,14 +65,15 @@ t.test("plays and records through PipeWire's JACK library, across a restart", as
     ]);
     return JSON.parse(answer);
   }
-  const atTheCard = () => recordPorts(jack, ['card:monitor_FL', 'card:monitor_FR']);
+  const [engine, tones] = [{ metrics: () => ask('server.metrics()') }, { mayDrop: true, sampleRate: 44100 }];
+  const cardHears = () => hears([engine], () => recordPorts(jack, ['card:monitor_FL', 'card:monitor_FR']), tones);
 
   t.has(await ask('server.info'), { driver: 'jack', sampleRate: 44100, periodSize: 1024 });
   t.has((await ask('listDevices()'))[0], { driver: 'jack', device: 'default', output: true });
-  t.ok(await hears(atTheCard, { sampleRate: 44100 }), 'output');
+  t.ok(await cardHears(), 'output');
   await jack.run('jack_connect', 'card:monitor_FL', 'piped:in_1');
   await jack.run('jack_connect', 'card:monitor_FR', 'piped:in_2');
-  t.ok(await ask('hears(() => recordInputs(server), { sampleRate: 44100 })'), 'input');
+  t.ok(await ask(`hears([server], () => recordInputs(server), ${JSON.stringify(tones)})`), 'input');
 
   await ask("server.once('deviceRestored', () => (globalThis.restored = true)), true");
   await daemon.end('SIGKILL');
@@ -79,7 +82,7 @@ t.test("plays and records through PipeWire's JACK library, across a restart", as
   await plugInCard();
   const connected = async () => (await connectionsOf(jack, 'piped')).out_2?.[0] === 'card:playback_FR';
   t.ok(await until(connected), 'connects to a card that appears after the server');
-  t.ok(await hears(atTheCard, { sampleRate: 44100 }), 'output again');
+  t.ok(await cardHears(), 'output again');
 
   child.stdin.end();
   t.has(await ended, { code: 0, stderr: '' });

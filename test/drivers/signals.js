@@ -1,5 +1,5 @@
 // Plays, records and recognises tones, one pitch for each channel.
-import { execFile, execFileSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -8,6 +8,9 @@ import { until } from '../support/waiting.js';
 import { decodeSamples } from '../support/alsa.js';
 
 const WINDOW = 4096;
+const WINDOW_STEP = 1024;
+/** Longer than the silence with which an input starts. */
+const SETTLING_SECONDS = 0.15;
 export const AMPLITUDE = 0.5;
 export const pitchOf = (channel) => 310 + 70 * channel;
 export const range = (length) => Array.from({ length }, (_, index) => index);
@@ -15,19 +18,6 @@ export const range = (length) => Array.from({ length }, (_, index) => index);
 /** Stops every thread of this process for a while. */
 export function stallProcess(seconds) {
   execFileSync('sh', ['-c', `kill -STOP ${process.pid}; sleep ${seconds}; kill -CONT ${process.pid}`]);
-}
-
-/** Runs a module in a new Node process, under `wrapper` if given. `boot` and `listDevices` are in scope. */
-export function runScript(source, { env = process.env, wrapper = [], onStart } = {}) {
-  const imports = "import { boot, listDevices } from 'node-scsynth';";
-  const [command, ...args] = [...wrapper, process.execPath, '--input-type=module', '-e', imports + source];
-  return new Promise((resolve) => {
-    const options = { env, cwd: new URL('.', import.meta.url), timeout: 90_000, killSignal: 'SIGKILL' };
-    const child = execFile(command, args, options, (_, stdout, stderr) => {
-      resolve({ code: child.exitCode ?? child.signalCode, stdout: stdout.trim(), stderr });
-    });
-    onStart?.(child);
-  });
 }
 
 export async function playTones(server, channels = server.info.outputs) {
@@ -59,6 +49,8 @@ export async function overload(server, overloaded) {
 /** What the engine hears on each input. */
 export async function recordInputs(server, frames = 4 * WINDOW) {
   const { index } = server.inputBus;
+  const settled = server.now + SETTLING_SECONDS;
+  await until(() => server.now > settled);
   const buffer = await server.buffer({ frames, channels: server.info.inputs });
   const recorder = synthDef('recorder', {}, () => {
     RecordBuf.ar({ inputArray: In.ar(index, buffer.channels), bufnum: buffer.id, loop: 0, doneAction: 'freeSelf' });
@@ -95,22 +87,46 @@ function isTone(samples, step, amplitude, tolerance) {
   return Math.abs(Math.hypot(a, b) - amplitude) < tolerance && samples.every(onCurve);
 }
 
-/**
- * Whether each channel holds its own tone, unbroken for most of the time. A window spans several periods, so a fault
- * that recurs each period spoils every window, while a period dropped by a busy machine spoils one.
- */
-function holdsTones(channels, { sampleRate = 48000, pitch = pitchOf, amplitude = AMPLITUDE } = {}) {
+/** Whether each channel holds its own tone. A window spans several periods. */
+function holdsTones(channels, { sampleRate = 48000, pitch = pitchOf, amplitude = AMPLITUDE, mayDrop = false }) {
   const holdsTone = (samples, channel) => {
     const step = (2 * Math.PI * pitch(channel)) / sampleRate;
-    const windows = range(Math.floor(samples.length / WINDOW)).slice(-8);
-    const clean = windows.filter((n) => isTone(samples.subarray(n * WINDOW, (n + 1) * WINDOW), step, amplitude, 2e-4));
-    return windows.length >= 3 && clean.length > windows.length / 2;
+    const tail = samples.subarray(-8 * WINDOW);
+    if (tail.length < 3 * WINDOW) return false;
+    // Each overlaps the next, so that no break can fall between two.
+    const starts = range(Math.floor((tail.length - WINDOW) / WINDOW_STEP) + 1).map((n) => n * WINDOW_STEP);
+    const isClean = (start) => isTone(tail.subarray(start, start + WINDOW), step, amplitude, 2e-4);
+    return mayDrop ? starts.some(isClean) : starts.every(isClean);
   };
   return channels.length > 0 && channels.every(holdsTone);
 }
 
-/** Captures until a capture holds the tones. */
-export const hears = (capture, options) => until(async () => holdsTones(await capture(), options));
+/** The first result of `measure` during which none of these servers had an xrun, whatever that result is. */
+export async function withoutXrun(servers, measure) {
+  const xruns = async () => String(await Promise.all(servers.map(async (server) => (await server.metrics()).xruns)));
+  const attempt = async () => {
+    const [before, result] = [await xruns(), await measure()];
+    return before === (await xruns()) && { result };
+  };
+  return (await until(attempt, 'a measurement with no xrun')).result;
+}
+
+/**
+ * Whether one capture, made while `servers` had no xrun, holds the tones. A synchronous jackd waits for its clients, so
+ * an engine on it needs no watching. Any other sound server loses periods on a busy machine and tells nobody, so with
+ * `mayDrop` one unbroken window is enough. A fault that recurs each period still spoils them all.
+ */
+export async function hears(servers, capture, options = {}) {
+  return holdsTones(await withoutXrun(servers, capture), options);
+}
+
+/** What a test card plays next. */
+export async function listen(server, card, seconds = 0.4) {
+  card.takePlayed();
+  const end = server.now + seconds;
+  await until(() => server.now > end);
+  return card.takePlayed();
+}
 
 /** What jack_simple_client plays: 200 and 66.7 frames to a cycle. */
 export const SIMPLE_CLIENT = { pitch: (channel) => [240, 720][channel % 2], amplitude: 0.2 };

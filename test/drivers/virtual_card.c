@@ -1,7 +1,8 @@
 // An ALSA PCM plugin that is as particular as a hardware card: one format, access, rate and channel count, paced by
 // the clock. ALSA's own plugins all convert, so none of them can be made to refuse a format.
 //
-// Settings: format, access, channels, rate, period (fixed, if given), periods (the fewest), and folder, in which
+// Settings: format, access, channels, rate, period (fixed, if given), periods (the fewest), mostPeriods, quantum (the
+// frames that it moves at a time, if not a period), slowness (how many times too slow its clock is), and folder, in which
 //   played    collects the output, interleaved
 //   source    is the input, interleaved and looped
 //   suspend   suspends the running card, once
@@ -13,7 +14,7 @@
 
 typedef struct {
   snd_pcm_ioplug_t io;
-  int folder, file;
+  int folder, file, quantum, slowness;
   uint64_t position;
 } Card;
 
@@ -24,7 +25,12 @@ static int setTimer(snd_pcm_ioplug_t* io, long long nanoseconds) {
   return timerfd_settime(io->poll_fd, 0, &(struct itimerspec){period, period}, NULL);
 }
 
-static int start(snd_pcm_ioplug_t* io) { return setTimer(io, io->period_size * 1000000000LL / io->rate); }
+static long long stepOf(snd_pcm_ioplug_t* io) { return ((Card*)io)->quantum ?: (long long)io->period_size; }
+
+static int start(snd_pcm_ioplug_t* io) {
+  return setTimer(io, stepOf(io) * (((Card*)io)->slowness ?: 1) * 1000000000LL / io->rate);
+}
+
 static int stop(snd_pcm_ioplug_t* io) { return setTimer(io, 0); }
 
 static int prepare(snd_pcm_ioplug_t* io) {
@@ -35,7 +41,7 @@ static int prepare(snd_pcm_ioplug_t* io) {
 static snd_pcm_sframes_t pointer(snd_pcm_ioplug_t* io) {
   Card* card = (Card*)io;
   uint64_t periods = 0;
-  if (read(io->poll_fd, &periods, sizeof periods) > 0) card->position += periods * io->period_size;
+  if (read(io->poll_fd, &periods, sizeof periods) > 0) card->position += periods * stepOf(io);
   const uint64_t room = io->stream == SND_PCM_STREAM_CAPTURE ? io->buffer_size : 0;
   return card->position > io->appl_ptr + room ? -EPIPE : (snd_pcm_sframes_t)card->position;
 }
@@ -114,6 +120,8 @@ SND_PCM_PLUGIN_DEFINE_FUNC(virtual_card) {
   }
   Card* card = calloc(1, sizeof *card);
   card->folder = folder;
+  card->quantum = atoi(text(conf, "quantum"));
+  card->slowness = atoi(text(conf, "slowness"));
   card->file = stream == SND_PCM_STREAM_CAPTURE ? openat(folder, "source", O_RDONLY | O_CLOEXEC)
                                                 : openat(folder, "played", O_WRONLY | O_APPEND | O_CLOEXEC);
   card->io = (snd_pcm_ioplug_t){.version = SND_PCM_IOPLUG_VERSION,
@@ -136,7 +144,7 @@ SND_PCM_PLUGIN_DEFINE_FUNC(virtual_card) {
   snd_pcm_ioplug_set_param_list(&card->io, SND_PCM_IOPLUG_HW_RATE, 1, &rate);
   snd_pcm_ioplug_set_param_minmax(&card->io, SND_PCM_IOPLUG_HW_PERIOD_BYTES, period ? period : 32,
                                   period ? period : 1 << 19);
-  snd_pcm_ioplug_set_param_minmax(&card->io, SND_PCM_IOPLUG_HW_PERIODS, atoi(text(conf, "periods")), 64);
+  snd_pcm_ioplug_set_param_minmax(&card->io, SND_PCM_IOPLUG_HW_PERIODS, atoi(text(conf, "periods")), atoi(text(conf, "mostPeriods")) ?: 64);
   *pcmp = card->io.pcm;
   return 0;
 }

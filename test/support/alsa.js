@@ -11,6 +11,7 @@ const FORMATS = {
   S24_LE: { bytes: 4, bits: 24 },
   S24_3LE: { bytes: 3, bits: 24 },
   S16_LE: { bytes: 2, bits: 16 },
+  IEC958_SUBFRAME_LE: { bytes: 4, read: (data, at) => ((data.readInt32LE(at) << 4) >> 8) / 2 ** 23 },
 };
 
 function encode(channels, { bytes, bits }) {
@@ -25,8 +26,9 @@ function encode(channels, { bytes, bits }) {
 
 /** Splits interleaved samples of an ALSA format into a Float32Array for each channel. */
 export function decodeSamples(data, format, channels) {
-  const { bytes, bits } = FORMATS[format];
-  const read = (at) => (bits ? data.readIntLE(at, bits / 8) / 2 ** (bits - 1) : data.readFloatLE(at));
+  const { bytes, bits, read: readOwn } = FORMATS[format];
+  const read = (at) =>
+    readOwn?.(data, at) ?? (bits ? data.readIntLE(at, bits / 8) / 2 ** (bits - 1) : data.readFloatLE(at));
   const length = Math.floor(data.length / bytes / channels);
   return Array.from({ length: channels }, (_, channel) =>
     Float32Array.from({ length }, (_, frame) => read((frame * channels + channel) * bytes)),
@@ -65,6 +67,7 @@ export function privateAlsa() {
   }
 
   return {
+    append,
     define,
     remove: () => rmSync(folder, { recursive: true, force: true }),
 
@@ -91,14 +94,16 @@ export function privateAlsa() {
       writeFileSync(file('played'), '');
       writeFileSync(file('source'), source ? encode(source, FORMATS[settings.format]) : Buffer.alloc(4096));
       const fields = Object.entries(settings).map(([key, value]) => `${key} "${value}"`);
+      function takeBytes() {
+        const data = readFileSync(file('played'));
+        writeFileSync(file('played'), '');
+        return data;
+      }
       return {
         name: define(name, `type virtual_card ${fields.join(' ')}`),
         /** What was played since the last call. */
-        takePlayed() {
-          const data = readFileSync(file('played'));
-          writeFileSync(file('played'), '');
-          return decodeSamples(data, settings.format, settings.channels);
-        },
+        takePlayed: () => decodeSamples(takeBytes(), settings.format, settings.channels),
+        takeBytes,
         suspend: () => writeFileSync(file('suspend'), ''),
         unplug: () => writeFileSync(file('unplug'), ''),
         plugIn: () => rmSync(file('unplug')),

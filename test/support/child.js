@@ -7,19 +7,22 @@ import { fileURLToPath } from 'node:url';
 const root = fileURLToPath(new URL('../..', import.meta.url));
 
 /**
- * `source` is an ES module. `onReady(child)` is called when it prints the line "ready". A program that outlives
+ * `source` is an ES module, and `wrapper` a command to run Node under. `onStart(child)` is called at once, and with it
+ * the child has a standard input. `onReady(child)` is called when it prints the line "ready". A program that outlives
  * `seconds` is killed, which shows as the signal SIGKILL.
  */
-export async function runProgram(source, { env = {}, flags = [], onReady, seconds = 120 } = {}) {
-  const child = spawn(process.execPath, [...flags, '--input-type=module', '--eval', source], {
+export async function runProgram(source, { env = {}, flags = [], wrapper = [], onStart, onReady, seconds = 120 } = {}) {
+  const [command, ...args] = [...wrapper, process.execPath, ...flags, '--input-type=module', '--eval', source];
+  const child = spawn(command, args, {
     cwd: root,
     env: { ...process.env, NODE_OPTIONS: '', ...env },
-    stdio: ['ignore', 'pipe', 'pipe'],
+    stdio: [onStart ? 'pipe' : 'ignore', 'pipe', 'pipe'],
     timeout: seconds * 1000,
     killSignal: 'SIGKILL',
   });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));
+  onStart?.(child);
   if (onReady) child.stdout.on('data', (text) => /^ready$/m.test(text) && onReady(child));
   const [code, signal] = await once(child, 'close');
   return { code, signal, ...output };
