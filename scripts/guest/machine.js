@@ -8,8 +8,12 @@ import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describeTone } from './tones.js';
 
-const BOOT_SECONDS = 240;
-const SCENARIO_SECONDS = 400;
+/** Of QEMU's processor time, so that a busy host is no reason to give up. */
+const BOOT_SECONDS = 120;
+const SCENARIO_SECONDS = 240;
+/** A guest that counts instructions never idles, so a QEMU that uses next to no time for so long has hung. */
+const LOOK_MILLISECONDS = 30_000;
+const MIN_BUSY_SECONDS = 0.2;
 const SAMPLE_RATE = 48000;
 const FRAME_BYTES = 4;
 /** More than QEMU and the card hold back, so that what is heard was played after it was asked for. */
@@ -34,6 +38,15 @@ function commandLine({ arch, kernel, initramfs }) {
   return [program, ...options.split(/\s+/), '-kernel', kernel, '-initrd', initramfs, '-append', append];
 }
 
+function processorSeconds(pid) {
+  try {
+    const [user, system] = fs.readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').slice(11);
+    return (Number(user) + Number(system)) / 100;
+  } catch {
+    return NaN;
+  }
+}
+
 export class Machine {
   #guest;
   #child;
@@ -52,6 +65,10 @@ export class Machine {
 
   get isRunning() {
     return this.#child.exitCode === null && this.#child.signalCode === null;
+  }
+
+  get processorSeconds() {
+    return processorSeconds(this.#child.pid);
   }
 
   /** Resolves to the last line that the scenario printed, and rejects with all of them if it fails. */
@@ -103,12 +120,16 @@ export class Machine {
   }
 
   async #nextMark(seconds) {
-    const overdue = setTimeout(() => {
-      this.#lines.push(`QEMU was ended after ${seconds} s.`);
+    const first = processorSeconds(this.#child.pid);
+    let last = first;
+    const watch = setInterval(() => {
+      const [earlier, now] = [last, (last = processorSeconds(this.#child.pid))];
+      if (now - earlier >= MIN_BUSY_SECONDS && now - first < seconds) return;
+      this.#lines.push(`QEMU was ended after ${(now - first).toFixed(0)} s of processor time.`);
       void this.stop();
-    }, seconds * 1000);
+    }, LOOK_MILLISECONDS);
     const mark = await Promise.race([new Promise((resolve) => (this.#onMark = resolve)), this.#exited]);
-    clearTimeout(overdue);
+    clearInterval(watch);
     if (mark === undefined) throw new Error(['The guest has ended.', ...this.#lines].join('\n'));
     return mark;
   }

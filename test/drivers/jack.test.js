@@ -105,7 +105,7 @@ t.test('several engines share the server, and one can quit alone', async (t) => 
 
 t.test("tells the latency of the server's ports", async (t) => {
   const { info } = await bootFor(t, { ...onJack, inputs: 1 });
-  const listing = await jack.run('jack_lsp', '--latency');
+  const listing = await jack.run('jack_lsp', '--port-latency');
   const framesOf = (port, side) =>
     Number(new RegExp(`system:${port}\\n[^]*?${side} latency = \\[ \\d+ (\\d+)`).exec(listing)[1]);
   const expected = [framesOf('capture_1', 'capture'), framesOf('playback_1', 'playback')];
