@@ -86,8 +86,12 @@ export class SequencerClient implements Client {
 
   send(bytes: Uint8Array, time: number): () => boolean {
     const [due, id] = [time + this.#offset, this.#sent++];
-    this.#native.send(bytes, due, id);
-    if (!this.#idleCheck) this.#checkIdle();
+    try {
+      this.#native.send(bytes, due, id);
+    } finally {
+      // It may throw for an earlier message, and keep this one.
+      if (!this.#idleCheck) this.#checkIdle();
+    }
     return () => this.#native.cancel(due, id);
   }
 
