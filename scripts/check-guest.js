@@ -62,7 +62,8 @@ async function runScenarios(guest) {
   } catch (error) {
     await check(`${guest.arch}: the guest`, () => Promise.reject(error));
   } finally {
-    if (machine?.isRunning) say(`the ${guest.arch} guest took ${machine.processorSeconds.toFixed(0)} s of processor time`);
+    if (machine?.isRunning)
+      say(`the ${guest.arch} guest took ${machine.processorSeconds.toFixed(0)} s of processor time`);
     await machine?.stop();
     emptyFolder(guest.folder);
   }
