@@ -46,14 +46,15 @@ void Renderer::renderBlock() noexcept {
   std::copy(staged_.begin(), staged_.end(), audioBus(world_, world_.mNumOutputs));
   std::fill_n(world_.mAudioBusTouched + world_.mNumOutputs, world_.mNumInputs, world_.mBufCounter);
   computeBlock_(blocks_);
-  // The counter wraps after 33 days at the usual rates, which is harmless: it is only compared for equality.
-  world_.mBufCounter = static_cast<int32_t>(++blocks_);
+  ++blocks_;
+  // It wraps, and comes round after 66 days at the usual rates.
+  world_.mBufCounter = static_cast<int32_t>(static_cast<uint32_t>(world_.mBufCounter) + 1);
 }
 
 void Renderer::copyOutputs(float* const* outputs, size_t start, int frames) noexcept {
   for (uint32_t channel = 0; channel < world_.mNumOutputs; ++channel) {
     float* samples = outputs[channel] + start;
-    if (world_.mAudioBusTouched[channel] != static_cast<int32_t>(blocks_ - 1)) {
+    if (world_.mAudioBusTouched[channel] != static_cast<int32_t>(static_cast<uint32_t>(world_.mBufCounter) - 1)) {
       std::fill_n(samples, frames, 0.f);
       continue;
     }
