@@ -184,6 +184,15 @@ await hazards(import.meta.url, {
     await bench.failed(/^INVALID_STATE: .*buffer of TGrains is 9.*grains are left out/);
   },
 
+  async 'a tap that lies outside its buffer is silent'(bench) {
+    await bench.server.request(['/b_alloc', 0, 480]);
+    const synth = await start(bench, (x) => u.DelTapRd.ar(0, u.DelTapWr.ar(0, steady()), x), 0.01);
+    near(await bench.listen(0.05), 0.25);
+    synth.set({ x: 0.5 });
+    assert.equal(await bench.listen(), 0);
+    await bench.failed(/^OUT_OF_RANGE: .*delTime of DelTapRd is 0.5, but must be no longer than the buffer/);
+  },
+
   async 'a convolution keeps its kernel when the buffer is freed'(bench) {
     for (const make of [
       () => u.Convolution2.ar(steady(), 0, 0, 64),

@@ -57,6 +57,12 @@ inline bool isMono(const Unit&, float, const SndBuf* buffer) { return buffer->ch
 // DelTapWr clears its buffer with vector code that cannot do fewer samples.
 inline bool suitsTap(const Unit&, float, const SndBuf* buffer) { return buffer->channels == 1 && buffer->frames >= 32; }
 
+// DelTapRd wraps its position once. The spare samples let a time pass that was rounded up from the buffer's duration.
+inline bool fitsTapBuffer(const Unit& unit, float seconds, const SndBuf*) {
+  const SndBuf* buffer = findBuffer(unit, inputOf(unit, 0));
+  return buffer && std::abs(seconds) * unit.mRate->mSampleRate <= buffer->samples * 1.000001 + 1;
+}
+
 inline bool countsOutputs(const Unit& unit, float count, const SndBuf*) {
   return std::min(count, 42.f) < static_cast<float>(unit.mNumOutputs + 1);
 }

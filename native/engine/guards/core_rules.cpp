@@ -83,7 +83,7 @@ std::vector<RuleRow> coreRules() {
       {"DelayN DelayL DelayC CombN CombL CombC AllpassN AllpassL AllpassC", {{seconds(1, "maxdelaytime")}}},
       {"BufDelayN BufDelayL BufDelayC BufCombN BufCombL BufCombC BufAllpassN BufAllpassL BufAllpassC", {{buffer(Kind::kDelayLine, 0, "buffer")}}},
       {"DelTapWr", {{buffer(Kind::kWrittenBuffer, 0, "buffer", suitsTap, "one channel and at least 32 frames")}}},
-      {"DelTapRd", {{buffer(Kind::kBuffer, 0, "buffer", isMono, "one channel"), number(2, "delTime")}}},
+      {"DelTapRd", {{buffer(Kind::kBuffer, 0, "buffer", isMono, "one channel"), number(2, "delTime", -kHuge, kHuge, fitsTapBuffer, "no longer than the buffer")}}},
       {"Pluck", {{seconds(2, "maxdelaytime")}}},
       {"PitchShift", {{atStart(1, "windowSize", -INFINITY, kHuge, fitsDelayLine, "below 2^28 samples")}}},
       {"Limiter Normalizer", {{seconds(2, "dur", 1e-30f)}}},
