@@ -46,9 +46,10 @@ export async function renderWithScsynth(score, options) {
     const samples = new Float32Array(new Uint8Array(await readFile(soundPath)).buffer);
     const frames = Math.round(duration * sampleRate);
     if (samples.length < frames * outputs) throw new Error(`scsynth stopped early:\n${stdout}${stderr}`);
-    const channels = Array.from({ length: outputs }, (_, channel) =>
-      new Float32Array(frames).map((_, frame) => samples[frame * outputs + channel]),
-    );
+    const channels = Array.from({ length: outputs }, () => new Float32Array(frames));
+    for (const [i, channel] of channels.entries()) {
+      for (let frame = 0; frame < frames; frame++) channel[frame] = samples[frame * outputs + i];
+    }
     return { sampleRate, channels, output: stdout + stderr };
   } finally {
     await rm(folder, { recursive: true, force: true });

@@ -6,6 +6,8 @@ import { join } from 'node:path';
 /** A string as an sclang literal. */
 export const sclangString = (text) => `"${text.replace(/[\\"]/g, '\\$&')}"`;
 
+const UNSHARE = ['unshare', '--map-root-user', '--net', '--ipc', '--pid', '--fork', '--kill-child'];
+
 // sclang stays up after an error, so the source is compiled and run under a guard that always exits.
 const GUARD = `
 var folder = thisProcess.nowExecutingPath.dirname;
@@ -20,9 +22,10 @@ if(program.isNil) { 2.exit } {
  * Runs sclang source headless, with a home folder of its own. Starting takes seconds, so batch the work.
  * The source finds a scratch folder in `~folder`, which holds `files` (name to contents).
  * Resolves to `{ output, files }`: what it posted, and the bytes of each file named in `collect`.
+ * `isolated` is for source that others wrote: it gets no network, and sees no other process.
  * Rejects on a syntax error, an uncaught error or after `timeout` seconds.
  */
-export async function runSclang(source, { files = {}, collect = [], timeout = 200 } = {}) {
+export async function runSclang(source, { files = {}, collect = [], timeout = 200, isolated = false } = {}) {
   const folder = await mkdtemp(join(tmpdir(), 'sclang-'));
   try {
     for (const [name, contents] of Object.entries({ ...files, 'source.scd': source, 'guard.scd': GUARD })) {
@@ -40,8 +43,9 @@ export async function runSclang(source, { files = {}, collect = [], timeout = 20
     // sclang tries only ten ports from the one given, so runs side by side each start somewhere else.
     const port = String(20000 + Math.floor(Math.random() * 10000));
     const options = { env, timeout: timeout * 1000, killSignal: 'SIGKILL', maxBuffer: 1 << 28 };
+    const [program, ...args] = [...(isolated ? UNSHARE : []), 'sclang', '-u', port, join(folder, 'guard.scd')];
     const output = await new Promise((resolve, reject) => {
-      execFile('sclang', ['-u', port, join(folder, 'guard.scd')], options, (error, stdout, stderr) => {
+      execFile(program, args, options, (error, stdout, stderr) => {
         const posted = /<<<begin>>>\n([^]*)<<<end>>>/.exec(stdout);
         if (posted) resolve(posted[1]);
         else
