@@ -123,7 +123,8 @@ t.test('render', async (t) => {
 });
 
 t.test('render to lossy formats, and until the sound has ended', async (t) => {
-  const result = await run('render piece.mjs --name step --hold 3 --until-silent -o held.mp3 --quality 0 --json');
+  write('held.mjs', "export { step, duration } from './piece.mjs';");
+  const result = await run('render held.mjs --hold 3 --until-silent -o held.mp3 --quality 0 --json');
   t.equal(JSON.parse(result.stdout).duration.toFixed(1), '3.0', "past the module's own duration");
   t.equal(Math.round((readFileSync(path('held.mp3')).length * 8) / 3 / 4000) * 4, 32, 'kbit/s');
   write('piped.ogg', (await run('render two.scsyndef --name tone -d 1 --format ogg -o -')).bytes);
