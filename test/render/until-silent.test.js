@@ -3,8 +3,9 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { readSoundFile, render, Score } from 'node-scsynth';
+import { readSoundFile, render, Score, writeSoundFile } from 'node-scsynth';
 import { Pbind, Pseq, TempoClock } from 'node-scsynth/patterns';
+import { masterOf, playFile } from 'node-scsynth/playback';
 import { CombN, Env, EnvGen, Impulse, In, Out, synthDef } from 'node-scsynth/synthdef';
 import t from 'tap';
 import { temporaryFolder } from '../support/engine.js';
@@ -67,6 +68,17 @@ t.test('a synth that will end by itself, a score and an input are waited for, ho
   t.equal(Math.round(lengthOf(await render(options, score)) / 480), 550);
   const input = [new Float32Array(4 * 48000 + 7)];
   t.equal(lengthOf(await render({ ...options, input }, () => {})), 4 * 48000 + 7);
+});
+
+t.test('a file that plays, with a long rest in it, under the master', async (t) => {
+  const path = join(temporaryFolder(t), 'rest.wav');
+  const samples = new Float32Array(5 * 48000).fill(0.5, 0, 4800).fill(0.5, 4.9 * 48000);
+  await writeSoundFile(path, { sampleRate: 48000, channels: [samples] });
+  const sound = await render({ ...options, duration: 20 }, async (server) => {
+    await masterOf(server);
+    await playFile(server, path);
+  });
+  t.equal((lengthOf(sound) / 48000).toFixed(1), '5.0');
 });
 
 t.test('the limit', async (t) => {
