@@ -18,7 +18,7 @@ function placeOf({ stack = '' }: Error): string {
   return own ? `${own[1].startsWith('file:') ? fileURLToPath(own[1]) : own[1]}:${own[2]}: ` : '';
 }
 
-function messageOf(error: unknown): string {
+export function messageOf(error: unknown): string {
   if (!(error instanceof Error)) return typeof error === 'string' ? error : inspect(error);
   return process.env.NODE_SCSYNTH_DEBUG ? inspect(error) : `${placeOf(error)}${error.message}`;
 }
@@ -59,6 +59,11 @@ export function interrupted(): Promise<void> {
 /** For a server, whose work is not its output. */
 export function outliveReader(): void {
   outlivesReader = true;
+}
+
+/** For a command that outlives the errors of a user's code. */
+export function catchUncaught(handle: (error: unknown) => void): void {
+  process.off('uncaughtException', exitWith).on('uncaughtException', handle);
 }
 
 export function watchProcess(): void {

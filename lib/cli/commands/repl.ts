@@ -8,26 +8,15 @@ import { inspect } from 'node:util';
 import * as dsp from '../../dsp/index.js';
 import * as core from '../../index.js';
 import * as patterns from '../../patterns/index.js';
+import * as playback from '../../playback/index.js';
 import * as synthdef from '../../synthdef/index.js';
 import type { Command } from '../arguments.js';
 import { bootLive, bootOptionsOf, describeOutput, LIVE_OPTIONS } from '../engine.js';
+import { playerOf } from '../pieces/play-anything.js';
 import { interrupted, interruption } from '../process.js';
 import { note } from '../terminal.js';
 
 const HINT = 'Try: await play(() => SinOsc.ar(440).mul(0.1))\nCtrl-C stops all sound, and Ctrl-D leaves.';
-
-function playerOf(server: core.Server): (write: () => synthdef.Input) => Promise<core.Synth> {
-  const { Out, Signal, synthDef } = synthdef;
-  let count = 0;
-  return async (write) => {
-    const def = synthDef(`repl-${++count}`, () => {
-      const sound = Signal.from(write());
-      Out.ar(0, sound.numChannels === 1 && server.info.outputs > 1 ? sound.flatten().out([0, 0]) : sound);
-    });
-    await server.load(def);
-    return server.synth(def);
-  };
-}
 
 /** Node's REPL would start each piped line at once, even while the one before it awaits. Its prompt says when that is done. */
 async function feedInTurn(repl: REPLServer, input: PassThrough): Promise<void> {
@@ -40,7 +29,7 @@ async function feedInTurn(repl: REPLServer, input: PassThrough): Promise<void> {
 }
 
 export const command: Command = {
-  notes: `In scope: server (also s), play(fn), dsp, and all of node-scsynth, its synthdef and its patterns.\n${HINT}`,
+  notes: `In scope: server (also s), clock, play(), dsp, and all of node-scsynth, its synthdef, patterns and playback.\nplay() takes a function or a definition with controls, a pattern, or a file or folder with options.\n${HINT}`,
   options: LIVE_OPTIONS,
   async run(args) {
     const terminal = Boolean(process.stdin.isTTY && process.stdout.isTTY);
@@ -53,9 +42,10 @@ export const command: Command = {
     server.on('fail', (error) => say(complain(error)));
     if (terminal) note(`${describeOutput(server)}\n${HINT}`);
 
-    const scope = { ...patterns, ...synthdef, ...core, dsp, server, s: server, play: playerOf(server) };
+    const play = playerOf(server, () => repl.context.clock as patterns.TempoClock);
+    const scope = { ...patterns, ...synthdef, ...playback, ...core, dsp, server, s: server, play };
     const piped = new PassThrough();
-    const repl = start({
+    const repl: REPLServer = start({
       input: terminal ? process.stdin : piped,
       output: process.stdout,
       prompt: terminal ? 'sc> ' : '',
@@ -66,7 +56,8 @@ export const command: Command = {
       breakEvalOnSigint: true,
       writer: (value: unknown) => (value instanceof Error ? complain(value) : inspect(value, { colors: terminal })),
     });
-    Object.assign(repl.context, scope);
+    Object.assign(repl.context, scope, { clock: new patterns.TempoClock(server) });
+    server.on('reboot', () => (repl.context.clock = new patterns.TempoClock(server)));
     const left = once(repl, 'exit');
     if (terminal) {
       repl.setupHistory(process.env.NODE_SCSYNTH_HISTORY ?? join(homedir(), '.node_scsynth_history'), () => {});

@@ -94,9 +94,9 @@ export async function loadPiece(path: string, args: Arguments): Promise<Piece> {
   if (kind === 'module') return fromModule(path, args);
   if (kind === 'score') return { source: notDefinition(await Score.read(path), args) };
   if (kind === 'sound') {
-    const { duration, sampleRate } = notDefinition(await soundFileInfo(path), args);
+    const { sampleRate } = notDefinition(await soundFileInfo(path), args);
     const { playSound } = await import('./sound.js');
-    return { source: (server) => playSound(server, path, duration), isSoundFile: true, options: { sampleRate } };
+    return { source: (server) => playSound(server, path), isSoundFile: true, options: { sampleRate } };
   }
   // sclang saves scores as lists in .scd files too.
   const score = kind === 'sclang' ? await Score.read(path).catch(() => undefined) : undefined;
