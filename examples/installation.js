@@ -7,6 +7,7 @@ import { parseArgs } from 'node:util';
 import { boot } from 'node-scsynth';
 import { NodeProxy, PatternProxy, Rest, Scale, TempoClock } from 'node-scsynth/patterns';
 import { Pbind, Pbrown, Pexprand, Ptuple, Pwhite, Pwrand, Pxrand } from 'node-scsynth/patterns';
+import { masterOf } from 'node-scsynth/playback';
 import { Env, EnvGen, FreeVerb2, In, LPF, OffsetOut, Pan2, Saw, SinOsc, synthDef } from 'node-scsynth/synthdef';
 
 const BEATS_PER_SCENE = 16;
@@ -45,6 +46,7 @@ function bells(scale, root) {
 
 console.log(`seed ${seed}`);
 const server = await boot();
+(await masterOf(server)).set({ limit: true });
 const recording = options.record ? await server.record(options.record) : undefined;
 const fadeTime = (4 * 60) / bpm;
 

@@ -4,11 +4,12 @@
 //   node examples/keyboard.js --midi keystation              a MIDI port, by a part of its name ('' for the first)
 //   cat /dev/snd/midiC1D0 | node examples/keyboard.js --raw  MIDI bytes from a pipe, with no port library
 //
-// Add --record take.wav to keep what is played.
+// Add --samples FOLDER to play its sound files in place of the synth, and --record take.wav to keep what is played.
 import { parseArgs } from 'node:util';
 import { boot } from 'node-scsynth';
 import { MidiInput } from 'node-scsynth/midi';
 import { ControlSpec, Voices } from 'node-scsynth/patterns';
+import { loadSampler, masterOf } from 'node-scsynth/playback';
 import { Env, EnvGen, Out, Pan2, RLPF, Saw, synthDef } from 'node-scsynth/synthdef';
 
 const KEYS = 'awsedftgyhujkolp;';
@@ -18,7 +19,12 @@ const MODULATION_WHEEL = 1;
 const HOLD_MILLISECONDS = 600;
 
 const { values: options } = parseArgs({
-  options: { midi: { type: 'string' }, raw: { type: 'boolean' }, record: { type: 'string' } },
+  options: {
+    midi: { type: 'string' },
+    raw: { type: 'boolean' },
+    samples: { type: 'string' },
+    record: { type: 'string' },
+  },
 });
 
 const keys = synthDef('keys', { freq: 440, amp: 0.2, pan: 0, brightness: 4, gate: 1 }, (c) => {
@@ -31,8 +37,11 @@ const keys = synthDef('keys', { freq: 440, amp: 0.2, pan: 0, brightness: 4, gate
 const input = options.midi === undefined ? new MidiInput() : await MidiInput.open({ port: options.midi || undefined });
 const server = await boot();
 await server.load(keys);
+(await masterOf(server)).set({ limit: true });
 const recording = options.record ? await server.record(options.record) : undefined;
-const voices = new Voices(server, keys, { maxVoices: 12 });
+const voices = options.samples
+  ? await loadSampler(server, options.samples)
+  : new Voices(server, keys, { maxVoices: 12 });
 const brightness = new ControlSpec({ minval: 1.5, maxval: 20, warp: 'exp' });
 
 input.connect(voices);

@@ -3,11 +3,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { boot } from 'node-scsynth';
 import * as dsp from 'node-scsynth/dsp';
-import { Limiter, Out, SendPeakRMS, SoundIn, synthDef } from 'node-scsynth/synthdef';
+import { masterOf } from 'node-scsynth/playback';
+import { Out, SendPeakRMS, SoundIn, synthDef } from 'node-scsynth/synthdef';
 
 const seconds = Number(process.argv[2] ?? 30);
 const server = await boot({ inputs: 1 });
 const { sampleRate } = server.info;
+(await masterOf(server)).set({ limit: true });
 
 const voice = (presence) => [
   dsp.highpass({ frequency: 80, sampleRate }),
@@ -22,7 +24,7 @@ const rack = dsp.chain({
 });
 
 const strip = synthDef('strip', rack.controls, () => {
-  const output = Limiter.ar(rack(SoundIn.ar(0)), 0.9, 0.002);
+  const output = rack(SoundIn.ar(0));
   SendPeakRMS.kr(output, 10, 1, '/meter');
   Out.ar(0, output);
 });

@@ -3,20 +3,11 @@
 import { mkdir } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { boot } from 'node-scsynth';
-import { BufRateScale, Env, EnvGen, LPF, midiCps, Out, Pan2, PlayBuf, Saw, synthDef } from 'node-scsynth/synthdef';
+import { loadSampler } from 'node-scsynth/playback';
+import { Env, EnvGen, LPF, midiCps, Out, Saw, synthDef } from 'node-scsynth/synthdef';
 
 const BEAT = 0.2;
 const MELODY = [57, 64, 69, 72, 71, 69, 64, 67, 53, 60, 65, 69, 67, 65, 64, 69];
-
-const sampler = synthDef('sampler', { buffer: 0, rate: 1 }, ({ buffer, rate }) => {
-  const sound = PlayBuf.ar({
-    numChannels: 1,
-    bufnum: buffer,
-    rate: BufRateScale.ir(buffer).mul(rate),
-    doneAction: 'freeSelf',
-  });
-  Out.ar(0, Pan2.ar(sound, 0, 0.5));
-});
 
 const drone = synthDef('drone', { freq: 110, gate: 1 }, ({ freq, gate }) => {
   const swell = EnvGen.kr({ envelope: Env.asr(0.5, 0.08, 1.5), gate, doneAction: 'freeSelf' });
@@ -30,9 +21,9 @@ const server = await boot().catch((error) => {
 });
 const { driver, device, sampleRate } = server.info;
 
-await server.load([sampler, drone]);
+await server.load(drone);
 await server.load(new URL('assets/pluck.scsyndef', import.meta.url));
-const bell = await server.buffer({ path: new URL('assets/bell.flac', import.meta.url) });
+const bell = await loadSampler(server, { A4: new URL('assets/bell.flac', import.meta.url) }, { db: -5, oneShot: true });
 
 const path = resolve(process.argv[2] ?? 'out/start.wav');
 if (driver === 'null') {
@@ -52,13 +43,7 @@ atBeat(16, () => bass.release());
 MELODY.forEach((note, beat) => {
   atBeat(beat, () => synths.push(server.synth('pluck', { freq: midiCps(note), pan: beat % 2 ? 0.5 : -0.5 })));
 });
-for (const [beat, rate] of [
-  [0, 1],
-  [8, 0.8],
-  [16, 2],
-]) {
-  atBeat(beat, () => synths.push(server.synth(sampler, { buffer: bell, rate })));
-}
+[69, 65, 81].forEach((note, bar) => atBeat(8 * bar, () => synths.push(bell.noteOn(note))));
 
 await Promise.all(synths.map((synth) => synth.ended));
 await server.quit();

@@ -1,10 +1,8 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { temporaryFolder } from '../support/engine.js';
-import { until } from '../support/waiting.js';
+import { startProgram } from '../support/start-program.js';
 
 export const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
@@ -12,27 +10,11 @@ export const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.
 export function workplace(t) {
   const folder = temporaryFolder(t);
   const path = (name) => join(folder, name);
-  const own = { NODE_SCSYNTH_DRIVER: 'null', HOME: folder, XDG_DATA_HOME: folder, XDG_CONFIG_HOME: folder };
+  const own = { HOME: folder, XDG_DATA_HOME: folder, XDG_CONFIG_HOME: folder };
 
   function start(args, { env, command = [process.execPath, MAIN] } = {}) {
-    const words = [...command, ...(Array.isArray(args) ? args : args.split(' '))].map(String);
-    const child = spawn(words[0], words.slice(1), { cwd: folder, env: { ...process.env, ...own, ...env } });
-    t.teardown(() => child.kill('SIGKILL'));
-    const [chunks, texts] = [[], { stdout: '', stderr: '' }];
-    child.stdout.on('data', (chunk) => chunks.push(chunk));
-    for (const name of ['stdout', 'stderr']) child[name].on('data', (chunk) => (texts[name] += chunk));
-    let isClosed = false;
-    const ended = once(child, 'close').then(([code, signal]) => {
-      isClosed = true;
-      return { code, signal, ...texts, bytes: Buffer.concat(chunks) };
-    });
-    const said = (pattern) =>
-      until(() => {
-        const found = pattern.exec(texts.stdout + texts.stderr);
-        if (found || !isClosed) return found;
-        throw new Error(`It ended without ${pattern}:\n${texts.stdout}${texts.stderr}`);
-      }, String(pattern));
-    return { child, ended, said };
+    const words = [...command, ...(Array.isArray(args) ? args : args.split(' '))];
+    return startProgram(t, words, { cwd: folder, env: { ...own, ...env } });
   }
 
   function run(args, { input = '', ...options } = {}) {

@@ -18,10 +18,10 @@ for (const [how, args, play, end] of [
   ['MIDI bytes', ['--raw'], Buffer.of(0xb0, 64, 127, 0x90, 69, 100), (child) => child.kill('SIGINT')],
 ]) {
   t.test(`the keyboard instrument, with ${how}`, async (t) => {
-    const { child, prints, finish } = start(t, 'keyboard', '--record', 'out.wav', ...args);
-    await prints(/Ctrl-C/);
+    const { child, said, finish } = start(t, 'keyboard', '--record', 'out.wav', ...args);
+    await said(/Ctrl-C/);
     child.stdin.write(play);
-    await prints(/note 69/);
+    await said(/note 69/);
     end(child);
     const { left } = await finish();
     t.ok(strength(left, 440) > 10 * Math.max(strength(left, 415.3), strength(left, 466.2)), 'it plays an A');
@@ -30,11 +30,11 @@ for (const [how, args, play, end] of [
 }
 
 t.test('the installation moves through its scenes, and fades out when told to', async (t) => {
-  const { child, prints, finish } = start(t, 'installation', '--seed', '3', '--bpm', '900', '--record', 'out.wav');
-  await prints(/(bar \d+: \w+[^]*){3}/);
+  const { child, said, finish } = start(t, 'installation', '--seed', '3', '--bpm', '900', '--record', 'out.wav');
+  await said(/(bar \d+: \w+[^]*){3}/);
   child.kill('SIGTERM');
-  const { printed, left } = await finish();
-  const bars = [...printed.matchAll(/bar (\d+)/g)].map(([, bar]) => Number(bar));
+  const { stdout, left } = await finish();
+  const bars = [...stdout.matchAll(/bar (\d+)/g)].map(([, bar]) => Number(bar));
   t.same([bars[1] - bars[0], bars[2] - bars[1]], [4, 4]);
   assertFades(t, left);
 });
