@@ -59,7 +59,7 @@ Handler queryNodes, queryTree, dumpTree, traceNodes;
 Handler setBuses, setBusRanges, fillBuses, getBuses, getBusRanges;
 Handler setSamples, setSampleRanges, fillSamples, getSamples, getSampleRanges, queryBuffers, setSampleRate;
 Handler synchronise, reportStatus, reportVersion, reportMemory, quit, registerClient, setErrorMode, setDumping,
-    clearSchedule, freeDefinitions, freeAllDefinitions, runPluginCommand, runUnitCommand;
+    clearSchedule, age, freeDefinitions, freeAllDefinitions, runPluginCommand, runUnitCommand;
 
 // The rest of /s_new and /s_newargs.
 void setControlsOf(Command& command, Node* synth) noexcept;

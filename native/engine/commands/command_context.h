@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/commands/hidden_ids.h"
 #include "engine/commands/loading_definitions.h"
 #include "engine/commands/scheduler.h"
 #include "engine/commands/unfinished_write.h"
@@ -24,6 +25,7 @@ struct CommandContext {
   Origin& running;
   const bool offline = config.offline();
   LoadingDefinitions loading{jobs, definitions};
+  HiddenIds hiddenIds{*world, tree};
   PassedOver passedOver{};
   // A long write of samples that is spread over several periods: see samples.cpp.
   std::optional<UnfinishedWrite> unfinishedWrite{};

@@ -17,6 +17,7 @@ void definitionJob(Command& command) {
 
 // In alphabetical order.
 constexpr std::pair<std::string_view, Handler*> kHandlers[] = {
+    {"/age", age},
     {"/b_alloc", bufferJob},
     {"/b_allocRead", bufferJob},
     {"/b_allocReadChannel", bufferJob},

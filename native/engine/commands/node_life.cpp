@@ -25,18 +25,24 @@ void expectNode(Command& command, int32_t id) noexcept {
   command.unbornNode = id >= 0 && !command.context.tree.find(id) ? id : -1;
 }
 
+void hideId(Command& command, Node* node) noexcept {
+  command.context.hiddenIds.passOverTaken();
+  command.context.tree.hideId(node);
+}
+
 template <typename Make>
 Node* addNode(Command& command, int32_t id, int32_t action, Node* target, const Make& make) noexcept {
   NodeTree& tree = command.context.tree;
   Node* replaced = action == static_cast<int32_t>(AddAction::kReplace) ? target : nullptr;
   if (!checkPlace(command, action, target) || !checkNewId(command, id, replaced)) return nullptr;
   if (replaced && replaced->mID == id && id >= 0) {
-    tree.hideId(replaced);
+    hideId(command, replaced);
     // The hidden node will send no notice of its own.
     const int32_t hidden = std::exchange(replaced->mID, id);
     if (hidden != id) tree.notify("/n_end", replaced);
     replaced->mID = hidden;
   }
+  if (id == -1) command.context.hiddenIds.passOverTaken();
   Node* node = make();
   if (!node) {
     command.fail(code::kExhausted,
@@ -137,7 +143,7 @@ void freeSynthsInside(Command& command) {
 
 void hideIds(Command& command) {
   while (command.hasMore()) {
-    if (Node* synth = command.takeSynth(&Command::passOver)) command.context.tree.hideId(synth);
+    if (Node* synth = command.takeSynth(&Command::passOver)) hideId(command, synth);
   }
 }
 

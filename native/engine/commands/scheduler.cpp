@@ -44,6 +44,7 @@ void Scheduler::noteLate(const TimedBundle& bundle) noexcept {
 
 void Scheduler::runBlock(int64_t block) noexcept {
   World& world = *context_.world;
+  busStamps_.keepFresh(world);
   while (!timeline_.empty() && timeline_.begin()->first.first <= block) {
     TimedBundle* bundle = takeOff(timeline_.begin());
     if (bundle->claim(State::kTaken)) {

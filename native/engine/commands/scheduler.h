@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/bridge/timed_bundle.h"
+#include "engine/commands/bus_stamps.h"
 
 namespace nodesc {
 
@@ -31,6 +32,7 @@ class Scheduler {
   CommandContext& context_;
   const Renderer& renderer_;
   Timeline timeline_;
+  BusStamps busStamps_;
 };
 
 }  // namespace nodesc

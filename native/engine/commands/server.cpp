@@ -86,6 +86,15 @@ void setErrorMode(Command& command) {
   if (mode == -1 || mode == -2) command.context.failuresMutedInBundle += mode == -1 ? 1 : -1;
 }
 
+// For tests of an engine that has run for months: moves on the counts of blocks and of hidden nodes. The packet check
+// does not know this command.
+void age(Command& command) {
+  if (!command.context.offline) return command.fail(code::kUnknownCommand, "Only an offline engine can be aged.");
+  int32_t& counter = command.context.world->mBufCounter;
+  counter = static_cast<int32_t>(static_cast<uint32_t>(counter) + static_cast<uint32_t>(command.arguments.takeInt()));
+  command.context.hiddenIds.advance(static_cast<uint32_t>(command.arguments.takeInt()));
+}
+
 void setDumping(Command& command) { command.context.dumpCommands = command.arguments.takeIntOr(0) != 0; }
 void clearSchedule(Command& command) { command.context.scheduler.clear(); }
 void freeAllDefinitions(Command& command) { command.context.definitions.removeAll(); }
