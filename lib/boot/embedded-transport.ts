@@ -29,6 +29,9 @@ export class EmbeddedTransport implements Transport {
   readonly #forgetExit: () => void;
   #listener: TransportListener | undefined;
   #info: ServerInfo | undefined;
+  /** Frames of input and of output. */
+  #deviceLatency = [0, 0];
+  #gatheredFrames = 0;
   readonly #bootLog: string[] = [];
   #bootError: ScsynthError | undefined;
   #closing = false;
@@ -150,10 +153,18 @@ export class EmbeddedTransport implements Transport {
   /** A small correction has no reason, and makes no event. */
   #changeLatency(reason: string, inputFrames: number, outputFrames: number): void {
     if (!this.#info) return;
-    const { sampleRate } = this.#info;
-    const latency = { inputLatency: inputFrames / sampleRate, outputLatency: outputFrames / sampleRate };
-    this.#info = Object.freeze({ ...this.#info, ...latency });
-    if (reason) this.#listener?.event({ type: 'latency', reason, ...latency });
+    this.#deviceLatency = [inputFrames, outputFrames];
+    const { inputLatency, outputLatency } = this.#setInfo(this.#info);
+    if (reason) this.#listener?.event({ type: 'latency', reason, inputLatency, outputLatency });
+  }
+
+  #setInfo(info: Omit<ServerInfo, 'inputLatency' | 'outputLatency'>): ServerInfo {
+    const [input, output] = this.#deviceLatency;
+    const { sampleRate, periodSize, blockSize } = info;
+    // Once a period has ended inside a block, the engine gathers each block of input before it uses it.
+    if (periodSize % blockSize !== 0) this.#gatheredFrames = blockSize;
+    const inputLatency = input > 0 ? (input + this.#gatheredFrames) / sampleRate : 0;
+    return (this.#info = Object.freeze({ ...info, inputLatency, outputLatency: output / sampleRate }));
   }
 
   #onEvent(name: string, values: unknown[]): boolean {
@@ -166,7 +177,7 @@ export class EmbeddedTransport implements Transport {
       this.#listener?.event({ type: 'drop', triggers: first, logLines: second, notices: third });
     else if (name === '/deviceLost') this.#listener?.event({ type: 'deviceLost', reason: text });
     else if (name === '/deviceRestored') this.#listener?.event({ type: 'deviceRestored' });
-    else if (name === '/period') this.#info &&= Object.freeze({ ...this.#info, periodSize: first });
+    else if (name === '/period') this.#info &&= this.#setInfo({ ...this.#info, periodSize: first });
     else if (name === '/latency') this.#changeLatency(text, second, third);
     else if (name === '/deviceFault')
       this.#listener?.fail(0, { code: 'DEVICE_UNAVAILABLE', address: '', message: text, muted: false });
@@ -177,8 +188,8 @@ export class EmbeddedTransport implements Transport {
       const { blockSize, inputs, outputs, audioBuses, controlBuses, buffers, maxNodes } = this.#settings;
       const device = { driver: text as ServerInfo['driver'], device: detail, sampleRate: third, periodSize: fourth };
       const sizes = { blockSize, inputs, outputs, audioBuses, controlBuses, buffers, maxNodes };
-      const latency = { inputLatency: sixth / third, outputLatency: seventh / third };
-      this.#info = Object.freeze({ ...device, ...sizes, ...latency, realtimePriority: fifth === 1 });
+      this.#deviceLatency = [sixth, seventh];
+      this.#setInfo({ ...device, ...sizes, realtimePriority: fifth === 1 });
       this.#onBooted();
     } else if (name === '/closed') {
       this.#end();
