@@ -98,8 +98,11 @@ void readFile(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
   const sf_count_t frames =
       std::min<sf_count_t>({wanted < 0 ? INT32_MAX : wanted, file.info().frames - start, target.frames - bufferFrame});
   readChannels(file, start, frames, channels, target.data + bufferFrame * target.channels);
-  job.noteFileRead(file.info().samplerate);
-  job.replaceStream(target, leaveOpen ? std::make_unique<DiskStream>(std::move(file), job.buffer) : nullptr);
+  const int sampleRate = file.info().samplerate;
+  auto stream = leaveOpen ? std::make_unique<DiskStream>(std::move(file), job.buffer) : nullptr;
+  if (stream) stream->prepareLoop(target, bufferFrame + frames);
+  job.noteFileRead(sampleRate);
+  job.replaceStream(target, std::move(stream));
 }
 
 void writeFile(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
