@@ -10,7 +10,14 @@ const write = synthDef('write', {}, () => {
   Out.ar(BUS, DC.ar(0.5));
   Out.kr(BUS, 0.5);
 });
-const read = synthDef('read', {}, () => Out.ar(1, In.ar(BUS).add(InFeedback.ar(BUS)).add(K2A.ar(InTrig.kr(BUS)))));
+const read = synthDef('read', {}, () =>
+  Out.ar(
+    1,
+    In.ar(BUS)
+      .add(InFeedback.ar(BUS))
+      .add(K2A.ar(InTrig.kr(BUS))),
+  ),
+);
 const loop = synthDef('loop', {}, () => Out.ar(0, InFeedback.ar(0).mul(0.5).add(SinOsc.ar(440).mul(0.25))));
 const defs = [write, read, loop];
 
@@ -29,7 +36,11 @@ t.test('a bus that was last written 2^32 blocks ago stays silent', async (t) => 
   const server = await bootFor(t, { defs });
   const writer = server.synth(write);
   server.synth(read, {}, { addAction: 'tail' });
-  t.same((await play(server, 4)).map((channel) => channel.at(-1)), [0.5, 1.5], 'all are heard while they are written');
+  t.same(
+    (await play(server, 4)).map((channel) => channel.at(-1)),
+    [0.5, 1.5],
+    'all are heard while they are written',
+  );
   writer.free();
   await play(server, 4);
   await age(server, 2 ** 30 - 24);
@@ -64,7 +75,10 @@ t.test('hidden ids pass over those of nodes that still live', async (t) => {
   for (const packets of [
     Array(4).fill(hidden),
     Array(4).fill(['/g_new', -1, 1, 1]),
-    [5, 6, 8, 9].flatMap((id) => [['/s_new', 'loop', id, 1, 1], ['/s_noid', id]]),
+    [5, 6, 8, 9].flatMap((id) => [
+      ['/s_new', 'loop', id, 1, 1],
+      ['/s_noid', id],
+    ]),
     [['/s_new', 'loop', 7, 1, 1], ...Array(3).fill(hidden), ...Array(3).fill(replace)],
   ]) {
     const before = await ids();

@@ -69,7 +69,8 @@ export class ClientRequest implements Outcome {
 
   fail({ code, address, message, buffer }: Failure): void {
     this.#lastFailed = address;
-    const subject = NAMES_ITS_BUFFER.test(address) ? buffer : undefined;
+    const isOfFormat = address === '/b_write' && code === 'INVALID_ARGUMENT';
+    const subject = NAMES_ITS_BUFFER.test(address) && !isOfFormat ? buffer : undefined;
     if (!this.mutes(address, code)) this.#requester.refuse(address, new ScsynthError(code, message), subject);
   }
 

@@ -113,6 +113,15 @@ void writeFile(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
   int32_t bufferFrame = arguments.takeIntOr(0);
   const bool leaveOpen = arguments.takeIntOr(0) != 0;
   takeCompletion(job, worker, arguments);
+
+  Encoding encoding;
+  SF_INFO& info = encoding.info;
+  if (stockInterface().fSndFileFormatInfoFromStrings(&info, header, sampleFormat) != 0) {
+    throw Failure(
+        code::kInvalidArgument,
+        format("Cannot write '%.40s' files of '%.40s' samples. Try wav, aiff or flac with int16, int24 or float.",
+               header, sampleFormat));
+  }
   SndBuf& source = worker.allocatedBuffer(job.buffer);
   // From past the end, scsynth writes a file of no frames.
   if (job.origin.foreign && bufferFrame >= source.frames) {
@@ -120,17 +129,8 @@ void writeFile(BufferJob& job, WorkerContext& worker, OscReader& arguments) {
   } else {
     checkBufferFrame(job, source, bufferFrame);
   }
-
-  Encoding encoding;
-  SF_INFO& info = encoding.info;
   info.samplerate = static_cast<int>(source.samplerate);
   info.channels = source.channels;
-  if (stockInterface().fSndFileFormatInfoFromStrings(&info, header, sampleFormat) != 0) {
-    throw Failure(
-        code::kInvalidArgument,
-        format("Cannot write '%.40s' files of '%.40s' samples. Try wav, aiff or flac with int16, int24 or float.",
-               header, sampleFormat));
-  }
   // First, in case it is the same file.
   job.replaceStream(source, nullptr);
   auto writer = SoundWriter::toPath(path, encoding);
