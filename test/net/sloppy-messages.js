@@ -116,13 +116,13 @@ export function sloppyMaker(random, folder) {
     () => ['/b_getn', buffer(), ...cut(some(2, () => [index(), count()]))],
     () => ['/s_noid', ...some(2, () => [rarely(ABSENT, node())])],
     () => ['/s_new', 'knobs', -1, 1, group()],
-    () => ['/error', pick(0, 1, 1, 1, 7, 'word')],
     () => ['/b_query', ...some(3, () => [buffer()])],
     () => ['/d_free', ...pick(['absent'], ['absent', 5], [])],
     () => [pick('/version', '/none', '/clearSched', '/unknown'), ...some(2, () => [number()])],
     () => [pick('/cmd', '/u_cmd'), ...pick([], ['absent'], [synth(), 0, 'absent'])],
   ];
   const LATER = [
+    () => ['/error', pick(0, 1, 1, 1, 7, 'word')],
     () => job(['/b_alloc', buffer(), int(1 + random(8))], [int(1 + random(2))]),
     () => job(['/b_alloc', buffer(), int(2 + random(8))], [1]),
     () => job([pick('/b_free', '/b_zero', '/b_close'), buffer()], []),

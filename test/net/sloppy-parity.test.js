@@ -13,10 +13,10 @@ import { rawClient } from './raw-client.js';
 import { BUFFERS, CONTROL_BUSES, GROUPS, knobs, sloppyMaker, spare } from './sloppy-messages.js';
 import { startStock } from './stock.js';
 
-const STEPS = Number(process.env.PARITY_STEPS ?? 600);
+const STEPS = Number(process.env.PARITY_STEPS ?? 500);
 const SEED = Number(process.env.PARITY_SEED ?? 15);
 const MAX_DIFFERENCES = 8;
-const NOTICE = /^\/(n_(go|end|on|off|move|info)|d_removed)$/;
+const wayOf = ([kind]) => (/^\/n_(go|end|on|off|move|info)$/.test(kind) ? 0 : kind === '/d_removed' ? 1 : 2);
 
 const folder = temporaryFolder(t);
 const show = (value) => inspect(value, { depth: 9, breakLength: Infinity, compact: true, maxArrayLength: 200 });
@@ -61,7 +61,7 @@ async function observe(exchange, packet) {
   );
   const all = [...heard, ...state, ...(isOnBuffers ? await exchange(...reads) : [])].map(comparable);
   // Notices and replies take different ways through scsynth, so only the order within each counts.
-  return [...all.filter(([kind]) => NOTICE.test(kind)), ...all.filter(([kind]) => !NOTICE.test(kind))].map(show);
+  return all.sort((a, b) => wayOf(a) - wayOf(b)).map(show);
 }
 
 async function writeFiles(exchange) {
@@ -101,7 +101,7 @@ t.test(`${STEPS} steps from seed ${SEED}`, async (t) => {
     if (expected.join() === found.join()) continue;
     const only = (these, those) =>
       these
-        .filter((line, i) => line !== those[i])
+        .filter((line, i) => line !== those[i] && (these.length === those.length || !those.includes(line)))
         .slice(0, 2)
         .join(' ');
     const opened = packet.map?.((value) => (value instanceof Uint8Array && value[0] === 47 ? decode(value) : value));

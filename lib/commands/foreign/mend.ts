@@ -8,7 +8,7 @@ import { ForeignArguments } from './arguments.js';
 import { RANGE_RULES } from './ranges.js';
 
 /** In place of a control's value, it leaves the control as it is. */
-const NO_VALUE = '';
+const NO_VALUE = '\u0001';
 /** scsynth drops an unfinished last group of these, and fills that of any other with zeros. */
 const WHOLE_GROUPS = /^\/(s_new|n_set|n_fill|n_mapa?n?|[bc]_set|[bc]_fill)$/;
 
@@ -173,7 +173,8 @@ export class Mending {
       else {
         const value = this.#value(item);
         // In /n_set alone, a word takes up no place.
-        const hasPlace = value !== NO_VALUE || !item || typeof item !== 'string' || this.#message.address !== '/n_set';
+        const hasPlace =
+          value !== NO_VALUE || item === NO_VALUE || typeof item !== 'string' || this.#message.address !== '/n_set';
         if (hasPlace) into.push(value);
       }
     }

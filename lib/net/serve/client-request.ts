@@ -1,6 +1,6 @@
 import type { Outcome } from '../../server/access.js';
 import { type CheckedMessage, COMMANDS, findCommand } from '../../commands/index.js';
-import { type ErrorCode, ScsynthError } from '../../errors/index.js';
+import { ScsynthError } from '../../errors/index.js';
 import { decodeEngineMessage } from '../../osc/decode.js';
 import type { Failure } from '../../server/protocol/transport.js';
 
@@ -37,10 +37,10 @@ export class ClientRequest implements Outcome {
     this.#address = address;
   }
 
-  /** In scsynth, `/error` does not silence a failure that comes from the work of an asynchronous command. */
-  mutes(address: string, code: ErrorCode): boolean {
-    const isAwaited = findCommand(address)?.spec.async === true && code !== 'UNKNOWN_COMMAND';
-    return this.isMuted || (this.#errorsAreOff && !isAwaited);
+  /** In scsynth, `/error` silences neither an unknown command nor the work of an asynchronous one. */
+  mutes(address: string, isOfArguments: boolean): boolean {
+    const spec = findCommand(address)?.spec;
+    return this.isMuted || (this.#errorsAreOff && spec !== undefined && (isOfArguments || !spec.async));
   }
 
   /** A message that does nothing in the engine, but has `call` called when the work before it is done. */
@@ -53,7 +53,7 @@ export class ClientRequest implements Outcome {
   refusalCue(address: string, error: ScsynthError, buffer?: number): CheckedMessage {
     const refuse = (): void => {
       // scsynth ends a command at its first failure.
-      if (this.#lastFailed !== address && !this.mutes(address, error.code))
+      if (this.#lastFailed !== address && !this.mutes(address, buffer === undefined))
         this.#requester.refuse(address, error, buffer);
       this.#lastFailed = undefined;
     };
@@ -71,7 +71,8 @@ export class ClientRequest implements Outcome {
     this.#lastFailed = address;
     const isOfFormat = address === '/b_write' && code === 'INVALID_ARGUMENT';
     const subject = NAMES_ITS_BUFFER.test(address) && !isOfFormat ? buffer : undefined;
-    if (!this.mutes(address, code)) this.#requester.refuse(address, new ScsynthError(code, message), subject);
+    if (!this.mutes(address, isOfFormat || code === 'UNKNOWN_COMMAND'))
+      this.#requester.refuse(address, new ScsynthError(code, message), subject);
   }
 
   done(): void {

@@ -97,7 +97,7 @@ export class Commands {
       request.done();
       if (!(error instanceof ScsynthError)) throw error;
       const buffer = message && bufferOf(message);
-      if (!request.mutes(address, error.code)) {
+      if (!request.mutes(address, message === undefined)) {
         this.#refuseInTurn(access, isTimed, () => sender.refuse(address, error, buffer));
       }
     }

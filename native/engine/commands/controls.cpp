@@ -93,7 +93,7 @@ class ControlCursor {
     connect(source, audio ? audioBus(world, static_cast<int>(bus)) : world.mControlBus + bus);
   }
 
-  // A number, a bus as "c3" or "a3", or no source for an empty string, which leaves a control as it is.
+  // A number, a bus as "c3" or "a3", or no source for another word, which leaves a control as it is.
   struct Value {
     std::optional<Source> source;
     float number;
@@ -103,7 +103,7 @@ class ControlCursor {
   Value takeValue() noexcept {
     if (arguments.peek() != 's') return {Source::kValue, arguments.takeFloat(), 0};
     const std::string_view text = arguments.takeString();
-    if (text.empty()) return {std::nullopt, 0, 0};
+    if (text.find_first_of("ac") != 0) return {std::nullopt, 0, 0};
     Value value{text[0] == 'a' ? Source::kAudioBus : Source::kControlBus, 0, text.size() == 1 ? -1 : INT32_MAX};
     if (text.size() > 1 && (text[0] == 'a' || text[0] == 'c'))
       std::from_chars(text.data() + 1, text.data() + text.size(), value.bus);
