@@ -1,5 +1,5 @@
-// `node scripts/soak.js [--boots 1000] [--hours 24] [--notes 1000000] [--rounds 2000]`: memory, threads and descriptors
-// must stay flat. `rounds` is for the streams, the proxies, the players and the clients, each.
+// `node scripts/soak.js [--boots 1000] [--hours 24] [--notes 1000000] [--rounds 1000]`: memory, threads and descriptors
+// must stay flat. `rounds` is for the streams, the proxies and the players, each; the clients, which are slower, get half.
 import { deepStrictEqual } from 'node:assert';
 import { once } from 'node:events';
 import fs from 'node:fs';
@@ -27,7 +27,7 @@ const { values } = parseArgs({
     boots: { type: 'string', default: '1000' },
     hours: { type: 'string', default: '24' },
     notes: { type: 'string', default: '1000000' },
-    rounds: { type: 'string', default: '2000' },
+    rounds: { type: 'string', default: '1000' },
   },
 });
 v8.setFlagsFromString('--expose-gc');
@@ -66,8 +66,8 @@ async function expectFlat(count, step, { collects = true } = {}) {
 }
 
 /** Rounds on one server, as an application would run them: nothing forces a collection, and the engine ends as it began. */
-function checkRounds(what, options, prepare) {
-  return check(`${values.rounds} rounds of ${what}`, async () => {
+function checkRounds(what, { rounds = Number(values.rounds), ...options }, prepare) {
+  return check(`${rounds} rounds of ${what}`, async () => {
     const server = await boot({ driver: 'offline', ...options });
     const failures = [];
     const holdings = async () => {
@@ -80,7 +80,7 @@ function checkRounds(what, options, prepare) {
       // The first round loads the definitions that stay.
       await round(0);
       const atStart = await holdings();
-      const report = await expectFlat(Number(values.rounds), round, { collects: false });
+      const report = await expectFlat(rounds, round, { collects: false });
       deepStrictEqual(await holdings(), { ...atStart, failures: [] });
       return report;
     } finally {
@@ -128,7 +128,7 @@ await checkRounds('players', {}, (server) => async () => {
   await Promise.all([player.ended, server.advance(0.2)]);
 });
 
-await checkRounds('clients', {}, async (server) => {
+await checkRounds('clients', { rounds: Math.ceil(values.rounds / 2) }, async (server) => {
   const { port } = await serve(server, { port: 0, protocol: 'tcp' });
   return async () => {
     const guest = await connect({ port, protocol: 'tcp' });

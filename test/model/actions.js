@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { Score } from 'node-scsynth';
 import { NodeProxy, Pbind, Pbus, Pgroup, Pmono, Pseq, Voices } from 'node-scsynth/patterns';
+import { playFile } from 'node-scsynth/playback';
 import { SinOsc } from 'node-scsynth/synthdef';
 import { click, player } from '../support/instruments.js';
 import { note, PlannedError } from './world.js';
@@ -122,6 +123,12 @@ const music = {
       w.keep(playback.ended);
     });
   },
+  playFile: (w, n) =>
+    w.whenReady(playFile(w.server, w.soundFile, { loop: n % 2 === 1 }), (file) => {
+      w.files.push(file);
+      w.keep(file.ended);
+    }),
+  changeFile: (w, n, m) => any(w.files, n)?.[any(['pause', 'resume', 'stop'], m)](),
   stopScore: (w, n) => any(w.scores, n)?.playback.stop(),
 };
 

@@ -69,6 +69,7 @@ export async function stopEverything(world) {
   for (const player of world.players) player.stop();
   for (const voices of world.voices) tolerating(() => voices.allNotesOff());
   for (const proxy of world.proxies) world.keep(proxy.free());
+  for (const file of world.files) file.stop();
   for (const { playback } of world.scores) playback.stop();
   // Over a connection a release waits by the clock, which a stall of this machine or a paused group defeats.
   if (world.kind === 'connect') await server.reset();

@@ -3,9 +3,10 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { boot } from 'node-scsynth';
+import { boot, writeSoundFile } from 'node-scsynth';
 import { connect, serve } from 'node-scsynth/net';
 import { NodeProxy, TempoClock } from 'node-scsynth/patterns';
+import { playFile } from 'node-scsynth/playback';
 import { Env, EnvGen, Impulse, Out, SendTrig, synthDef } from 'node-scsynth/synthdef';
 import { click, player } from '../support/instruments.js';
 
@@ -18,7 +19,7 @@ export const note = synthDef('note', { gate: 1, freq: 440, amp: 0.1, out: 0 }, (
 /** What the program's own faulty callbacks throw. */
 export class PlannedError extends Error {}
 
-const KINDS = ['nodes', 'buffers', 'buses', 'bundles', 'players', 'voices', 'proxies', 'scores', 'streams'];
+const KINDS = ['nodes', 'buffers', 'buses', 'bundles', 'players', 'voices', 'proxies', 'scores', 'files', 'streams'];
 
 export class World {
   /** Every promise that the API has given. None gets a handler, so that it shows if one would end the process. */
@@ -29,6 +30,7 @@ export class World {
   /** Promises that have yet to add what they bring to the world. */
   arrivals = [];
   folder = mkdtempSync(join(tmpdir(), 'model-'));
+  soundFile = join(this.folder, 'sound.wav');
   #marks = 0;
 
   /** `kind` is 'offline', 'null' or 'connect'. */
@@ -36,9 +38,10 @@ export class World {
     const world = new World();
     for (const list of KINDS) world[list] = [];
     world.kind = kind;
+    await writeSoundFile(world.soundFile, { sampleRate: 48000, channels: [new Float32Array(2000).fill(0.1)] });
     world.host = world.server = await boot({ driver: kind === 'offline' ? kind : 'null', buffers: 256, priority: 0 });
     if (kind === 'connect') {
-      const { port } = await serve(world.host, { port: 0, protocol: 'tcp' });
+      const { port } = await serve(world.host, { port: 0, protocol: 'tcp', allowFiles: world.folder });
       world.server = await connect({ port, protocol: 'tcp', timeout: 60 });
     }
     world.server.on('fail', (error) => world.failures.push(error));
@@ -51,9 +54,11 @@ export class World {
   async begin() {
     const { server } = this;
     await server.load([note, click, player]);
-    // Proxies share one definition, which stays.
+    // Proxies and files that play share definitions, which stay.
+    const files = await Promise.all([false, true].map((loop) => playFile(server, this.soundFile, { loop })));
+    files.forEach((file) => file.stop());
     const freed = new NodeProxy(server).free(0);
-    await (this.kind === 'offline' ? server.advance(0.01) : freed);
+    await (this.kind === 'offline' ? server.advance(0.21) : Promise.all([freed, ...files.map((file) => file.ended)]));
     await server.sync();
     this.clock = new TempoClock(server, { tempo: 20 });
     this.atStart = await this.holdings();
