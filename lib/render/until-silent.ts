@@ -3,7 +3,6 @@ import type { TreeGroup } from '../commands/index.js';
 import { accessOf } from '../server/access.js';
 import type { Server } from '../server/index.js';
 import type { SoundSink } from '../soundfile/sink.js';
-import { canFreeSynth } from '../synthdef/can-free-synth.js';
 import type { Passage } from './passage.js';
 import type { SilenceOptions } from './types.js';
 
@@ -62,6 +61,7 @@ function hasEventsToCome(server: Server): boolean {
 /** Whether some synth is on its way to an end of its own. One with a gate may wait for ever, as an effect does. */
 async function hasUnfinishedSynth(server: Server): Promise<boolean> {
   const access = accessOf(server);
+  const { canFreeSynth } = await import('../synthdef/can-free-synth.js');
   const nodes: TreeGroup['children'] = [await server.rootGroup.tree()];
   // The list grows as it is read, since groups may be nested too deeply to recurse.
   for (const node of nodes) {
