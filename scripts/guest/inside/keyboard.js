@@ -5,10 +5,13 @@ import { readlinkSync, writeFileSync } from 'node:fs';
 import { cards } from './cards.js';
 import { sh, sleep, until } from './guest.js';
 
-/** Keyboards 0 and 1 are of one model, and each has a socket of its own. */
+/**
+ * Keyboards 0 and 1 are of one model, and each has a socket of its own. Like real ones they run at full speed: at high
+ * speed, one tick of the bus would overflow the kernel's buffer at the receiving end.
+ */
 export async function makeKeyboard(index = 0) {
   const folder = `/sys/kernel/config/usb_gadget/keyboard${index}`;
-  await sh(`modprobe dummy_hcd num=2; modprobe -a snd-seq-midi snd-seq-dummy usb_f_midi
+  await sh(`modprobe dummy_hcd num=2 is_high_speed=0; modprobe -a snd-seq-midi snd-seq-dummy usb_f_midi
     grep -q configfs /proc/mounts || mount -t configfs none /sys/kernel/config
     [ -d ${folder} ] && exit
     mkdir ${folder}; cd ${folder}; mkdir -p strings/0x409 configs/c.1 functions/midi.0

@@ -3,11 +3,12 @@ import assert from 'node:assert/strict';
 import { boot } from 'node-scsynth';
 import { followMidiClock, MidiInput, MidiOutput, sendMidiClock } from 'node-scsynth/midi';
 import { Pbind, Pseq, TempoClock } from 'node-scsynth/patterns';
-import { sleep } from '../inside/guest.js';
+import { sh, sleep } from '../inside/guest.js';
 
 const BPM = 150;
 const NOTES = [60, 62, 64, 65, 67, 69];
 
+await sh('modprobe snd-seq && udevadm settle');
 const server = await boot({ driver: 'null' });
 const input = await MidiInput.open({ virtual: 'Follower' });
 const output = await MidiOutput.open({ port: 'Follower' });
