@@ -2,6 +2,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readlinkSync, writeFileSync } from 'node:fs';
+import { setPriority } from 'node:os';
 import { cards } from './cards.js';
 import { sh, sleep, until } from './guest.js';
 
@@ -33,6 +34,8 @@ export async function makeKeyboard(index = 0) {
     /** Resolves to the bytes that reach the keyboard from `send()`, once there are `count` or time is up. */
     async receive(count, send) {
       const reader = spawn('cat', [farEnd()]);
+      // The kernel keeps only 4 KiB for it, a few milliseconds' worth.
+      setPriority(reader.pid, -20);
       let bytes = Buffer.alloc(0);
       reader.stdout.on('data', (data) => (bytes = Buffer.concat([bytes, data])));
       await sleep(200);
