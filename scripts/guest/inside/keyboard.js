@@ -1,10 +1,12 @@
 // A USB keyboard for the real snd-usb-audio: the kernel's MIDI gadget, on its software host controller.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readlinkSync, writeFileSync } from 'node:fs';
+import { readFileSync, readlinkSync, statSync, writeFileSync } from 'node:fs';
 import { setPriority } from 'node:os';
 import { cards } from './cards.js';
 import { sh, sleep, until } from './guest.js';
+
+const RECEIVED = '/tmp/received';
 
 /**
  * Keyboards 0 and 1 are of one model, and each has a socket of its own. Like real ones they run at full speed: at high
@@ -33,17 +35,16 @@ export async function makeKeyboard(index = 0) {
     play: (...bytes) => writeFileSync(farEnd(), Buffer.from(bytes.flat())),
     /** Resolves to the bytes that reach the keyboard from `send()`, once there are `count` or time is up. */
     async receive(count, send) {
-      const reader = spawn('cat', [farEnd()]);
-      // The kernel keeps only 4 KiB for it, a few milliseconds' worth.
+      // Into a file, since a pipe would fill while this thread sends, and the kernel keeps only 4 KiB for the reader.
+      writeFileSync(RECEIVED, '');
+      const reader = spawn('sh', ['-c', `exec cat ${farEnd()} >>${RECEIVED}`]);
       setPriority(reader.pid, -20);
-      let bytes = Buffer.alloc(0);
-      reader.stdout.on('data', (data) => (bytes = Buffer.concat([bytes, data])));
       await sleep(200);
       await send();
-      await until(() => bytes.length >= count).catch(() => {});
+      await until(() => statSync(RECEIVED).size >= count).catch(() => {});
       reader.kill();
       await once(reader, 'close');
-      return bytes;
+      return readFileSync(RECEIVED);
     },
   };
 }

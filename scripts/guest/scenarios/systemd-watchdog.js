@@ -20,7 +20,6 @@ async function assertRestarted(hang) {
   const log = await serviceLog();
   assert.equal(log.match(/result 'watchdog'/g)?.length, restarts + 1, log);
   await assertPlays('usb', [220, 221]);
-  console.log(`restarts: ${restarts + 1}`);
 }
 
 /** A threaded control group can freeze one thread of a process, and still lets a signal end it. */
@@ -29,10 +28,10 @@ function freezeAudioThread(pid) {
   const group = '/sys/fs/cgroup/system.slice/instrument.service/frozen';
   mkdirSync(group);
   writeFileSync(`${group}/cgroup.type`, 'threaded');
-  writeFileSync(
-    `${group}/cgroup.threads`,
-    readdirSync(`/proc/${pid}/task`).find((id) => nameOf(id) === 'scsynth-audio'),
-  );
+  // Its keeper too, which would otherwise take the silence for a lost device, and keep time on another thread.
+  for (const thread of readdirSync(`/proc/${pid}/task`)) {
+    if (/^scsynth-(audio|device)$/.test(nameOf(thread))) writeFileSync(`${group}/cgroup.threads`, thread);
+  }
   writeFileSync(`${group}/cgroup.freeze`, '1');
 }
 
