@@ -13,6 +13,8 @@ t.test('the latencies add up to the queue', async (t) => {
   const { name: device } = alsa.defineCard('plain');
   const { info } = await bootFor(t, { driver: 'alsa', device, inputs: 2, periodSize: 4800, periods: 4 });
   t.has(info, { inputLatency: 0.1, outputLatency: 0.3 });
+  const uneven = await bootFor(t, { driver: 'alsa', device, inputs: 2, periodSize: 4800, blockSize: 128 });
+  t.equal(uneven.info.inputLatency, (4800 + 128) / 48000, 'and a block, if periods end inside one');
 });
 
 for (const [name, settings] of Object.entries({ more: {}, longer: { mostPeriods: 3 } })) {
