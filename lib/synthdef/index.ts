@@ -8,7 +8,6 @@ export {
   encodeSynthDefs,
   SynthDef,
   type ControlInfo,
-  type ControlRate,
   type ControlShape,
   type Rate,
   type SynthDefGraph,

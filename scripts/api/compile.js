@@ -5,4 +5,5 @@ import { remove, root, run } from '../setup/shell.js';
 export function compileDeclarations() {
   remove(path.join(root, 'dist/.tsbuildinfo'));
   run(process.execPath, [path.join(root, 'node_modules/typescript/bin/tsc'), '-p', root]);
+  run(process.execPath, [path.join(root, 'scripts/ugens/help/build.js')]);
 }

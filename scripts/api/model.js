@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import ts from 'typescript';
+import { withoutHelp } from '../ugens/help/marks.js';
 
 const OPTIONS = {
   strict: true,
@@ -54,7 +55,11 @@ export function readApi(root, types = ['node']) {
       file: path.join(root, target.types),
     }));
   const files = entries.map(({ file }) => file);
-  const program = ts.createProgram(files, { ...OPTIONS, types, typeRoots: [path.join(root, 'node_modules/@types')] });
+  const options = { ...OPTIONS, types, typeRoots: [path.join(root, 'node_modules/@types')] };
+  const host = ts.createCompilerHost(options);
+  // The UGens' help only repeats their signatures, and promises nothing more.
+  host.readFile = (file) => (ts.sys.fileExists(file) ? withoutHelp(ts.sys.readFile(file)) : undefined);
+  const program = ts.createProgram(files, options, host);
   const checker = program.getTypeChecker();
   const resolve = (symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol);
   const where = (node) => path.relative(root, node.getSourceFile().fileName);

@@ -99,6 +99,10 @@ t.test('the REPL runs piped lines in turn', async (t) => {
   t.match(await run('repl', { input: 'await s.quit()\n.exit\n' }), { code: 0, stderr: /^$/ });
 });
 
+t.test('the REPL explains a UGen', async (t) => {
+  t.match(await run('repl', { input: 'help(RLPF)\n' }), { code: 0, stdout: /^A low-pass[^]*RLPF.html\n$/ });
+});
+
 t.test('the REPL in a terminal', async (t) => {
   const command = ['script', '-qec', 'exec "$NODE" "$MAIN" repl'];
   const { child, said, ended } = start(['/dev/null'], {

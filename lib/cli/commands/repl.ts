@@ -15,8 +15,10 @@ import { bootLive, bootOptionsOf, describeOutput, LIVE_OPTIONS } from '../engine
 import { playerOf } from '../pieces/play-anything.js';
 import { interrupted, interruption } from '../process.js';
 import { note } from '../terminal.js';
+import { ugenHelp } from '../ugen-help.js';
 
-const HINT = 'Try: await play(() => SinOsc.ar(440).mul(0.1))\nCtrl-C stops all sound, and Ctrl-D leaves.';
+const HINT =
+  'Try: await play(() => SinOsc.ar(440).mul(0.1))\nhelp(SinOsc) explains a UGen. Ctrl-C stops all sound, and Ctrl-D leaves.';
 
 /** Node's REPL would start each piped line at once, even while the one before it awaits. Its prompt says when that is done. */
 async function feedInTurn(repl: REPLServer, input: PassThrough): Promise<void> {
@@ -29,7 +31,7 @@ async function feedInTurn(repl: REPLServer, input: PassThrough): Promise<void> {
 }
 
 export const command: Command = {
-  notes: `In scope: server (also s), clock, play(), dsp, and all of node-scsynth, its synthdef, patterns and playback.\nplay() takes a function or a definition with controls, a pattern, or a file or folder with options.\n${HINT}`,
+  notes: `In scope: server (also s), clock, play(), help(), dsp, and all of node-scsynth, its synthdef, patterns and playback.\nplay() takes a function or a definition with controls, a pattern, or a file or folder with options.\n${HINT}`,
   options: LIVE_OPTIONS,
   async run(args) {
     const terminal = Boolean(process.stdin.isTTY && process.stdout.isTTY);
@@ -43,7 +45,8 @@ export const command: Command = {
     if (terminal) note(`${describeOutput(server)}\n${HINT}`);
 
     const play = playerOf(server, () => repl.context.clock as patterns.TempoClock);
-    const scope = { ...patterns, ...synthdef, ...playback, ...core, dsp, server, s: server, play };
+    const help = (topic?: unknown): void => console.log(ugenHelp(topic));
+    const scope = { ...patterns, ...synthdef, ...playback, ...core, dsp, server, s: server, play, help };
     const piped = new PassThrough();
     const repl: REPLServer = start({
       input: terminal ? process.stdin : piped,
