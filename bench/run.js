@@ -12,6 +12,7 @@ const WORK = [
   'notes',
   'boot',
   'heavy-render',
+  'threads',
   'short-renders',
   'buffer',
   'bus',

@@ -4,13 +4,14 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { decodeSynthDefs } from 'node-scsynth/synthdef';
+import { THREAD_MODES } from '../test/support/threads.js';
 import { readHelpExamples } from './checks/help-examples.js';
 import { BELA_UGENS, EXCEPTIONS } from './checks/help-exceptions.js';
 import { firstDifference, HelpRenders, MAX_IN_A_ROW } from './checks/help-renders.js';
 import { check, finish } from './checks/tally.js';
 import { installSystemPackages } from './setup/system-packages.js';
 
-const [LEAST_EXAMPLES, LEAST_SOUNDING_SHARE] = [1900, 0.8];
+const [MIN_EXAMPLES, MIN_SOUNDING_SHARE] = [1900, 0.8];
 const pattern = process.argv[2] && new RegExp(process.argv[2]);
 
 installSystemPackages(['supercollider-server', 'supercollider-language', 'util-linux'], 'for the examples of its help');
@@ -57,7 +58,7 @@ async function renderEach(row) {
 let examples = [];
 await check('sclang compiles the examples', async () => {
   const all = await readHelpExamples();
-  if (all.length < LEAST_EXAMPLES) throw new Error(`only ${all.length} made a definition`);
+  if (all.length < MIN_EXAMPLES) throw new Error(`only ${all.length} made a definition`);
   const playable = all.filter(
     ({ bytes }) => !decodeSynthDefs(bytes)[0].graph.ugens.some(({ name }) => BELA_UGENS.test(name)),
   );
@@ -72,8 +73,23 @@ await check('they render as on scsynth -N', async () => {
   if (wrong.length > 0) throw new Error(wrong.map(({ place, difference }) => `${place}: ${difference}`).join('\n'));
   const same = results.filter(({ difference }) => !difference);
   const sounding = same.filter(({ sounds }) => sounds).length;
-  if (!(sounding > LEAST_SOUNDING_SHARE * same.length)) throw new Error(`only ${sounding} of ${same.length} sound`);
+  if (!(sounding > MIN_SOUNDING_SHARE * same.length)) throw new Error(`only ${sounding} of ${same.length} sound`);
   return `${same.length} bit for bit, of which ${sounding} sound`;
+});
+
+await check('three of each sound the same on any number of threads, and in shuffled order', async () => {
+  const wrong = [];
+  const compared = examples.filter(({ place }) => !(place in EXCEPTIONS));
+  for (const { place, bytes } of compared) {
+    let alone;
+    for (const [mode, options] of Object.entries(THREAD_MODES)) {
+      const { channels } = await renders.ours(bytes, { copies: 3, duration: 0.1, seed: 1, ...options });
+      const difference = firstDifference(channels, (alone ??= channels));
+      if (difference) wrong.push(`${place}, ${mode}: ${difference.replace('in stock', 'on one thread')}`);
+    }
+  }
+  if (wrong.length > 0) throw new Error(wrong.join('\n'));
+  return `${compared.length} examples`;
 });
 
 await check('the exceptions play here', () => {

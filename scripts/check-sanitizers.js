@@ -5,7 +5,7 @@ import path from 'node:path';
 import { check, finish } from './checks/tally.js';
 import { capture, listFiles, root } from './setup/shell.js';
 
-const TEST_FOLDERS = ['boot', 'engine', 'hazards', 'server', 'commands', 'streams', 'soundfile', 'drivers'];
+const TEST_FOLDERS = ['boot', 'engine', 'hazards', 'server', 'commands', 'streams', 'soundfile', 'playback', 'drivers'];
 /** These preload a library that takes the sanitizer's place, or never load the addon. */
 const NOT_SANITIZED = /real-time|sweep|pipewire|real-clients/;
 
@@ -52,18 +52,27 @@ await check('a live engine under ThreadSanitizer', () => {
   const source = `
     import { boot } from 'node-scsynth';
     import { exercise } from './test/support/exercise.js';
-    const server = await boot({ driver: 'null', inputs: 1, priority: 0 });
+    const server = await boot({ driver: 'null', inputs: 1, priority: 0, threads: 2, splitting: 1 });
     await exercise(server, process.argv[1]);
     await server.quit();`;
-  const command = [process.execPath, '--input-type=module', '--eval', source, path.join(scratch, 'take.wav')];
+  findRaces(['--input-type=module', '--eval', source, path.join(scratch, 'take.wav')]);
+});
+
+await check('helper threads under ThreadSanitizer', () => findRaces(['test/engine/threads.test.js']));
+
+function findRaces(args) {
   // Node is not instrumented, so V8's own threads seem to race. Only a report with a frame of the addon counts.
   const TSAN_OPTIONS = `exitcode=0:log_path=${path.join(scratch, 'report')}`;
-  runWithThreadSanitizer(command, { ...build('thread', 'libtsan.so'), TSAN_OPTIONS });
+  runWithThreadSanitizer([process.execPath, ...args], {
+    ...build('thread', 'libtsan.so'),
+    TSAN_OPTIONS,
+    TAP_TIMEOUT: 300,
+  });
   const ours = listFiles(scratch, /^report/)
     .flatMap((file) => fs.readFileSync(path.join(scratch, file), 'utf8').split(/^=+$/m))
     .filter((report) => report.includes('scsynth.node'));
   if (ours.length > 0) throw new Error(ours.join('\n'));
-});
+}
 
 fs.rmSync(scratch, { recursive: true });
 finish();

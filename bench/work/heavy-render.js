@@ -10,7 +10,7 @@ export default async function (report, { quick }) {
   const empty = await writeScore({ notes: 0, duration: 0.01 });
   await checkSameSound(report, score);
 
-  const time = (name, ...scores) => timed(() => Promise.all(scores.map(RENDERERS[name])));
+  const time = (name, ...scores) => timed(() => Promise.all(scores.map((score) => RENDERERS[name](score))));
   // In this order, each that is compared with another runs right beside it.
   const samples = await inTurns(quick ? 1 : 9, {
     [twice(OURS)]: () => time(OURS, score, score),
@@ -21,13 +21,12 @@ export default async function (report, { quick }) {
     [`${STOCK}, empty score`]: () => time(STOCK, empty),
   });
   const title = `render of ${piece.notes} notes in ${piece.duration} s`;
-  const rows = report.table(title, 'ms', samples);
+  report.table(title, 'ms', samples);
 
   const net = (name) => samples[name].map((total, round) => total - samples[`${name}, empty score`][round]);
   const gain = (name) => 2 * pairedRatio(samples[name], samples[twice(name)]);
-  report.ratio(`${title}: ${OURS} / ${STOCK}`, pairedRatio(samples[OURS], samples[STOCK]), { atMost: 1.03 });
-  report.ratio(`${title}, best rounds: ${OURS} / ${STOCK}`, rows[OURS].least / rows[STOCK].least);
+  report.ratio(`${title}: ${OURS} / ${STOCK}`, pairedRatio(samples[OURS], samples[STOCK]), { atMost: 1 / 1.5 });
   report.ratio(`${title}, less the time of an empty score: ${OURS} / ${STOCK}`, pairedRatio(net(OURS), net(STOCK)));
-  report.ratio(`throughput of two renders at once / one: ${OURS}`, gain(OURS), { atLeast: 1.8 });
+  report.ratio(`throughput of two renders at once / one: ${OURS}`, gain(OURS));
   report.ratio(`throughput of two renders at once / one: ${STOCK}`, gain(STOCK));
 }

@@ -83,12 +83,13 @@ export default async function (report, { quick, periods }) {
         mapValues(found, (ramps) => ramps.map((each) => each[figure])),
       );
     table(`overruns with no voice, ${periodSize} frames`, 'a second', 'strays');
-    // Other work on the host can only lower the one and raise the other, so the best round of each is compared.
     const title = `voices before an overrun, ${periodSize} frames`;
     const voices = table(title, 'voices', 'most');
-    report.ratio(`${title}: ${OURS.jack} / ${STOCK}`, voices[OURS.jack].most / voices[STOCK].most, { atLeast: 1 });
+    report.ratio(`${title}: ${OURS.jack} / ${STOCK}`, voices[OURS.jack].median / voices[STOCK].median, {
+      atLeast: 1.5,
+    });
     const cpuTitle = `CPU for ${effort.fixed} voices, ${periodSize} frames`;
     const cpu = table(cpuTitle, '% of a core', 'cpu');
-    report.ratio(`${cpuTitle}: ${OURS.jack} / ${STOCK}`, cpu[OURS.jack].least / cpu[STOCK].least);
+    report.ratio(`${cpuTitle}: ${OURS.jack} / ${STOCK}`, cpu[OURS.jack].median / cpu[STOCK].median);
   }
 }

@@ -185,9 +185,9 @@ export class EmbeddedTransport implements Transport {
     else if (name === '/quit') this.#stop();
     else if (name === '/bootFailed') this.#bootError = new ScsynthError(text as ErrorCode, detail);
     else if (name === '/booted') {
-      const { blockSize, inputs, outputs, audioBuses, controlBuses, buffers, maxNodes } = this.#settings;
+      const { blockSize, inputs, outputs, audioBuses, controlBuses, buffers, maxNodes, threads } = this.#settings;
       const device = { driver: text as ServerInfo['driver'], device: detail, sampleRate: third, periodSize: fourth };
-      const sizes = { blockSize, inputs, outputs, audioBuses, controlBuses, buffers, maxNodes };
+      const sizes = { blockSize, inputs, outputs, audioBuses, controlBuses, buffers, maxNodes, threads };
       this.#deviceLatency = [sixth, seventh];
       this.#setInfo({ ...device, ...sizes, realtimePriority: fifth === 1 });
       this.#onBooted();

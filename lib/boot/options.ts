@@ -1,4 +1,5 @@
 import { existsSync, statSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import {
   checkBoolean,
   checkChoice,
@@ -80,6 +81,13 @@ export interface BootOptions {
   readonly seed?: number;
   /** How much UGens write to the log, from -2 (not even `Poll`) to 1: 0. */
   readonly verbosity?: number;
+  /**
+   * How many threads compute the sound, from 1 to 64. `'auto'`, the default, is one for each core, and at most four.
+   * The samples are the same with any number, and the extra threads sleep while one is enough.
+   */
+  readonly threads?: number | 'auto';
+  /** @internal For tests: 1 shares the work however little there is, and 2 does it in shuffled order. */
+  readonly splitting?: number;
   /** @internal Moves the control buses to where sclang looks for those of this port, out of `ControlBus.values`' reach. */
   readonly sharedMemoryPort?: number;
   /** Gives up booting. */
@@ -87,6 +95,9 @@ export interface BootOptions {
 }
 
 const MiB = 1024 * 1024;
+const MAX_THREADS = 64;
+/** The audio thread's own share of the work leaves little for more to gain. */
+const MAX_AUTO_THREADS = 4;
 
 /** @internal Default, least and most. */
 export const INTEGERS = {
@@ -106,12 +117,14 @@ export const INTEGERS = {
   randomGenerators: [64, 1, 65536],
   realtimeMemory: [128 * MiB, 64 * 1024, 2047 * MiB],
   verbosity: [0, -2, 1],
+  splitting: [0, 0, 2],
   sharedMemoryPort: [0, 0, 65535],
 } as const;
 
 const TEXTS = { device: '', inputDevice: '', clientName: 'node-scsynth', clientAlias: '' } as const;
 const OTHERS = [
   'driver',
+  'threads',
   'autoConnect',
   'connectInputs',
   'connectOutputs',
@@ -135,12 +148,20 @@ export const BOOT_OPTION_NAMES: readonly string[] = [...Object.keys(INTEGERS), .
 export type EngineSettings = Required<
   Omit<
     BootOptions,
-    'pluginPaths' | 'restrictedPath' | 'seed' | 'signal' | 'waitForDevice' | 'connectInputs' | 'connectOutputs'
+    | 'pluginPaths'
+    | 'restrictedPath'
+    | 'seed'
+    | 'signal'
+    | 'threads'
+    | 'waitForDevice'
+    | 'connectInputs'
+    | 'connectOutputs'
   >
 > & {
   pluginPaths: string[];
   restrictedPath: string;
   seed: number | undefined;
+  threads: number;
   waitSeconds: number;
   connectInputs: string | undefined;
   connectOutputs: string | undefined;
@@ -169,6 +190,12 @@ function checkTogether(settings: EngineSettings): void {
   }
   if (restrictedPath && !statSync(restrictedPath).isDirectory())
     throw invalidArgument('restrictedPath', 'a folder', restrictedPath);
+}
+
+function countThreads(asked: unknown = 'auto'): number {
+  if (asked === 'auto') return Math.min(availableParallelism(), MAX_AUTO_THREADS);
+  if (Number.isInteger(asked) && Number(asked) >= 1 && Number(asked) <= MAX_THREADS) return asked as number;
+  throw invalidArgument('threads', `'auto' or an integer from 1 to ${MAX_THREADS}`, asked);
 }
 
 function chooseDriver(asked: unknown = 'auto'): EngineSettings['driver'] {
@@ -202,6 +229,7 @@ export function resolveSettings(options: BootOptions): EngineSettings {
     ),
     ...Object.fromEntries(Object.entries(TEXTS).map(([name, usual]) => [name, checkText(name, given[name] ?? usual)])),
     driver,
+    threads: countThreads(options.threads),
     autoConnect: checkBoolean('autoConnect', options.autoConnect ?? true),
     connectInputs: connectInputs === undefined ? undefined : checkText('connectInputs', connectInputs),
     connectOutputs: connectOutputs === undefined ? undefined : checkText('connectOutputs', connectOutputs),

@@ -11,6 +11,7 @@ export const ENGINE_OPTIONS: Options = {
   outputs: { values: 'COUNT', help: 'Output channels (2)' },
   'block-size': { values: 'FRAMES', help: 'The control period (64)' },
   plugins: { values: 'PATH', help: 'A plugin or a folder of them; may be repeated' },
+  threads: { values: 'COUNT', help: 'Threads that compute the sound, or auto (auto)' },
   seed: { values: 'INTEGER', help: 'Makes random UGens repeat' },
 };
 
@@ -38,6 +39,7 @@ export function bootOptionsOf(args: Arguments): BootOptions {
     blockSize: args.number('block-size'),
     pluginPaths: args.has('plugins') ? args.all('plugins') : undefined,
     seed: args.number('seed'),
+    threads: args.text('threads') === 'auto' ? 'auto' : args.number('threads', 1),
   });
 }
 

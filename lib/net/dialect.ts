@@ -21,3 +21,6 @@ export const INFO_NAMES = [
 /** A fragment of a packet too large for a datagram: its offset, the size of the whole, and its bytes. */
 export const FRAGMENT_ADDRESS = '/node-scsynth/piece';
 // A greeted client also gets the error's code as the last argument of each `/fail`, and a `/fail` after a reboot.
+
+/** The program at the other end. `'served'` is an embedded engine behind `serve`. */
+export type Flavor = 'scsynth' | 'supernova' | 'served';

@@ -31,6 +31,7 @@ export async function recordScore<Made extends Fillable>(
       device: '',
       periodSize: settings.periodSize,
       realtimePriority: false,
+      threads: 1,
     },
     {
       defaultGroup: 1,

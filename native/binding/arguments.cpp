@@ -35,6 +35,8 @@ EngineConfig readConfig(Napi::Object options, Napi::Value controlBuses) {
   config.randomGenerators = integer("randomGenerators");
   config.verbosity = integer("verbosity");
   config.sharedMemoryPort = integer("sharedMemoryPort");
+  config.threads = integer("threads");
+  config.splitting = static_cast<Splitting>(integer("splitting"));
   config.realtimeMemory = options.Get("realtimeMemory").As<Napi::Number>().Uint32Value();
   config.lockMemory = flag("lockMemory");
   config.clip = flag("clip");

@@ -146,6 +146,7 @@ class EngineObject : public Napi::ObjectWrap<EngineObject> {
     set("droppedNotices", bridge.replies.droppedNotices);
     set("invalidSamples", bridge.metrics.invalidSamples);
     set("clippedSamples", bridge.metrics.clippedSamples);
+    set("splitSynths", bridge.metrics.splitSynths);
     return result;
   }
 

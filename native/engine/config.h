@@ -11,6 +11,9 @@ namespace nodesc {
 
 constexpr size_t kMaxDefinitionBytes = 4 << 20;
 
+// Whether helpers share the work. The last two are for tests: see SynthBatch::runShuffled.
+enum class Splitting { kWhenFaster, kAlways, kShuffled };
+
 // The options of boot(), already checked and with defaults filled in.
 struct EngineConfig {
   DriverConfig device;
@@ -23,6 +26,8 @@ struct EngineConfig {
   int buffers = 0;
   int randomGenerators = 0;
   int verbosity = 0;
+  int threads = 1;
+  Splitting splitting = Splitting::kWhenFaster;
   size_t realtimeMemory = 0;
   bool lockMemory = false;
   bool clip = false;

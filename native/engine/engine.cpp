@@ -73,6 +73,11 @@ Engine::Engine(const EngineConfig& config, int sampleRate, Bridge& bridge)
   for (uint32_t i = 0; i < world->mNumRGens; ++i) world->mRGen[i].init(pluginContext.nextSeed());
   bridge.clock.start(sampleRate, config.blockSize, config.offline());
   jobs.start();
+  helpers.start([this](const std::function<void()>& loop) {
+    const PrintScope printing(&replies, PrintScope::Thread::kAudio);
+    PluginContext::setCurrent(&pluginContext);
+    loop();
+  });
 
   ownControlBuses_ = world->mControlBus;
   if (!world.hasSharedMemory()) world->mControlBus = config.controlBusMemory;

@@ -33,7 +33,8 @@ struct Engine {
   FaultTrap trap;
   JobQueue jobs{config, bridge, *world, jobContext, [this](Job& job) { runCompletionOf(job); }};
   DefinitionLibrary definitions{config.maxSynthDefs, replies, jobs};
-  NodeTree tree{config.maxNodes, world, bridge, trap, definitions};
+  HelperThreads helpers{config, world.wires(), trap};
+  NodeTree tree{config, world, bridge, trap, helpers, definitions};
   FftPins fftPins{jobs};
   BusRings rings{*world, replies, jobs};
   Renderer renderer{config, *world, bridge, [this](int64_t block) { computeBlock(block); }};

@@ -132,7 +132,7 @@ void Supervisor::play() {
 }
 
 void Supervisor::watch(EngineProcessor& processor) {
-  Watchdog watchdog(bridge, processor.engine.trap, processor.engine.tree);
+  Watchdog watchdog(bridge, processor.engine.helpers, processor.engine.tree);
   std::unique_lock lock(mutex_);
   while (!stopChanged_.wait_for(lock, Watchdog::kInterval, [this] { return stopRequested_; })) watchdog.check();
   lock.unlock();

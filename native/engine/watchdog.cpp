@@ -1,5 +1,6 @@
 #include "engine/watchdog.h"
 
+#include <algorithm>
 #include <thread>
 
 namespace nodesc {
@@ -13,6 +14,10 @@ constexpr int kStalledChecks = 8;
 
 }  // namespace
 
+Watchdog::Watchdog(Bridge& bridge, const HelperThreads& helpers, const NodeTree& tree) : bridge_(bridge), tree_(tree) {
+  for (int number = 0; number < helpers.count(); ++number) threads_.push_back({helpers.thread(number).trap});
+}
+
 void Watchdog::check() {
   checkForEndlessLoop(kEndlessSeconds);
   if (!bridge_.clock.offline()) checkForStall();
@@ -20,22 +25,25 @@ void Watchdog::check() {
 }
 
 void Watchdog::waitForPlugins() {
-  while (trap_.currentRun() != 0) {
+  const auto runs = [](const Watched& thread) { return thread.trap.currentRun() != 0; };
+  while (tree_.isSharingWork() || std::any_of(threads_.begin(), threads_.end(), runs)) {
     checkForEndlessLoop(kEndlessSecondsAtQuit);
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
 }
 
 void Watchdog::checkForEndlessLoop(double limitSeconds) {
-  const uint32_t run = trap_.currentRun();
   const void* progress = tree_.progress();
-  const double seconds = trap_.threadSeconds();
-  if (run == 0 || run != run_ || progress != progress_) {
-    run_ = run;
-    progress_ = progress;
-    stuckSince_ = seconds;
-  } else if (seconds - stuckSince_ >= limitSeconds) {
-    trap_.interrupt();
+  for (Watched& thread : threads_) {
+    const uint32_t run = thread.trap.currentRun();
+    const double seconds = thread.trap.threadSeconds();
+    if (run == 0 || run != thread.run || progress != thread.progress) {
+      thread.run = run;
+      thread.progress = progress;
+      thread.stuckSince = seconds;
+    } else if (seconds - thread.stuckSince >= limitSeconds) {
+      thread.trap.interrupt();
+    }
   }
 }
 

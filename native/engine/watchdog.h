@@ -12,23 +12,27 @@ class Watchdog {
  public:
   static constexpr std::chrono::milliseconds kInterval{250};
 
-  Watchdog(Bridge& bridge, FaultTrap& trap, const NodeTree& tree) : bridge_(bridge), trap_(trap), tree_(tree) {}
+  Watchdog(Bridge& bridge, const HelperThreads& helpers, const NodeTree& tree);
 
   void check();
-  // Once the engine is stopping: returns when the audio thread is out of plugin code.
+  // Once the engine is stopping: returns when the audio thread and its helpers are out of plugin code.
   void waitForPlugins();
 
  private:
+  struct Watched {
+    FaultTrap& trap;
+    uint32_t run = 0;
+    const void* progress = nullptr;
+    double stuckSince = 0;
+  };
+
   void checkForEndlessLoop(double limitSeconds);
   void checkForStall();
   void reportDrops();
 
   Bridge& bridge_;
-  FaultTrap& trap_;
   const NodeTree& tree_;
-  uint32_t run_ = 0;
-  const void* progress_ = nullptr;
-  double stuckSince_ = 0;
+  std::vector<Watched> threads_;
   int64_t frames_ = -1;
   int stalledChecks_ = 0;
   uint64_t triggers_ = 0, logLines_ = 0, notices_ = 0;

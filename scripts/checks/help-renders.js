@@ -54,16 +54,16 @@ export class HelpRenders {
     return renders;
   }
 
-  #commands(bytes) {
-    const names = ['before', decodeSynthDefs(bytes)[0].name, 'after'];
+  #commands(bytes, copies = 1) {
+    const names = ['before', ...Array(copies).fill(decodeSynthDefs(bytes)[0].name), 'after'];
     return [
       ...BUFFERS.map((id) => ['/b_allocRead', id, this.#sound]),
       ...names.map((name, i) => ['/s_new', name, 1000 + i, 1, 0]),
     ];
   }
 
-  /** Resolves to `{ channels, said }`, where `said` has the messages of its failures. `options` go to `render`. */
-  async ours(bytes, options) {
+  /** Resolves to `{ channels, said }`, where `said` has the messages of its failures. The other options go to `render`. */
+  async ours(bytes, { copies, ...options } = {}) {
     const said = [];
     const sizes = { outputs: OUTPUTS, realtimeMemory: MEMORY_KILOBYTES * 1024, wireBuffers: WIRE_BUFFERS };
     const { channels } = await render(
@@ -73,7 +73,7 @@ export class HelpRenders {
         await Promise.all([server.load([before, after]), server.load(bytes)]);
         // Stock scsynth starts with the root group alone.
         server.send(['/n_free', 1]);
-        server.send({ time: 0, packets: this.#commands(bytes) });
+        server.send({ time: 0, packets: this.#commands(bytes, copies) });
       },
     );
     return { channels, said };

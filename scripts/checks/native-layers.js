@@ -14,6 +14,7 @@ const LAYERS = [
   'soundfile/',
   'engine/worker/',
   'engine/definitions/',
+  'engine/parallel/',
   'engine/graph/',
   'engine/jobs/',
   'engine/plugin_api/',

@@ -108,7 +108,8 @@ t.test('/error, /dumpOSC and /clearSched reach only their sender', async (t) => 
   const [a, b] = [await logIn(), await logIn()];
   const lines = [];
   server.on('log', (line) => lines.push(line));
-  t.same(await a.exchange(['/error', 0], ['/n_free', 999], ['/nonsense']), []);
+  // As in scsynth, /error does not silence an unknown command.
+  t.same(failures(await a.exchange(['/error', 0], ['/n_free', 999], ['/nonsense'])), ['/nonsense']);
   t.same(
     failures(
       await b.exchange({

@@ -19,6 +19,8 @@ export interface EngineMetrics {
   /** NaN or infinite output samples that were replaced by silence. */
   readonly invalidSamples: number;
   readonly clippedSamples: number;
+  /** @internal How often a synth was computed in parts that threads could share. */
+  readonly splitSynths: number;
 }
 
 /** Indexes into `BusRing.counters`. Each counts frames and wraps at 2^32. */

@@ -50,6 +50,8 @@ export interface ServerInfo extends DeviceLatency {
   readonly controlBuses: number;
   readonly buffers: number;
   readonly maxNodes: number;
+  /** How many threads may compute the sound. 1 for a server in another process, which does not tell. */
+  readonly threads: number;
   /** Whether the audio thread was granted real-time priority. */
   readonly realtimePriority: boolean;
 }

@@ -8,7 +8,7 @@ namespace nodesc {
 struct Metrics {
   std::atomic<float> load{0}, peakLoad{0};
   std::atomic<uint32_t> scheduledBundles{0}, pendingJobs{0};
-  std::atomic<uint64_t> xruns{0}, lateBundles{0}, invalidSamples{0}, clippedSamples{0};
+  std::atomic<uint64_t> xruns{0}, lateBundles{0}, invalidSamples{0}, clippedSamples{0}, splitSynths{0};
 };
 
 // All that JavaScript and an engine share. It outlives the engine, so neither side has to wait for the other.

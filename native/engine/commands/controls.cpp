@@ -143,6 +143,7 @@ class ControlCursor {
   bool minds(const char* code) const noexcept { return strict_ && command_.minds(code); }
 
   void connect(Source source, float* address) noexcept {
+    SynthState::of(synth_).noteControlChange();
     synth_.mControlRates[next_] = static_cast<int>(source);
     synth_.mMapControls[next_++] = address;
   }

@@ -51,8 +51,10 @@ Definition::Definition(ParsedDefinition parsed, WorldHandle& worker, int wireBuf
   for (const ParsedUnit& unit : parsed.units) requireUGen(unit.name, parsed.name);
   mendDefinition(parsed);
   confinement = Confinement(parsed, worker->mBufLength);
+  plan = SynthPlan(parsed);
   compiled = compile(parsed, worker, wireBuffers);
   confinement.reserveIn(*compiled.definition);
+  plan.reserveIn(recordOf(*compiled.definition).synthBytes);
   address_.emplace(compiled.definition, this);
 }
 

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "engine/definitions/confinement.h"
+#include "engine/definitions/synth_plan.h"
 #include "engine/host/world_handle.h"
 #include "engine/support/handoff.h"
 
@@ -34,6 +35,7 @@ class Definition : public Disposable {
   const std::vector<NamedControl> controls;
   WorldHandle::Compiled compiled;
   Confinement confinement;
+  SynthPlan plan;
 
  private:
   friend class DefinitionLibrary;

@@ -67,13 +67,18 @@ constexpr auto kAtTail = static_cast<int32_t>(AddAction::kTail);
 
 }  // namespace
 
-NodeTree::NodeTree(int maxNodes, WorldHandle& world, Bridge& bridge, FaultTrap& trap, DefinitionLibrary& definitions)
-    : maxNodes_(maxNodes),
+NodeTree::NodeTree(const EngineConfig& config, WorldHandle& world, Bridge& bridge, FaultTrap& trap,
+                   HelperThreads& helpers, DefinitionLibrary& definitions)
+    : maxNodes_(config.maxNodes),
       world_(world),
       bridge_(bridge),
       trap_(trap),
       definitions_(definitions),
       root_(reinterpret_cast<Node*>(world->mTopGroup)) {
+  if (helpers.count() > 1) {
+    batch_ = std::make_unique<SynthBatch>(config, *world, helpers, bridge.metrics.splitSynths,
+                                          [this](const SplitSynth& synth) { conclude(synth); });
+  }
   runningGroup_ = root_->mCalcFunc;
   paused_ = stateAfter(runningGroup_, pause);
   runningSynth_ = stateAfter(paused_, resume);
@@ -104,6 +109,7 @@ Node* NodeTree::makeSynth(Definition& definition, int32_t id) noexcept {
   asGraph(synth)->mLocalSndBufs = &noLocalBuffer_;
   std::for_each_n(asGraph(synth)->mUnits, asGraph(synth)->mNumUnits, clear);
   definition.confinement.apply(*asGraph(synth));
+  SynthState::attach(*asGraph(synth), definition.plan, world_.wires());
   definitions_.synthStarted(definition);
   return synth;
 }
@@ -227,25 +233,68 @@ void NodeTree::notify(const char* address, Node* node) noexcept {
   });
 }
 
-void NodeTree::walk() noexcept {
+// The next node that is neither a running group nor paused; or null.
+Node* NodeTree::takeNext() noexcept {
   while (Node* node = next_) {
-    if (node->mCalcFunc == runningGroup_) {
-      next_ = nextInside(node, root_);
-      continue;
-    }
-    next_ = nodeAfter(node, root_);
-    const bool survives = !isEnding(node);
-    const bool isNew = node->mCalcFunc == newSynth_ || node->mCalcFunc == pausedNewSynth_;
-    computing_.store(node, std::memory_order_relaxed);
-    try {
-      node->mCalcFunc(node);
-    } catch (...) {
-      abandon(node, code::kUGenFault, "threw an exception. Look for far-out inputs, and for files that it needs");
-      continue;
-    }
-    if (isNew) dropFirstBlockValues(*asGraph(node));
-    if (missingBytes_ != 0 && survives) reportMissingMemory(node, isNew);
+    const NodeCalcFunc state = node->mCalcFunc;
+    next_ = state == runningGroup_ ? nextInside(node, root_) : nodeAfter(node, root_);
+    if (state != runningGroup_ && state != paused_) return node;
   }
+  return nullptr;
+}
+
+void NodeTree::compute(Node* node) noexcept {
+  const bool survives = !isEnding(node);
+  const bool isNew = node->mCalcFunc == newSynth_ || node->mCalcFunc == pausedNewSynth_;
+  computing_.store(node, std::memory_order_relaxed);
+  try {
+    if (node->mCalcFunc == runningSynth_) {
+      SynthState::of(*asGraph(node)).runWhole(world_->mBufCounter);
+    } else {
+      if (survives && !node->mIsGroup) SynthState::of(*asGraph(node)).makePlain();
+      node->mCalcFunc(node);
+    }
+  } catch (...) {
+    return abandonAfter(node, Fault::kNone);
+  }
+  if (isNew) dropFirstBlockValues(*asGraph(node));
+  if (missingBytes_ != 0 && survives) reportMissingMemory(node, isNew);
+}
+
+template <typename Work>
+void NodeTree::runTrapped(const Work& work) noexcept {
+  const Fault fault = trap_.run(work);
+  if (fault != Fault::kNone) abandonAfter(computing_.load(std::memory_order_relaxed), fault);
+}
+
+void NodeTree::walkAlone() noexcept {
+  while (next_ && !bridge_.stopping.load(std::memory_order_relaxed)) {
+    runTrapped([this] {
+      while (Node* node = takeNext()) compute(node);
+    });
+  }
+}
+
+// Nothing in the batch can end or move another node, so the walk may run ahead of it.
+void NodeTree::walkWithHelpers() noexcept {
+  isSharingWork_ = true;
+  for (Node* node; !bridge_.stopping && (node = takeNext());) {
+    if (node->mCalcFunc == runningSynth_ && batch_->add(*asGraph(node))) continue;
+    if (node->mCalcFunc == endStarted && !node->mIsGroup && batch_->addToFree(*asGraph(node))) continue;
+    batch_->finish();
+    runTrapped([&] { compute(node); });
+  }
+  batch_->finish();
+  isSharingWork_ = false;
+}
+
+void NodeTree::conclude(const SplitSynth& synth) noexcept {
+  if (!synth.state) return freeOne(synth.node);
+  Unit* const anyUnit = asGraph(synth.node)->mUnits[0];
+  for (uint32_t bits = synth.doneActions; bits != 0; bits &= bits - 1)
+    world_->ft->fDoneAction(__builtin_ctz(bits), anyUnit);
+  if (synth.hasFailed()) return abandonAfter(synth.node, synth.fault);
+  if (synth.lacksMemory && missingBytes_ != 0) reportMissingMemory(synth.node, false);
 }
 
 // The UGen has silenced itself. Some plugins ask again in every block, so a running synth is named once a second.
@@ -266,19 +315,22 @@ void NodeTree::run() noexcept {
   tRunning = this;
   next_ = root_;
   missingBytes_ = 0;
-  while (next_ && !bridge_.stopping.load(std::memory_order_relaxed)) {
-    const Fault fault = trap_.run([this] { walk(); });
-    if (fault == Fault::kNone) break;
-    Node* synth = computing_.load(std::memory_order_relaxed);
-    if (missingBytes_ != 0) {
-      abandon(synth, code::kExhausted, "found no room in real-time memory. Raise the realtimeMemory option");
-    } else {
-      abandon(synth, code::kUGenFault,
-              ShortText("%s. Look for NaN, infinite or far-out inputs, and for buffers that are not loaded yet",
-                        describe(fault)));
-    }
-  }
+  batch_ && batch_->beginBlock() ? walkWithHelpers() : walkAlone();
+  if (batch_) batch_->endBlock();
   next_ = nullptr;
+}
+
+// No fault stands for an exception.
+void NodeTree::abandonAfter(Node* synth, Fault fault) noexcept {
+  if (fault == Fault::kNone) {
+    abandon(synth, code::kUGenFault, "threw an exception. Look for far-out inputs, and for files that it needs");
+  } else if (missingBytes_ != 0) {
+    abandon(synth, code::kExhausted, "found no room in real-time memory. Raise the realtimeMemory option");
+  } else {
+    abandon(synth, code::kUGenFault,
+            ShortText("%s. Look for NaN, infinite or far-out inputs, and for buffers that are not loaded yet",
+                      describe(fault)));
+  }
 }
 
 void NodeTree::abandon(Node* synth, const char* code, std::string_view what) noexcept {

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "engine/definitions/definition.h"
+#include "engine/parallel/synth_batch.h"
 
 namespace nodesc {
 
@@ -36,7 +37,8 @@ void forEachSynth(Node* top, const Visit& visit) {
 // past the engine's queue of 1,023.
 class NodeTree {
  public:
-  NodeTree(int maxNodes, WorldHandle& world, Bridge& bridge, FaultTrap& trap, DefinitionLibrary& definitions);
+  NodeTree(const EngineConfig& config, WorldHandle& world, Bridge& bridge, FaultTrap& trap, HelperThreads& helpers,
+           DefinitionLibrary& definitions);
 
   Node* root() const noexcept { return root_; }
   Node* find(int32_t id) const noexcept;
@@ -67,13 +69,25 @@ class NodeTree {
 
   // Computes one block. A synth that faults is freed and reported, and the others play on.
   void run() noexcept;
-  void noteOutOfMemory(size_t bytes) noexcept { missingBytes_ = bytes; }
+  void noteOutOfMemory(size_t bytes) noexcept {
+    missingBytes_ = bytes;
+    if (SplitSynth* split = SplitSynth::current()) split->lacksMemory = true;
+  }
+  // For the watchdog: true while synths of this block may still be queued, though no thread is in one just now.
+  bool isSharingWork() const noexcept { return isSharingWork_; }
   // For the watchdog: changes as long as a block makes progress.
   const void* progress() const noexcept { return computing_.load(std::memory_order_relaxed); }
 
  private:
   static void beginAnew(Node* synth);
-  void walk() noexcept;
+  Node* takeNext() noexcept;
+  void compute(Node* node) noexcept;
+  template <typename Work>
+  void runTrapped(const Work& work) noexcept;
+  void walkAlone() noexcept;
+  void walkWithHelpers() noexcept;
+  void conclude(const SplitSynth& synth) noexcept;
+  void abandonAfter(Node* synth, Fault fault) noexcept;
   void freeOne(Node* node) noexcept;
   void abandon(Node* synth, const char* code, std::string_view what) noexcept;
   void reportMissingMemory(const Node* synth, bool isNew) noexcept;
@@ -85,8 +99,11 @@ class NodeTree {
   FaultTrap& trap_;
   DefinitionLibrary& definitions_;
   Node* const root_;
+  // Null with one thread.
+  std::unique_ptr<SynthBatch> batch_;
   Node* next_ = nullptr;
   std::atomic<Node*> computing_{nullptr};
+  std::atomic<bool> isSharingWork_{false};
   size_t missingBytes_ = 0;
   std::optional<uint32_t> reportedBlock_;
   // The engine treats the number just past a synth's local buffers as valid, even when it has none.

@@ -127,16 +127,16 @@ bool misinformed(const Unit& unit, const State& state, bool inputSpoilt) noexcep
 
 // Grains play on while a buffer is missing. It is waited for, and reported, as it is for a unit that stands still.
 void followGrainBuffer(const Unit& unit, State& state, Breach breach) noexcept {
-  PluginContext& context = *PluginContext::of(*unit.mWorld);
   if (breach.finding.verdict == Verdict::kFine) {
     if (breach.rule != &state.ugen->guard.rules.front()) return;
     const bool arrived = !std::exchange(state.hadGrain, true) && state.count > 0;
-    if (arrived && misinformed(unit, state, false)) context.tree.restart(&unit.mParent->mNode);
+    if (arrived && misinformed(unit, state, false)) PluginContext::of(*unit.mWorld)->tree.restart(&unit.mParent->mNode);
     return;
   }
   state.count = 1;
   const auto blocks = static_cast<uint32_t>(unit.mWorld->mBufCounter) - static_cast<uint32_t>(state.block);
-  const bool mayLoad = blocks * unit.mWorld->mFullRate.mBufDuration < kWaitSeconds || !context.jobs.idle();
+  const bool mayLoad =
+      blocks * unit.mWorld->mFullRate.mBufDuration < kWaitSeconds || !PluginContext::of(*unit.mWorld)->jobs.idle();
   if (breach.finding.verdict != Verdict::kUnallocated || !mayLoad) report(unit, state, breach);
 }
 
@@ -230,7 +230,7 @@ void calculateOnBus(Unit* unit, int frames) {
 void calculateOnDemand(Unit* unit, int frames) {
   State& state = stateOf(unit);
   if (std::exchange(state.block, unit->mWorld->mBufCounter) != unit->mWorld->mBufCounter) state.count = 0;
-  if (++state.count == kMaxPullsInBlock) PluginContext::of(*unit->mWorld)->trap.interrupt();
+  if (++state.count == kMaxPullsInBlock) FaultTrap::interruptThisThread();
   runStock(unit, state, frames, calculateOnDemand);
 }
 

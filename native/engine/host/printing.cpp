@@ -6,7 +6,7 @@
 
 #include "engine/host/rebind.h"
 #include "engine/host/sc.h"
-#include "engine/support/fault_trap.h"
+#include "engine/support/audio_turn.h"
 
 namespace nodesc {
 namespace {
@@ -15,6 +15,7 @@ NODESC_THREAD_LOCAL PrintScope* tScope = nullptr;
 
 __attribute__((format(printf, 1, 0))) int printList(const char* format, va_list arguments) {
   if (!tScope) return 0;
+  awaitAudioTurn();
   char text[2048];
   const int length = vsnprintf(text, sizeof text, format, arguments);
   if (length > 0) tScope->print({text, std::min(static_cast<size_t>(length), sizeof text - 1)});

@@ -38,6 +38,8 @@ class WorldHandle {
   void lend(Compiled compiled) noexcept;
   Compiled takeBack() noexcept;
 
+  // Where synths keep the signals between their units.
+  float* wires() const noexcept { return hidden().wireSpace; }
   // Whether clients can reach the control buses and the scopes through shared memory.
   bool hasSharedMemory() const noexcept { return hasSharedMemory_; }
 

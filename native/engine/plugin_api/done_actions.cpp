@@ -1,5 +1,6 @@
 #include "engine/plugin_api/done_actions.h"
 
+#include "engine/parallel/split_synth.h"
 #include "engine/plugin_api/plugin_context.h"
 #include "engine/support/failure.h"
 
@@ -54,6 +55,7 @@ void actOnNeighbour(NodeTree& tree, int action, Node* neighbour) {
 
 void performDoneAction(int action, Unit* unit) {
   if (action < kPauseSelf || action > kFreeSelfResumeNext) return;
+  if (SplitSynth* split = SplitSynth::current()) return split->deferDoneAction(action);
   PluginContext& context = *PluginContext::of(*unit->mWorld);
   NodeTree& tree = context.tree;
   Node* self = &unit->mParent->mNode;

@@ -9,6 +9,7 @@ namespace nodesc {
 
 // What the services that plugins call, and the guards around their UGens, may use of an engine.
 struct PluginContext {
+  // On a helper thread, `current` and `of` wait until it may act as the audio thread.
   // That of the engine whose audio thread this is; else null.
   static PluginContext* current() noexcept;
   static void setCurrent(PluginContext* context) noexcept;

@@ -5,6 +5,7 @@
 #include "engine/plugin_api/done_actions.h"
 #include "engine/plugin_api/plugin_context.h"
 #include "engine/plugin_api/plugin_jobs.h"
+#include "engine/support/audio_turn.h"
 
 namespace nodesc {
 namespace {
@@ -23,6 +24,7 @@ void* noteIfMissing(void* memory, World* world, size_t size) {
 }
 
 void* allocate(World* world, size_t size) {
+  awaitAudioTurn();
   void* memory = size <= kMaxAllocation ? stockInterface().fRTAlloc(world, size + kSpareBytes) : nullptr;
   if (memory && size <= kClearedBytes) std::memset(memory, 0, size + kSpareBytes);
   return noteIfMissing(memory, world, size);
@@ -30,8 +32,14 @@ void* allocate(World* world, size_t size) {
 
 void* reallocate(World* world, void* memory, size_t size) {
   if (!memory) return allocate(world, size);
+  awaitAudioTurn();
   return noteIfMissing(
       size <= kMaxAllocation ? stockInterface().fRTRealloc(world, memory, size + kSpareBytes) : nullptr, world, size);
+}
+
+void release(World* world, void* memory) {
+  awaitAudioTurn();
+  stockInterface().fRTFree(world, memory);
 }
 
 int32 randomSeed() {
@@ -83,6 +91,7 @@ void replacePluginInterface(InterfaceTable& table) {
   std::call_once(once, [&table] {
     table.fRTAlloc = allocate;
     table.fRTRealloc = reallocate;
+    table.fRTFree = release;
     table.fRanSeed = randomSeed;
     table.fSendTrigger = sendTrigger;
     table.fSendNodeReply = sendReply;

@@ -111,6 +111,10 @@ double FaultTrap::threadSeconds() const noexcept {
   return static_cast<double>(used.tv_sec) + static_cast<double>(used.tv_nsec) * 1e-9;
 }
 
+void FaultTrap::interruptThisThread() noexcept {
+  if (tFrame) siglongjmp(tFrame->target, static_cast<int>(Fault::kEndless));
+}
+
 void FaultTrap::interrupt() noexcept {
   sigval mark{};
   mark.sival_int = kInterruptMark;

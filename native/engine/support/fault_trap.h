@@ -39,6 +39,7 @@ class FaultTrap {
   double threadSeconds() const noexcept;
   // Ends the current run with Fault::kEndless.
   void interrupt() noexcept;
+  static void interruptThisThread() noexcept;
 
   struct Frame {
     sigjmp_buf target;

@@ -4,7 +4,7 @@ import { ScsynthError } from '../../../errors/index.js';
 import { decodeEngineMessage } from '../../../osc/decode.js';
 import { encode } from '../../../osc/encode.js';
 import type { OscMessage } from '../../../osc/types.js';
-import { GREETING_ID, INFO_ADDRESS, INFO_NAMES } from '../../dialect.js';
+import { type Flavor, GREETING_ID, INFO_ADDRESS, INFO_NAMES } from '../../dialect.js';
 import { formatAddress } from '../../sockets/address.js';
 import { connectionError, type Link } from '../../sockets/dial.js';
 import { hasFormOfSynthReply } from '../receiving/synth-replies.js';
@@ -14,9 +14,6 @@ const REPEAT_MS = 250;
 const MAX_NODES_LISTED = 1500;
 /** What scsynth has unless told otherwise. supernova does not say. */
 const STOCK_LOGINS = 64;
-
-/** The program at the other end. `'served'` is an embedded engine behind `serve`. */
-export type Flavor = 'scsynth' | 'supernova' | 'served';
 
 export type Sizes = Record<(typeof INFO_NAMES)[number], number>;
 

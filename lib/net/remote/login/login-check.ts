@@ -1,9 +1,9 @@
+import type { Flavor } from '../../dialect.js';
 import type { ServerStatus } from '../../../commands/index.js';
 import { encode } from '../../../osc/encode.js';
 import type { OscMessage } from '../../../osc/types.js';
 import { LOGIN_CHECK_ID } from '../../dialect.js';
 import type { Peer } from '../../sockets/peer.js';
-import type { Flavor } from './handshake.js';
 
 const QUESTION = encode(['/notify', 1, LOGIN_CHECK_ID]);
 

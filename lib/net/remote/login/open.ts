@@ -129,6 +129,7 @@ export function describeConnection(link: Link, told: Welcome, settings: RemoteSe
     ...known,
     ...NO_LATENCY,
     realtimePriority: false,
+    threads: 1,
   });
   const firstPrivateBus = known.inputs === undefined || known.outputs === undefined ? MAX_LIKELY_CHANNELS : 0;
   const { timeout, lookAhead } = settings;

@@ -1,7 +1,7 @@
+import type { Flavor } from '../../dialect.js';
 import { encode } from '../../../osc/encode.js';
 import type { OscMessage } from '../../../osc/types.js';
 import { parseFailure } from './failures.js';
-import type { Flavor } from '../login/handshake.js';
 import type { Heard, Exchange, Sink } from '../sending/exchange.js';
 
 /** A mark is a `/c_get` of four buses, whose indexes spell its number. */
