@@ -34,14 +34,14 @@ BusOrder::Passes BusOrder::place(const SynthState& synth) noexcept {
   int body = 0, tail = 0;
   forEachBus([&](const Bus& bus, bool isInTail) {
     if (isInTail) {
-      tail = std::max<int>(tail, bus.writable);
+      tail = std::max(tail, bus.writable);
     } else {
-      body = std::max<int>({body, static_cast<int>(bus.readable), allReadable_});
+      body = std::max({body, bus.readable, allReadable_});
     }
   });
   tail = placeTail(std::max(body, tail), synth.plan.usesUnknownBus, synth.plan.notifies);
   forEachBus([&](Bus& bus, bool isInTail) {
-    bus.writable = std::max<int>(bus.writable, isInTail ? tail : body);
+    bus.writable = std::max(bus.writable, isInTail ? tail : body);
     if (isInTail) bus.readable = tail + 1;
   });
   return {body, tail};

@@ -27,7 +27,8 @@ class BusOrder {
  private:
   // The first passes in which a body may read the bus, and a tail use it.
   struct Bus {
-    uint64_t round : 48, readable : 8, writable : 8;
+    uint64_t round;
+    int readable, writable;
   };
 
   Bus& busAt(uint32_t index) noexcept;

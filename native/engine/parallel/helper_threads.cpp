@@ -7,6 +7,7 @@
 #include <climits>
 
 #include "drivers/threads.h"
+#include "engine/parallel/prefetch.h"
 #include "engine/parallel/spin_wait.h"
 #include "engine/support/audio_turn.h"
 #include "engine/support/denormals.h"
@@ -68,10 +69,12 @@ HelperThreads::~HelperThreads() {
 void HelperThreads::add(SplitSynth& synth) noexcept {
   Lane& lane = *lanes_[synth.state->bodyThread()];
   lane.queue[lane.added++ % kQueueSize] = &synth;
+  prefetchToWrite(&lane.queue[(lane.added + 16) % kQueueSize], 1);
 }
 
-void HelperThreads::publish() noexcept {
-  for (const auto& lane : lanes_) {
+void HelperThreads::publish(bool withOwnShare) noexcept {
+  for (size_t number = withOwnShare ? 0 : 1; number < lanes_.size(); ++number) {
+    Lane* const lane = lanes_[number].get();
     // Releases the queue's entries, and all that commands and heads have written to those synths and to the buses.
     if (lane->published.load(std::memory_order_relaxed) != lane->added)
       lane->published.store(lane->added, std::memory_order_release);
@@ -85,17 +88,24 @@ void HelperThreads::wake() noexcept {
   futex(wakeCount_, FUTEX_WAKE_PRIVATE, INT_MAX);
 }
 
-bool HelperThreads::runOne(Lane& own) noexcept {
-  for (size_t step = 0, number = own.thread.number; step < lanes_.size(); ++step) {
-    Lane& lane = *lanes_[number];
-    if (++number == lanes_.size()) number = 0;
-    uint32_t next = lane.taken.load(std::memory_order_relaxed);
-    // Signed, because `taken` may be seen ahead of `published`. An entry stays until its synth is computed.
-    while (static_cast<int32_t>(lane.published.load(std::memory_order_acquire) - next) > 0) {
-      if (!lane.taken.compare_exchange_weak(next, next + 1, std::memory_order_relaxed)) continue;
-      lane.queue[next % kQueueSize]->runBody(own.thread);
-      return true;
-    }
+bool HelperThreads::runFrom(Lane& lane, Lane& own, int waiting) noexcept {
+  for (uint32_t next = lane.taken.load(std::memory_order_relaxed);;) {
+    // Signed, because `taken` may be seen ahead of `published`.
+    const auto left = static_cast<int32_t>(lane.published.load(std::memory_order_acquire) - next);
+    if (left < waiting) return false;
+    if (!lane.taken.compare_exchange_weak(next, next + 1, std::memory_order_relaxed)) continue;
+    // The entries stay as they are until this synth is computed, since its pass cannot end before.
+    if (left > 8) prefetchToRead(&lane.queue[(next + 8) % kQueueSize], 1);
+    if (left > 1 && &lane == &own) prefetchToWrite(lane.queue[(next + 1) % kQueueSize], sizeof(SplitSynth));
+    lane.queue[next % kQueueSize]->runBody(own.thread);
+    return true;
+  }
+}
+
+bool HelperThreads::runAny(Lane& own, int waiting) noexcept {
+  if (runFrom(own, own, 1)) return true;
+  for (size_t step = 1; step < lanes_.size(); ++step) {
+    if (runFrom(*lanes_[(own.thread.number + step) % lanes_.size()], own, waiting)) return true;
   }
   return false;
 }
@@ -113,8 +123,8 @@ void HelperThreads::work(Lane& lane) noexcept {
   lane.threadId = static_cast<int>(syscall(SYS_gettid));
   for (Clock::time_point idleSince{}, limitSeen{};;) {
     const Clock::time_point now = Clock::now();
-    if (runOne(lane)) {
-      while (runOne(lane)) {
+    if (runAny(lane, now - idleSince < kOwnersTime ? 2 : 1)) {
+      while (runAny(lane, 2)) {
       }
       idleSince = Clock::now();
       const std::chrono::nanoseconds busy = idleSince - now - Clock::duration(std::exchange(tWaited, 0));

@@ -16,6 +16,9 @@ namespace nodesc {
 class HelperThreads {
  public:
   static constexpr uint32_t kQueueSize = 2048;
+  // Moving a synth to another cache costs more than computing it, so the last one of a queue is left to its owner for
+  // this long.
+  static constexpr std::chrono::microseconds kOwnersTime{15};
   // Called on each helper with its loop, to set the thread up around that.
   using Wrapper = std::function<void(const std::function<void()>& loop)>;
 
@@ -28,10 +31,13 @@ class HelperThreads {
 
   // The rest is for the audio thread. No more than kQueueSize may be under way.
   void add(SplitSynth& synth) noexcept;
-  // Lets the helpers see what was added, and wakes them.
-  void publish() noexcept;
-  // Computes one body that nobody has begun. False if there is none.
-  bool runOne() noexcept { return runOne(*lanes_[0]); }
+  // Lets the helpers see what was added for them, and wakes them. They may take the audio thread's own share only once
+  // that has turned to it, or they would take it in every block while it runs the heads.
+  void publish(bool withOwnShare = false) noexcept;
+  // Each computes one body that nobody has begun, and gives false if there is none: from the audio thread's own queue,
+  // or else from one that has at least so many waiting.
+  bool runOwn() noexcept { return runFrom(*lanes_[0], *lanes_[0], 1); }
+  bool runAny(int waiting) noexcept { return runAny(*lanes_[0], waiting); }
   // The time that the helpers have spent on bodies since the last call.
   Clock::duration takeBusyTime() noexcept;
   // Gives the helpers the calling thread's real-time priority, or its lack of one.
@@ -55,7 +61,8 @@ class HelperThreads {
     alignas(64) SplitSynth* queue[kQueueSize];
   };
 
-  bool runOne(Lane& own) noexcept;
+  bool runFrom(Lane& lane, Lane& own, int waiting) noexcept;
+  bool runAny(Lane& own, int waiting) noexcept;
   bool hasWork() const noexcept;
   void work(Lane& lane) noexcept;
   void wake() noexcept;

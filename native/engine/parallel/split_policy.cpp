@@ -17,7 +17,7 @@ constexpr double kCostDecay = 63.0 / 64;
 constexpr double kOverhead = 0.15;
 // The first lets a trial run for some blocks. The second rides out one hiccup of a quiet machine.
 constexpr double kFirstCredit = 0.001, kMaxCredit = 0.02;
-constexpr double kFirstPause = 0.05, kMaxPause = 2;
+constexpr double kFirstPause = 0.1, kMaxPause = 2;
 
 double secondsOf(Clock::duration duration) noexcept { return std::chrono::duration<double>(duration).count(); }
 
@@ -37,11 +37,13 @@ void SplitPolicy::noteBlock(const Timing& timing) noexcept {
   const double seconds = secondsOf(timing.block);
   // A helper that lost its core in mid-synth counts that time as its own work, so a stall is taken off twice.
   const double saved = secondsOf(timing.helped - timing.waited - timing.stalled);
-  cost_ = std::max(cost_ * kCostDecay, seconds + saved);
+  // Live, the longest block is what must fit.
+  const double cost = seconds + saved;
+  cost_ = isOffline_ ? cost + (cost_ - cost) * kCostDecay : std::max(cost_ * kCostDecay, cost);
   if (splits_) credit_ = std::min(credit_ + saved - kOverhead * seconds, kMaxCredit);
   if (credit_ == kMaxCredit) pause_ = kFirstPause;
   if (credit_ < 0) {
-    pauseLeft_ = std::exchange(pause_, std::min(3 * pause_, kMaxPause));
+    pauseLeft_ = std::exchange(pause_, std::min(4 * pause_, kMaxPause));
     credit_ = kFirstCredit;
   }
   if (pauseLeft_ > 0) pauseLeft_ -= isOffline_ ? seconds : blockSeconds_;

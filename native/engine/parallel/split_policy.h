@@ -24,7 +24,7 @@ class SplitPolicy {
   const double blockSeconds_, startAbove_;
   const bool isOffline_;
   bool splits_;
-  // All in seconds: the recent peak of what one thread would need for a block,
+  // All in seconds: what one thread would need for a block,
   double cost_ = 0;
   // what splitting has saved of late, and how long to do without it once that is used up.
   double credit_, pause_, pauseLeft_ = 0;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/parallel/prefetch.h"
 #include "engine/parallel/spin_wait.h"
 
 namespace nodesc {
@@ -13,6 +14,8 @@ using Progress = SplitSynth::Progress;
 constexpr size_t kSavedFloats = 1 << 19;
 // Telling the helpers of each synth alone would keep a cache line going back and forth.
 constexpr uint32_t kSynthsPerPublication = 16;
+// How many synths ahead to fetch.
+constexpr uint32_t kAhead = 6;
 constexpr uint32_t kBlocksBetweenPriorityChecks = 8;
 // Longer than nearly any body, and shorter than the time for which a scheduler gives a core to another program.
 constexpr auto kStall = std::chrono::microseconds(700);
@@ -58,6 +61,7 @@ bool SynthBatch::makeRoom(size_t floats) noexcept {
 }
 
 SplitSynth& SynthBatch::append(Graph& graph, SynthState* state, size_t floats) noexcept {
+  prefetchToWrite(&synths_[(count_ + kAhead) % kCapacity], sizeof(SplitSynth));
   SplitSynth& synth = synths_[count_++];
   synth.node = &graph.mNode;
   synth.state = state;
@@ -74,7 +78,8 @@ SplitSynth& SynthBatch::append(Graph& graph, SynthState* state, size_t floats) n
 
 void SynthBatch::list(int number, SplitSynth& synth, bool hasBody, bool hasTail) noexcept {
   Pass& pass = passes_[number];
-  Visit* const visit = &(visits_[visitCount_++] = {&synth, nullptr, hasBody, hasTail});
+  const auto bytes = static_cast<uint32_t>(synth.plan ? synth.plan->slots * world_.mBufLength * sizeof(float) : 0);
+  Visit* const visit = &(visits_[visitCount_++] = {&synth, nullptr, synth.saved, bytes, hasBody, hasTail});
   (pass.first ? pass.last->next : pass.first) = visit;
   pass.last = visit;
   pass.bodies += hasBody;
@@ -117,7 +122,9 @@ void SynthBatch::startBodies(const Pass& pass, bool areQueued) noexcept {
     if (pass.bodies == 1) return visit->synth->runBody(helpers_.thread(0));
     helpers_.add(*visit->synth);
   }
-  helpers_.publish();
+  helpers_.publish(true);
+  while (helpers_.runOwn()) {
+  }
 }
 
 // The proof that bodies depend on nothing but their plan: any order, any thread's wires, and NaN left in those.
@@ -138,14 +145,17 @@ void SynthBatch::runShuffled(const Pass& pass) noexcept {
   }
 }
 
-// It waits only for a body that a helper has begun: whatever is still queued, it computes itself.
+// Past a moment, it waits only for a body that a helper has begun: whatever is still queued, it computes itself.
 void SynthBatch::awaitBody(SplitSynth& synth) noexcept {
   const auto progress = [&synth] { return synth.progress.load(std::memory_order_acquire); };
   for (Progress found; (found = progress()) != Progress::kComputed;) {
     if (found == Progress::kWantsTurn) {
       synth.progress.store(found = Progress::kHasTurn, std::memory_order_release);
-    } else if (helpers_.runOne()) {
-      continue;
+    } else {
+      if (helpers_.runAny(2)) continue;
+      const Clock::time_point until = Clock::now() + HelperThreads::kOwnersTime;
+      timing_.waited += spinUntil([&] { return progress() != found || Clock::now() > until; });
+      if (progress() != found || helpers_.runAny(1)) continue;
     }
     const Clock::duration waited = spinUntil([&] { return progress() != found; });
     timing_.waited += waited;
@@ -169,7 +179,12 @@ void SynthBatch::finish() noexcept {
   for (int number = 0; number <= order_.lastPass(); ++number) {
     const Pass pass = std::exchange(passes_[number], {});
     if (pass.bodies > 0) startBodies(pass, number == 0);
-    for (const Visit* visit = pass.first; visit; visit = visit->next) {
+    uint32_t lead = 0;
+    for (const Visit *visit = pass.first, *ahead = visit; visit; visit = visit->next, --lead) {
+      for (; ahead && lead < kAhead; ahead = ahead->next, ++lead) {
+        prefetchToRead(ahead->synth, sizeof(SplitSynth));
+        prefetchToRead(ahead->saved, ahead->savedBytes);
+      }
       SplitSynth& synth = *visit->synth;
       if (visit->hasBody) awaitBody(synth);
       if (!visit->hasTail) continue;

@@ -35,6 +35,9 @@ class SynthBatch {
   struct Visit {
     SplitSynth* synth;
     Visit* next;
+    // Those of the synth, so that they can be fetched without a look at it.
+    const float* saved;
+    uint32_t savedBytes;
     bool hasBody, hasTail;
   };
   struct Pass {
