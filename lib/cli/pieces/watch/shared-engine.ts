@@ -154,7 +154,7 @@ export class SharedEngine {
   join(tidyUp: (seat: Seat) => Promise<void>): Seat {
     const index = this.#seats.has(1) ? 2 : 1;
     if (this.#seats.has(index)) throw new ScsynthError('EXHAUSTED', 'Two versions of the piece are running already');
-    const seat = new Seat(this.#transport, index, () => tidyUp(seat).finally(() => this.#seats.delete(index)));
+    const seat: Seat = new Seat(this.#transport, index, () => tidyUp(seat).finally(() => this.#seats.delete(index)));
     this.#seats.set(index, seat);
     return seat;
   }
