@@ -142,7 +142,19 @@ const OTHERS = [
 const MAX_SIGNAL_SAMPLES = 2 ** 27;
 
 /** @internal */
-export const BOOT_OPTION_NAMES: readonly string[] = [...Object.keys(INTEGERS), ...Object.keys(TEXTS), ...OTHERS];
+export const INTERNAL_OPTIONS = [
+  'clientAlias',
+  'connectInputs',
+  'connectOutputs',
+  'fitsChannels',
+  'sharedMemoryPort',
+  'splitting',
+];
+
+/** @internal Those that users are told of. */
+export const BOOT_OPTION_NAMES: readonly string[] = [...Object.keys(INTEGERS), ...Object.keys(TEXTS), ...OTHERS].filter(
+  (name) => !INTERNAL_OPTIONS.includes(name),
+);
 
 /** @internal Checked, with every default filled in. */
 export type EngineSettings = Required<
@@ -206,7 +218,7 @@ function chooseDriver(asked: unknown = 'auto'): EngineSettings['driver'] {
 
 /** @internal */
 export function resolveSettings(options: BootOptions): EngineSettings {
-  checkOptions('boot', options, BOOT_OPTION_NAMES);
+  checkOptions('boot', options, BOOT_OPTION_NAMES, INTERNAL_OPTIONS);
   const {
     waitForDevice = false,
     pluginPaths = [],

@@ -48,13 +48,18 @@ export function checkChoice<T extends string>(name: string, value: unknown, choi
   throw invalidArgument(name, `one of ${choices.map((choice) => `'${choice}'`).join(', ')}`, value);
 }
 
-/** Refuses anything but an object whose keys are all known, and suggests the name that was meant. */
-export function checkOptions(owner: string, options: unknown, known: readonly string[]): void {
+/** Refuses anything but an object whose keys are all known, and suggests the name that was meant, if it is listed. */
+export function checkOptions(
+  owner: string,
+  options: unknown,
+  known: readonly string[],
+  unlisted?: readonly string[],
+): void {
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
     throw invalidArgument(`the options of ${owner}`, 'an object', options);
   }
   for (const key of Object.keys(options)) {
-    if (known.includes(key)) continue;
+    if (known.includes(key) || unlisted?.includes(key)) continue;
     // A group or a definition in the place of the options: its fields are no misspellings.
     const kind = options.constructor?.name ?? 'Object';
     const fault =

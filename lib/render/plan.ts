@@ -1,6 +1,6 @@
 // Checks a render's arguments, and works out what follows from them.
 import type { BootOptions } from '../boot/index.js';
-import { BOOT_OPTION_NAMES, resolveSettings } from '../boot/options.js';
+import { BOOT_OPTION_NAMES, INTERNAL_OPTIONS, resolveSettings } from '../boot/options.js';
 import {
   checkBoolean,
   checkFunction,
@@ -47,7 +47,7 @@ export interface Plan {
 }
 
 export function checkArguments(options: Options, piece: Piece): void {
-  checkOptions('render', options, OPTION_NAMES);
+  checkOptions('render', options, OPTION_NAMES, INTERNAL_OPTIONS);
   const { driver = 'offline', strict = false, onProgress, duration, input, signal } = options;
   if (typeof piece !== 'function' && !(piece instanceof Score)) {
     throw invalidArgument('the second argument of render', 'a function or a Score', piece);

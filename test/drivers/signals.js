@@ -122,6 +122,9 @@ export async function hears(servers, capture, options = {}) {
 
 /** What a test card plays next. */
 export async function listen(server, card, seconds = 0.4) {
+  // A period that is no multiple of the block begins with frames that were computed before the last command.
+  const start = server.now + (2 * server.info.periodSize) / server.info.sampleRate;
+  await until(() => server.now > start);
   card.takePlayed();
   const end = server.now + seconds;
   await until(() => server.now > end);

@@ -87,7 +87,15 @@ export async function startJack(options = {}) {
 
     /** Runs a client such as jack_connect to its end, and resolves to what it printed. */
     async run(command, ...args) {
-      return (await promisify(execFile)(command, args.map(String), { env, timeout: 60_000 })).stdout;
+      for (let tries = 1; ; tries++) {
+        try {
+          return (await promisify(execFile)(command, args.map(String), { env, timeout: 60_000 })).stdout;
+        } catch (error) {
+          // JACK names a client's socket without its server, so the same tool in another test can be in the way.
+          if (tries === 5 || !/Cannot open \S+ client/.test(error.stderr)) throw error;
+          await sleep(100 * tries);
+        }
+      }
     },
 
     /** Starts the server again under the same name, after `kill`. */
