@@ -10,7 +10,7 @@ import { root, run } from './setup/shell.js';
 // 120 dB below full scale. The engine's ARM builds fuse multiplies with adds, and its x64 build does not.
 const TOLERANCE = 1e-6;
 // Emulation is about ten times slower, so these are the files that cover most of the addon for their time.
-const TESTS = ['commands/engine', 'server/nodes', 'server/memory', 'server/timing', 'render/render'];
+const TESTS = ['commands/engine', 'server/nodes', 'server/buses-and-buffers', 'server/timing', 'render/render'];
 
 run(process.execPath, [path.join(root, 'scripts/setup/index.js'), '--oracles']);
 
