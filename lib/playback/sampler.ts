@@ -11,7 +11,7 @@ import { amplitudeOf, checkFade } from './levels.js';
 import { readLayout, type SampleMap } from './sample-map.js';
 import { type LoadedSample, loadSample } from './sample-voice.js';
 
-const OWN_OPTIONS = ['out', 'db', 'oneShot', 'attack', 'release', 'range'];
+const OWN_OPTIONS = ['out', 'db', 'oneShot', 'attack', 'release', 'maxRepitch'];
 const VOICES_OPTIONS = ['maxVoices', 'steal', 'bendRange', 'tuning', 'keyboardMap', 'target', 'addAction'];
 
 /** Options of `loadSampler`. `maxVoices` is 32 unless given. */
@@ -27,20 +27,20 @@ export interface SamplerOptions extends Omit<VoicesOptions, 'controls' | 'mapNot
   /** Seconds in which a note dies away once its key is let go: 0.1. */
   readonly release?: number;
   /** The most semitones by which a sample is repitched. Keys further from any are silent. 0 for a kit, else no limit. */
-  readonly range?: number;
+  readonly maxRepitch?: number;
 }
 
 /** Picks the sample for each note. */
 function chooser(
   samples: readonly LoadedSample[],
-  range: number,
+  maxRepitch: number,
 ): (note: number, velocity: number) => VoiceChoice | undefined {
   const turns = new Map<LoadedSample, number>();
   // Of two that are as near, the higher one wins: slowing a sample down cannot alias.
   const keys = [...new Set(samples.map(({ sample }) => sample.key))].sort((a, b) => b - a);
   return (note, velocity) => {
     const key = keys.reduce((best, next) => (Math.abs(next - note) < Math.abs(best - note) ? next : best));
-    if (Math.abs(key - note) > range + 0.5) return undefined;
+    if (Math.abs(key - note) > maxRepitch + 0.5) return undefined;
     const onKey = samples.filter(({ sample }) => sample.key === key);
     const tops = onKey.map(({ sample }) => sample.velocity);
     const top = Math.min(Math.max(...tops), ...tops.filter((highest) => highest >= velocity));
@@ -70,9 +70,21 @@ export class Sampler extends Voices {
   /** A sampler comes from `loadSampler`. */
   constructor(...notForUsers: [never, never, never, never, never]);
   /** @internal */
-  constructor(server: Server, samples: LoadedSample[], buffers: SoundBuffer[], range: number, options: VoicesOptions);
-  constructor(server: Server, samples: LoadedSample[], buffers: SoundBuffer[], range: number, options: VoicesOptions) {
-    super(server, chooser(samples, range), options);
+  constructor(
+    server: Server,
+    samples: LoadedSample[],
+    buffers: SoundBuffer[],
+    maxRepitch: number,
+    options: VoicesOptions,
+  );
+  constructor(
+    server: Server,
+    samples: LoadedSample[],
+    buffers: SoundBuffer[],
+    maxRepitch: number,
+    options: VoicesOptions,
+  ) {
+    super(server, chooser(samples, maxRepitch), options);
     this.#access = accessOf(server);
     this.#buffers = buffers;
     this.keys = Object.freeze(Object.fromEntries(samples.map(({ sample }) => [parse(sample.path).name, sample.key])));
@@ -107,7 +119,7 @@ export function loadSampler(
   return attempt(() => {
     const access = accessOf(checkServer('loadSampler', server));
     checkRequestOptions('loadSampler', options, [...OWN_OPTIONS, ...VOICES_OPTIONS]);
-    const { out, db = 0, oneShot, attack = 0, release = 0.1, range, timeout, signal, ...voices } = options;
+    const { out, db = 0, oneShot, attack = 0, release = 0.1, maxRepitch, timeout, signal, ...voices } = options;
     const destination = destinationOf(server, out);
     const controls = {
       amp: amplitudeOf('db', db),
@@ -115,7 +127,7 @@ export function loadSampler(
       release: checkFade('release', release),
     };
     if (oneShot !== undefined) checkBoolean('oneShot', oneShot);
-    if (range !== undefined && range !== Infinity) checkNumber('range, in semitones', range, 0);
+    if (maxRepitch !== undefined && maxRepitch !== Infinity) checkNumber('maxRepitch, in semitones', maxRepitch, 0);
     let isWanted = true;
     const assertWanted = (): void => {
       access.assertOpen();
@@ -131,7 +143,7 @@ export function loadSampler(
         loaded.push(await loadSample(server, settled, destination, buffers));
       }
       assertWanted();
-      const reach = range ?? (layout.isKit ? 0 : Infinity);
+      const reach = maxRepitch ?? (layout.isKit ? 0 : Infinity);
       return new Sampler(server, loaded, buffers, reach, { ...voices, maxVoices: voices.maxVoices ?? 32, controls });
     };
     const work = load().catch((error) => freeAll(access, buffers).then(() => Promise.reject(error)));

@@ -14,7 +14,7 @@ export class DebianArchive {
     if (!findProgram('apt-get')) {
       throw new Error(
         'there is no apt-get to fetch the missing parts with. Install SuperCollider 3.13 with libscsynth and its ' +
-          'headers, and the headers of libsndfile, ALSA and JACK (see docs/install.md).',
+          'headers, and the headers of libsndfile, libsamplerate, ALSA and JACK (see docs/install.md).',
       );
     }
     architecture ??= capture('dpkg', ['--print-architecture']).trim();

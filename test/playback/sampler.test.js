@@ -54,7 +54,7 @@ t.test('velocity picks a layer, and files of one layer take turns', async (t) =>
     { path: b, velocity: 100 },
     { path: c, velocity: 100 },
   ];
-  const sampler = await loadSampler(await bootFor(t), { 60: [a, b, c], 72: turns }, { range: 2 });
+  const sampler = await loadSampler(await bootFor(t), { 60: [a, b, c], 72: turns }, { maxRepitch: 2 });
   const values = [];
   for (const [note, velocity] of [
     [60, 42],
