@@ -33,10 +33,11 @@ std::shared_ptr<AttachedSupervisor> AttachedSupervisor::start(EngineConfig confi
 void AttachedSupervisor::wake() noexcept {
   napi_handle_scope scope;
   if (!supervisor_ || napi_open_handle_scope(env_, &scope) != napi_ok) return;
-  napi_value callback, error;
+  // Deno writes the result even where no place is given for it.
+  napi_value callback, result, error;
   bool threw = false;
   if (napi_get_reference_value(env_, onWake_, &callback) == napi_ok)
-    napi_make_callback(env_, context_, callback, callback, 0, nullptr, nullptr);
+    napi_make_callback(env_, context_, callback, callback, 0, nullptr, &result);
   napi_is_exception_pending(env_, &threw);
   if (threw && napi_get_and_clear_last_exception(env_, &error) == napi_ok) napi_fatal_exception(env_, error);
   napi_close_handle_scope(env_, scope);
