@@ -2,7 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { armVersion, describeHost, explainLoadFailure, missingPlugins, unsupportedSystem } from './load-failure.js';
+import { armVersion, bundled, describeHost, explainLoadFailure, missingPlugins, unsupportedSystem } from './load-failure.js';
 
 export interface LoadedAddon {
   addon: unknown;
@@ -18,6 +18,8 @@ export function loadAddon(): LoadedAddon {
 
 function load(): LoadedAddon {
   if (process.platform !== 'linux') throw unsupportedSystem(process.platform);
+  // A CommonJS bundle has no such URL.
+  if (!import.meta.url) throw bundled();
   const require = createRequire(import.meta.url);
   let file: string | undefined;
   let addon: unknown;
@@ -25,6 +27,7 @@ function load(): LoadedAddon {
     file = findAddon(require);
     addon = require(file);
   } catch (error) {
+    if (file === undefined && !/\/boot\/load-addon\.js($|\?)/.test(import.meta.url)) throw bundled(error);
     throw explainLoadFailure(error, file, describeHost());
   }
   const corePluginFolder = join(dirname(file), 'engine', 'plugins');

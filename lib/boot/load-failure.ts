@@ -36,6 +36,13 @@ export function unsupportedSystem(platform: string): ScsynthError {
   return new ScsynthError('UNSUPPORTED', `The embedded engine runs on Linux, and this is ${name}. ${ELSEWHERE}`);
 }
 
+export function bundled(cause?: unknown): ScsynthError {
+  const message =
+    'node-scsynth has been bundled into the application, and cannot find its engine from there. Keep the package ' +
+    "external (for esbuild: --external:node-scsynth), and ship it in the application's node_modules.";
+  return new ScsynthError('LOAD_FAILED', message, { cause });
+}
+
 export function missingPlugins(folder: string): ScsynthError {
   return new ScsynthError('LOAD_FAILED', `The engine's core plugins are missing from ${folder}. ${REINSTALL}`);
 }
