@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { BareRoot } from './checks/bare-root.js';
+import { checkOtherHosts } from './checks/other-hosts.js';
 import { assertSamePiece, newProject, readSamples, renderPiece } from './checks/piece.js';
 import { checkPrebuildContents } from './checks/prebuild-contents.js';
 import { check, finish } from './checks/tally.js';
@@ -48,6 +49,8 @@ for (const version of NODE_VERSIONS) {
     return assertSamePiece(renderPiece(project, { node }));
   });
 }
+
+await checkOtherHosts(project);
 
 for (const [module, resolution] of [
   ['nodenext', 'nodenext'],

@@ -42,3 +42,9 @@ export function assertSamePiece(samples, tolerance = 0) {
   assert.ok(largest <= tolerance, `samples differ by up to ${largest}, and the tolerance is ${tolerance}`);
   return largest === 0 ? 'identical samples' : `largest difference ${largest.toExponential(1)}`;
 }
+
+/** Puts the README's first program into a folder, as `readme.js`. */
+export function writeReadmeProgram(folder) {
+  const [, program] = /^```ts\n([^]*?)^```/m.exec(fs.readFileSync(path.join(root, 'README.md'), 'utf8'));
+  fs.writeFileSync(path.join(folder, 'readme.js'), program);
+}
