@@ -2,7 +2,14 @@ import { existsSync, readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { armVersion, bundled, describeHost, explainLoadFailure, missingPlugins, unsupportedSystem } from './load-failure.js';
+import {
+  armVersion,
+  bundled,
+  describeHost,
+  explainLoadFailure,
+  missingPlugins,
+  unsupportedSystem,
+} from './load-failure.js';
 
 export interface LoadedAddon {
   addon: unknown;

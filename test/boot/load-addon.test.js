@@ -50,6 +50,14 @@ t.test('loads once, and without JACK, ALSA, Avahi or X11', async (t) => {
   t.notMatch(mapped, /lib(jack|asound|avahi|X11)/);
 });
 
+t.test('inside a bundle', async (t) => {
+  const cwd = installedCopy(t.testdir());
+  // As in a bundle, the code is in a file of another name, with no addon near it.
+  fs.renameSync(path.join(cwd, 'dist/boot/load-addon.js'), path.join(cwd, 'dist/boot/bundle.js'));
+  fs.writeFileSync(path.join(cwd, 'dist/boot/load-addon.js'), "export * from './bundle.js';");
+  t.match(failureOf({ cwd }), /^LOAD_FAILED .*has been bundled.*--external:node-scsynth/);
+});
+
 t.test('an old glibc', async (t) => {
   t.match(failureOf(alteredAddon(t, 'GLIBC_2.34', 'GLIBC_9.34')), /^LOAD_FAILED .*glibc 9\.34.*has 2\.\d+.*Upgrade/);
 });
