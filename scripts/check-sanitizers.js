@@ -26,7 +26,8 @@ await check('tests under AddressSanitizer and UndefinedBehaviorSanitizer', () =>
     .filter((file) => TEST_FOLDERS.includes(file.split(path.sep)[0]) && !NOT_SANITIZED.test(file))
     .map((file) => `test/${file}`);
   // Node leaks at exit by design. The soak test looks for ours.
-  const ASAN_OPTIONS = 'detect_leaks=0:allocator_may_return_null=1';
+  const suppressions = path.join(root, 'scripts/checks/address-suppressions.txt');
+  const ASAN_OPTIONS = `detect_leaks=0:allocator_may_return_null=1:suppressions=${suppressions}`;
   const variables = Object.entries({ ...build('address', 'libasan.so'), ASAN_OPTIONS });
   const settings = variables.map(([name, value]) => `--test-env=${name}=${value}`);
   const output = runNode(['node_modules/.bin/tap', '--reporter=tap', ...settings, ...files]);

@@ -23,9 +23,10 @@ const setups = [
     ports: ['out_000', 'out_001'],
   },
 ];
-function sounds(servers, { client, ports }) {
+// jack_rec's arrival can itself cause an xrun, so none is waited out: the one capture must hold an unbroken window.
+function sounds({ client, ports }) {
   const names = ports.map((port) => `${client}:${port}`);
-  return hears(servers, () => recordPorts(jack, names), { mayDrop: true });
+  return hears([], () => recordPorts(jack, names), { mayDrop: true });
 }
 const each = (servers, event) => Promise.all(servers.map((server) => once(server, event)));
 const bootBoth = (t) => Promise.all(setups.map(({ options }) => bootFor(t, options)));
@@ -78,7 +79,7 @@ t.test('engines on JACK and on ALSA outlive jackd', async (t) => {
     await restored;
     t.ok(await until(() => servers[0].info.periodSize === 512));
     for (const [index, setup] of setups.entries()) {
-      t.ok(await sounds(servers, setup), setup.options.driver);
+      t.ok(await sounds(setup), setup.options.driver);
       t.strictSame(Object.values(await connectionsOf(jack, setup.client)), [
         ['system:playback_1'],
         ['system:playback_2'],
@@ -93,7 +94,7 @@ t.test('engines on JACK and on ALSA outlive jackd', async (t) => {
     await jack.kill();
     await jack.restart();
     await restored;
-    for (const setup of setups) t.ok(await sounds(servers, setup), setup.options.driver);
+    for (const setup of setups) t.ok(await sounds(setup), setup.options.driver);
   });
 
   t.test('frozen, then thawed', async (t) => {
@@ -103,7 +104,7 @@ t.test('engines on JACK and on ALSA outlive jackd', async (t) => {
     await Promise.all(servers.map((server) => server.sync()));
     jack.thaw();
     await restored;
-    for (const setup of setups) t.ok(await sounds(servers, setup), setup.options.driver);
+    for (const setup of setups) t.ok(await sounds(setup), setup.options.driver);
   });
 });
 
@@ -112,7 +113,7 @@ t.test('waitForDevice boots once the server is there', async (t) => {
   const booting = bootFor(t, { ...setups[0].options, waitForDevice: 60 });
   await jack.restart();
   await playTones(await booting);
-  t.ok(await sounds([await booting], setups[0]));
+  t.ok(await sounds(setups[0]));
 });
 
 for (const [state, upset, mend] of [
