@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { ourReports } from './checks/race-reports.js';
 import { check, finish } from './checks/tally.js';
 import { capture, listFiles, root } from './setup/shell.js';
 
@@ -62,16 +63,14 @@ await check('a live engine under ThreadSanitizer', () => {
 await check('helper threads under ThreadSanitizer', () => findRaces(['test/engine/threads.test.js']));
 
 function findRaces(args) {
-  // Node is not instrumented, so V8's own threads seem to race. Only a report with a frame of the addon counts.
   const TSAN_OPTIONS = `exitcode=0:log_path=${path.join(scratch, 'report')}`;
   runWithThreadSanitizer([process.execPath, ...args], {
     ...build('thread', 'libtsan.so'),
     TSAN_OPTIONS,
     TAP_TIMEOUT: 300,
   });
-  const ours = listFiles(scratch, /^report/)
-    .flatMap((file) => fs.readFileSync(path.join(scratch, file), 'utf8').split(/^=+$/m))
-    .filter((report) => report.includes('scsynth.node'));
+  const logs = listFiles(scratch, /^report/).map((file) => fs.readFileSync(path.join(scratch, file), 'utf8'));
+  const ours = logs.flatMap(ourReports);
   if (ours.length > 0) throw new Error(ours.join('\n'));
 }
 
