@@ -12,7 +12,7 @@
 #include "soundfile/file_failure.h"
 #include "soundfile/library_lock.h"
 #include "soundfile/mp3_decoder.h"
-#include "soundfile/mpeg_start.h"
+#include "soundfile/mpeg_frames.h"
 
 namespace nodesc {
 namespace {
@@ -44,9 +44,25 @@ Decoder tryOpen(const std::string& path, int64_t offset, SF_INFO info, Refusal& 
   decoder.descriptor = openDescriptor(path);
   lseek64(decoder.descriptor, offset, SEEK_SET);
   const auto lock = lockForOpening();
-  decoder.handle.reset(sf_open_fd(decoder.descriptor, SFM_READ, &decoder.info, SF_TRUE));
-  if (!decoder.handle) refusal = {sf_error(nullptr), sf_strerror(nullptr)};
+  if (SNDFILE* handle = sf_open_fd(decoder.descriptor, SFM_READ, &decoder.info, SF_TRUE)) {
+    decoder.handle.reset(handle, sf_close);
+  } else {
+    refusal = {sf_error(nullptr), sf_strerror(nullptr)};
+  }
   return decoder;
+}
+
+// After damage the MP3 decoder trusts the first bytes that look like a header, and ends the file there if they tell
+// of another rate. So it is shown zeros between the true frames.
+Decoder withoutGaps(const std::string& path, Decoder decoder) {
+  const auto start = findMpegStart(decoder.descriptor);
+  auto gaps = start ? findMpegGaps(decoder.descriptor, *start) : std::vector<ByteRange>();
+  if (gaps.empty()) return decoder;
+  Decoder masked;
+  masked.descriptor = openDescriptor(path);
+  const auto lock = lockForOpening();
+  masked.handle = openMasked(masked.descriptor, *start, std::move(gaps), masked.info);
+  return masked.handle ? masked : decoder;
 }
 
 // Only for what claims to be MP3: a video file holds such frames too, with other data between them.
@@ -72,6 +88,7 @@ Decoder Decoder::open(const std::string& path) {
       decoder = tryOpen(path, 0, {0, 8000, 1, SF_FORMAT_RAW | sampleFormat, 0, 0}, refusal);
     }
   }
+  if (decoder.handle && (decoder.info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_MPEG) return withoutGaps(path, decoder);
   if (decoder.handle) return decoder;
   throw Failure(code::kInvalidFile, format("Cannot open %s as a sound file: %s", path.c_str(), refusal.reason.c_str()));
 }

@@ -15,7 +15,7 @@ struct Decoder {
   // Whether it has taken in all of the file, but for the zeros of a download that was given its room beforehand.
   bool isAtEndOfFile() const noexcept;
 
-  std::unique_ptr<SNDFILE, int (*)(SNDFILE*)> handle{nullptr, sf_close};
+  std::shared_ptr<SNDFILE> handle;
   SF_INFO info{};
   // The handle owns it.
   int descriptor = -1;

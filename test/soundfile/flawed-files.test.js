@@ -73,6 +73,34 @@ t.test('an MP3 file that is cut in mid-frame, at both ends', async (t) => {
   await readsAs(t, path, samples);
 });
 
+t.test('an MP3 file is read to its end, wherever it is damaged and whatever lies in the gap', async (t) => {
+  const bytes = make('constant.mp3', '-C', 128);
+  const whole = await readers.readSoundFile(join(folder, 'constant.mp3'));
+  const tail = (samples) => samples.subarray(-4 * 1152);
+  // Headers of a stereo frame at 44,100 Hz, and of one in layer I.
+  const falseHeaders = Buffer.from('00fffb900000ffff1000', 'hex');
+  const wrong = [];
+  for (let at = 2000; at < 10000; at += 397) {
+    for (const gap of [zeros(3000), Buffer.alloc(1000, falseHeaders)]) {
+      const samples = await readers.readSoundFile(put('gap.mp3', bytes.subarray(0, at), gap, bytes.subarray(at)));
+      if (samples.length < whole.length - 1152 || maxDifference(tail(samples), tail(whole)) > 1e-6) wrong.push(at);
+    }
+  }
+  t.same(wrong, []);
+  const path = put(
+    'gap.mp3',
+    tag(32),
+    bytes.subarray(0, 3840),
+    Buffer.alloc(70000, falseHeaders),
+    bytes.subarray(3840),
+  );
+  const samples = await readers.readSoundFile(path);
+  t.equal(samples.length, whole.length, 'a gap between two frames costs none');
+  await readsAs(t, path, samples);
+  const { channels } = await readSoundFile(path, { startFrame: 30000 });
+  t.ok(maxDifference(tail(channels[0]), tail(whole)) < 1e-6, 'also from a frame past the gap');
+});
+
 t.test('a FLAC file that is cut short is read as far as it goes, with one warning', async (t) => {
   const bytes = make('whole.flac', '-b', 16);
   const part = bytes.subarray(0, Math.floor(bytes.length * 0.55));

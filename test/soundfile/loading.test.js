@@ -108,7 +108,7 @@ t.test('MP3, whose decoders differ in what they trim', async (t) => {
 
 t.test('an MP3 file loads to its end, without the frame that tells its length or with a hole in it', async (t) => {
   const path = join(folder, 'noise-first.mp3');
-  sox(['-n', '-r', 44100, '-C', -0.2, path, 'synth', 0.5, 'whitenoise', 'vol', 0.5, 'pad', 0, 3]);
+  sox(['-R', '-n', '-r', 44100, '-C', -0.2, path, 'synth', 0.5, 'whitenoise', 'vol', 0.5, 'pad', 0, 3]);
   const bytes = fs.readFileSync(path);
   const firstSound = bytes.indexOf(bytes.subarray(0, 2), 100);
   t.ok(bytes.subarray(0, firstSound).includes('Xing'));

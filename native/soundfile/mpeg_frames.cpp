@@ -1,4 +1,4 @@
-#include "soundfile/mpeg_start.h"
+#include "soundfile/mpeg_frames.h"
 
 #include <unistd.h>
 
@@ -14,6 +14,8 @@ constexpr size_t kMaxSearchedBytes = 1 << 20;
 constexpr int kMaxTags = 16;
 // Other data often holds what looks like one header, and now and then two.
 constexpr int kFramesToBeSure = 4;
+// No frame is longer than 2,881 bytes.
+constexpr size_t kChunkBytes = 1 << 15, kMaxRunBytes = kFramesToBeSure * 2881;
 constexpr size_t kHeaderBytes = 4, kTagHeaderBytes = 10;
 
 Bytes readAt(int descriptor, int64_t offset, size_t size) {
@@ -48,14 +50,16 @@ size_t frameSize(const uint8_t* header) {
   return static_cast<size_t>(samples / 8 * kilobits * 1000 / rate + padding);
 }
 
+// The version, the layer, the sample rate and whether it is mono: what stays the same through a file.
+int kindOf(const uint8_t* header) { return (header[1] & 0x1e) << 8 | (header[2] & 0x0c) | (header[3] >= 0xc0); }
+
 bool startsRun(const Bytes& bytes, size_t start) {
   size_t at = start;
   for (int count = 0; count < kFramesToBeSure; ++count) {
     // A very short file has no more.
     if (at + kHeaderBytes > bytes.size()) return count >= 2 && bytes.size() < kMaxSearchedBytes;
     const size_t size = frameSize(&bytes[at]);
-    const bool sameKind = bytes[at + 1] == bytes[start + 1] && (bytes[at + 2] & 0x0c) == (bytes[start + 2] & 0x0c);
-    if (size == 0 || !sameKind) return false;
+    if (size == 0 || kindOf(&bytes[at]) != kindOf(&bytes[start])) return false;
     at += size;
   }
   return true;
@@ -69,7 +73,45 @@ std::optional<int64_t> searchFrom(int descriptor, int64_t offset) {
   return {};
 }
 
+// The byte after the frames that follow one another from this one on.
+int64_t endOfRun(int descriptor, int64_t offset) {
+  for (std::optional<int> kind;;) {
+    const Bytes bytes = readAt(descriptor, offset, kChunkBytes);
+    size_t at = 0;
+    while (at + kHeaderBytes <= bytes.size()) {
+      const size_t size = frameSize(&bytes[at]);
+      if (!kind) kind = kindOf(&bytes[at]);
+      if (size == 0 || kindOf(&bytes[at]) != kind) return offset + static_cast<int64_t>(at);
+      at += size;
+    }
+    if (at == 0) return offset;
+    offset += static_cast<int64_t>(at);
+  }
+}
+
+std::optional<int64_t> findNextRun(int descriptor, int64_t offset) {
+  for (;; offset += int64_t{kChunkBytes}) {
+    const Bytes bytes = readAt(descriptor, offset, kChunkBytes + kMaxRunBytes);
+    if (bytes.empty()) return {};
+    for (size_t at = 0; at < std::min(bytes.size(), kChunkBytes); ++at) {
+      if (startsRun(bytes, at)) return offset + static_cast<int64_t>(at);
+    }
+  }
+}
+
 }  // namespace
+
+std::vector<ByteRange> findMpegGaps(int descriptor, int64_t start) {
+  std::vector<ByteRange> gaps;
+  for (;;) {
+    const int64_t end = endOfRun(descriptor, start);
+    // It would not advance if the file had changed meanwhile.
+    const auto next = end > start ? findNextRun(descriptor, end) : std::nullopt;
+    if (!next) return gaps;
+    if (*next > end) gaps.push_back({end, *next});
+    start = *next;
+  }
+}
 
 bool startsWithId3Tag(int descriptor) { return tagSize(descriptor, 0) > 0; }
 
