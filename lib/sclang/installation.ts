@@ -1,14 +1,12 @@
-import { existsSync } from 'node:fs';
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { decodeText } from '../files/decode-text.js';
+import { findProgram } from '../files/supercollider.js';
 import { CLASSES, OVERWRITES } from './classes/index.js';
 
-const MAC_EXECUTABLE = '/Applications/SuperCollider.app/Contents/MacOS/sclang';
-
 export function usualExecutable(): string {
-  return process.env.SCLANG_PATH || (existsSync(MAC_EXECUTABLE) ? MAC_EXECUTABLE : 'sclang');
+  return process.env.SCLANG_PATH || (findProgram('sclang') ?? 'sclang');
 }
 
 function userConfigFolder(): string {

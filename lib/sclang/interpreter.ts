@@ -4,6 +4,7 @@ import { rm } from 'node:fs/promises';
 import type { Socket } from 'node:net';
 import { guardAgainstOrphan } from '../async/orphan-guard.js';
 import { ScsynthError } from '../errors/index.js';
+import { installAdvice } from '../files/supercollider.js';
 import { SclangError } from './sclang-error.js';
 
 const KEPT_OUTPUT = 65536;
@@ -40,6 +41,7 @@ export class Interpreter {
     const child = (this.#child = spawn(executable, ['-i', 'node-scsynth', '-u', '0', '-l', config], {
       env: { ...process.env, ...env, NODE_SCSYNTH_FOLDER: folder, NODE_SCSYNTH_SIGNAL: this.#signal },
       detached: hasGroups,
+      windowsHide: true,
     }));
     const guard = hasGroups && child.pid !== undefined ? guardAgainstOrphan(child.pid, folder) : undefined;
     for (const stream of [child.stdin, child.stdout, child.stderr]) {
@@ -52,7 +54,7 @@ export class Interpreter {
 
     this.ended = new Promise<void>((resolve) => {
       child.on('error', (cause: NodeJS.ErrnoException) => {
-        const remedy = "Install SuperCollider's language, or give its path as the option executable or in SCLANG_PATH";
+        const remedy = `${installAdvice('language')}, or give sclang's path as the option executable or in SCLANG_PATH`;
         this.#fail(new ScsynthError('UNSUPPORTED', `Cannot run ${executable} (${cause.code}). ${remedy}`, { cause }));
         resolve();
       });

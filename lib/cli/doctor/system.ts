@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { readFile } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { resolveSettings } from '../../boot/options.js';
+import { installAdvice } from '../../files/supercollider.js';
 import { usualExecutable } from '../../sclang/installation.js';
 import { withServer } from './engine.js';
 import type { Finding } from './finding.js';
@@ -59,14 +60,15 @@ export async function checkGovernor(): Promise<Finding> {
 }
 
 export function checkSclang(): Promise<Finding> {
-  const env = { ...process.env, QT_QPA_PLATFORM: 'offscreen', QTWEBENGINE_CHROMIUM_FLAGS: '--no-sandbox' };
+  const screen = process.platform === 'linux' ? { QT_QPA_PLATFORM: 'offscreen' } : {};
+  const env = { ...process.env, ...screen, QTWEBENGINE_CHROMIUM_FLAGS: '--no-sandbox' };
   return promisify(execFile)(usualExecutable(), ['-v'], { env, timeout: 30_000, killSignal: 'SIGKILL' }).then(
     ({ stdout }): Finding => ({ check: 'sclang', status: 'ok', detail: /sclang [\d.]+/.exec(stdout)?.[0] ?? 'Found' }),
     (): Finding => ({
       check: 'sclang',
       status: 'note',
       detail: 'Cannot be run. Only .scd files need it',
-      remedy: 'Install supercollider-language, or set SCLANG_PATH',
+      remedy: `${installAdvice('language')}, or set SCLANG_PATH`,
     }),
   );
 }

@@ -5,11 +5,11 @@ import { checkText } from '../../osc/encode.js';
 import { checkPassword } from '../password.js';
 import { REMOTE_OPTIONS, type RemoteOptions, type RemoteSettings, resolveRemoteOptions } from '../remote/login/open.js';
 import { type Address, checkAddress, type Protocol } from '../sockets/address.js';
-import { findExecutable } from './executable.js';
+import { findExecutable, findScsynth } from './executable.js';
 
 /** Which server to start, and how. The sizes have the same names and defaults as for `boot`. */
 export interface SpawnOptions extends RemoteOptions {
-  /** `'scsynth'`, `'supernova'` or a path. */
+  /** `'supernova'` or a path. Unless given, what `SCSYNTH_PATH` names, or else `'scsynth'`. */
   readonly executable?: string | URL;
   /** A free one unless given. */
   readonly port?: number;
@@ -77,7 +77,7 @@ function checkArgument(arg: unknown): string {
 
 export function resolveSpawnOptions(options: SpawnOptions): SpawnSettings {
   checkOptions('spawn', options, NAMES);
-  const { executable = 'scsynth', device, realtimeMemory = 128 * KiB * KiB, env = process.env } = options;
+  const { executable, device, realtimeMemory = 128 * KiB * KiB, env = process.env } = options;
   if (typeof env !== 'object' || env === null) throw invalidArgument('env', 'an object', env);
   const address = checkAddress(options, 0, 0);
   const password = checkPassword(options.password, address);
@@ -100,8 +100,9 @@ export function resolveSpawnOptions(options: SpawnOptions): SpawnSettings {
     ...(plugins.length === 0 ? [] : ['-U', plugins.join(delimiter)]),
     ...checkList('args', options.args ?? [], checkArgument),
   ];
-  const name = executable instanceof URL ? checkPath('executable', executable) : checkText('executable', executable);
+  const check = executable instanceof URL ? checkPath : checkText;
+  const program = executable === undefined ? findScsynth(env) : findExecutable(check('executable', executable), env);
   // Without these, scsynth on JACK connects to nothing and is silent.
   const ports = { SC_JACK_DEFAULT_INPUTS: 'system', SC_JACK_DEFAULT_OUTPUTS: 'system' };
-  return { ...remote, executable: findExecutable(name, env), address, password, args, env: { ...ports, ...env } };
+  return { ...remote, executable: program, address, password, args, env: { ...ports, ...env } };
 }
