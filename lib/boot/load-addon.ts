@@ -2,6 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import type { ScsynthError } from '../errors/index.js';
 import {
   armVersion,
   bundled,
@@ -17,14 +18,25 @@ export interface LoadedAddon {
 }
 
 let loaded: LoadedAddon | undefined;
+let lack: ScsynthError | undefined;
 
 /** Loads the native addon, once. A failure names its cause and its remedy. */
 export function loadAddon(): LoadedAddon {
   return (loaded ??= load());
 }
 
+/** Says why, if there is no addon for this system. One that is there and does not load is a fault, and no lack. */
+export function lackOfAddon(): ScsynthError | undefined {
+  try {
+    if (!lack) loadAddon();
+  } catch {
+    // Whoever needs the addon gets the error again.
+  }
+  return lack;
+}
+
 function load(): LoadedAddon {
-  if (process.platform !== 'linux') throw unsupportedSystem(process.platform);
+  if (process.platform !== 'linux') throw (lack = unsupportedSystem(process.platform));
   // A CommonJS bundle has no such URL.
   if (!import.meta.url) throw bundled();
   const require = createRequire(import.meta.url);
@@ -35,7 +47,9 @@ function load(): LoadedAddon {
     addon = require(file);
   } catch (error) {
     if (file === undefined && !/\/boot\/load-addon\.js($|\?)/.test(import.meta.url)) throw bundled(error);
-    throw explainLoadFailure(error, file, describeHost());
+    const failure = explainLoadFailure(error, file, describeHost());
+    if (file === undefined || failure.code === 'UNSUPPORTED') lack = failure;
+    throw failure;
   }
   const corePluginFolder = join(dirname(file), 'engine', 'plugins');
   if (!existsSync(corePluginFolder)) throw missingPlugins(corePluginFolder);

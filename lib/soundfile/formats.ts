@@ -1,19 +1,12 @@
 import { extname } from 'node:path';
 import { checkChoice, checkNumber, invalidArgument, ScsynthError } from '../errors/index.js';
-import type { NativeEncoding } from './native.js';
+import type { Layout, NativeEncoding } from './codec.js';
 import type { SoundFormatOptions } from './types.js';
 
 type Format = NonNullable<SoundFormatOptions['format']>;
 type SampleFormat = NonNullable<SoundFormatOptions['sampleFormat']>;
 
-export interface Layout {
-  readonly format: Format;
-  /** 'float' for a lossy format, whose encoder takes those. */
-  readonly sampleFormat: SampleFormat;
-  readonly quality: number;
-  readonly sampleRate: number;
-  readonly channels: number;
-}
+export type { Layout };
 
 interface FormatSpec {
   /** libsndfile's, with that of the codec if it is lossy. */
@@ -117,6 +110,6 @@ export function nativeEncodingOf(layout: Layout, frames = Infinity): NativeEncod
   const { sampleRate, channels, sampleFormat, quality } = layout;
   const mayBeLarge = layout.format === 'wav' && frames * frameBytes(layout) > MAX_32_BIT_BYTES;
   const { number, compression } = SPECS[mayBeLarge ? 'rf64' : layout.format];
-  if (compression) return { format: number, sampleRate, channels, compression: compression(quality) };
-  return { format: number | SAMPLE_NUMBERS[sampleFormat], sampleRate, channels, mayStaySmall: mayBeLarge };
+  if (compression) return { layout, format: number, sampleRate, channels, compression: compression(quality) };
+  return { layout, format: number | SAMPLE_NUMBERS[sampleFormat], sampleRate, channels, mayStaySmall: mayBeLarge };
 }

@@ -1,51 +1,10 @@
-import { loadAddon } from '../boot/load-addon.js';
+import { lackOfAddon, loadAddon } from '../boot/load-addon.js';
 import { type ErrorCode, ScsynthError } from '../errors/index.js';
-import type { SoundFileInfo } from './types.js';
+import type { NativeSoundFiles } from './codec.js';
 
-export type Handle = object;
+export type { Handle, NativeEncoding, OpenedFile, WriterProgress, WrittenLevels } from './codec.js';
 
-export interface WrittenLevels {
-  peak: number;
-  clippedSamples: number;
-}
-
-/** The levels so far, and the new bytes of a writer that has no file. */
-export interface WriterProgress extends WrittenLevels {
-  bytes: Buffer;
-}
-
-export interface NativeEncoding {
-  /** libsndfile's number. */
-  format: number;
-  sampleRate: number;
-  channels: number;
-  /** An RF64 file under 4 GB is written as a plain WAV file. */
-  mayStaySmall?: boolean;
-  /** libsndfile's level for a lossy format, from 0 for the best sound to 1. */
-  compression?: number;
-}
-
-export interface OpenedFile {
-  handle: Handle;
-  frames: number;
-  channels: number;
-  sampleRate: number;
-  sampler?: Pick<SoundFileInfo, 'rootNote' | 'loop'>;
-  warning?: string;
-}
-
-/** Each works on Node's thread pool. A file takes one call at a time. */
-interface NativeSoundFiles {
-  openReader(path: string): Promise<OpenedFile>;
-  read(handle: Handle, startFrame: number, frames: number): Promise<Float32Array[]>;
-  closeReader(handle: Handle): Promise<void>;
-  /** The name is for messages. With a descriptor of -1, it encodes into memory. */
-  openWriter(name: string, descriptor: number, encoding: NativeEncoding): Promise<Handle>;
-  /** The samples are copied before it returns. */
-  write(handle: Handle, channels: readonly Float32Array[], updateHeader: boolean): Promise<WriterProgress>;
-  closeWriter(handle: Handle): Promise<WriterProgress>;
-}
-
+let plain: NativeSoundFiles | undefined;
 let callsUnderWay = 0;
 
 /** Node lists its own file work among the active resources, but not ours. */
@@ -53,12 +12,12 @@ export function isWorkingOnFiles(): boolean {
   return callsUnderWay > 0;
 }
 
-/** Makes one native call. */
+/** Makes one call of the addon or, where there is none, of what stands in for it. */
 export async function callNative<Result>(call: (native: NativeSoundFiles) => Promise<Result>): Promise<Result> {
-  const { soundFiles } = loadAddon().addon as { soundFiles: NativeSoundFiles };
+  const soundFiles = lackOfAddon() ? plain : (loadAddon().addon as { soundFiles: NativeSoundFiles }).soundFiles;
   callsUnderWay++;
   try {
-    return await call(soundFiles);
+    return await call(soundFiles ?? (plain = (await import('./plain/index.js')).plainSoundFiles));
   } catch (error) {
     const { code = 'INVALID_ARGUMENT', message } = error as { code?: ErrorCode; message: string };
     throw new ScsynthError(code, message);
