@@ -36,8 +36,8 @@ export class LevelReader {
   /** Call it again after a reboot, which ends the tap. */
   start(): void {
     const server = this.#server;
-    const { outputs, sampleRate, driver } = server.info;
-    if (this.#tap || outputs === 0 || driver === 'remote' || !accessOf(server).isOpen) return;
+    const { outputs, sampleRate } = server.info;
+    if (this.#tap || outputs === 0 || !accessOf(server).isOpen) return;
     const frames = Math.max(FFT_SIZE, Math.round(sampleRate / READINGS_A_SECOND));
     const bus = server.outputBus.channel(0, Math.min(outputs, MAX_CHANNELS));
     const tap = (this.#tap = server.tap(bus, { frames, capacity: 0.25 }));

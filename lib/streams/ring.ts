@@ -49,7 +49,7 @@ export abstract class Ring implements ChunkHook {
       const message = `${owner} would hold over 1 GiB of sound. Ask for less capacity, or fewer channels.`;
       throw new ScsynthError('LIMIT_EXCEEDED', message);
     }
-    this.#shared = access.engine(owner).openRing({
+    this.#shared = access.openRing(owner, {
       direction,
       bus: bus.numberIn(access),
       channels: bus.channels,

@@ -16,15 +16,16 @@ import { note } from '../terminal.js';
 const POLL_MS = 50;
 const FADE_SECONDS = 1;
 
-/** The master's does not count, since it never ends. */
+/** Those of the master and of taps do not count, since they never end. */
 function hasSynth(node: TreeGroup | TreeSynth): boolean {
-  return 'children' in node ? node.children.some(hasSynth) : !node.name.startsWith('node-scsynth:master-');
+  return 'children' in node ? node.children.some(hasSynth) : !/^node-scsynth:(master|tap)-/.test(node.name);
 }
 
 async function isSounding(server: Server): Promise<boolean> {
-  return (
-    hasSynth(await server.tree()) || accessOf(server).nextTimerTime < Infinity || server.metrics().pendingRequests > 0
-  );
+  if (hasSynth(await server.tree())) return true;
+  const { nextTimerTime, hasOpenRequest, hasWaitingBundle } = accessOf(server);
+  // A tap on a remote server has a request open for much of the time.
+  return nextTimerTime < Infinity || hasWaitingBundle || (hasOpenRequest && server.info.driver !== 'remote');
 }
 
 /** A module may make its next note from a timer or a MIDI port, so silence counts only once Node has nothing to do. */

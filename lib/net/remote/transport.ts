@@ -4,12 +4,14 @@ import { ScsynthError } from '../../errors/index.js';
 import { decodeEngineMessage } from '../../osc/decode.js';
 import { encode } from '../../osc/encode.js';
 import { deferred } from '../../async/promises.js';
+import type { BusRing, BusRingOptions, TapHost } from '../../server/protocol/embedded-engine.js';
 import type { IdSpace, ServerInfo, Transport, TransportListener } from '../../server/protocol/transport.js';
 import { formatAddress } from '../sockets/address.js';
 import type { Peer } from '../sockets/peer.js';
 import { assemble, type Assembly } from './assemble.js';
 import { RemoteClock } from './clock.js';
 import type { Connection } from './login/connection.js';
+import { PolledTap } from './polled-tap.js';
 import { isFromSynth } from './receiving/synth-replies.js';
 import { Exchange } from './sending/exchange.js';
 import { NO_SINK } from './sending/flow-control.js';
@@ -78,6 +80,10 @@ export class RemoteTransport implements Transport {
 
   cancel(tag: number): boolean {
     return !this.#hasEnded && this.#parts.schedule.cancel(tag);
+  }
+
+  openTap(host: TapHost, options: BusRingOptions): BusRing {
+    return new PolledTap(host, options);
   }
 
   ref(): void {

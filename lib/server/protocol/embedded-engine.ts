@@ -105,3 +105,22 @@ export interface EmbeddedEngine {
    */
   advance(frames: number, outputs: Float32Array[], inputs: readonly Float32Array[]): Promise<void>;
 }
+
+interface Allocator {
+  allocate(count: number): number;
+  release(first: number, count: number): void;
+}
+
+/** What a transport may use of its session, to tap a bus by commands alone. */
+export interface TapHost {
+  readonly info: { readonly sampleRate: number; readonly blockSize: number };
+  readonly isOpen: boolean;
+  readonly hasEnded: boolean;
+  readonly buffers: Allocator;
+  readonly controlBuses: Allocator;
+  nextNodeId(): number;
+  post(message: readonly unknown[]): void;
+  ask<Result>(message: readonly unknown[], pick: (reply: never) => Result): Promise<Result>;
+  outsideBundle<T>(run: () => T): T;
+  keepLast(fill: (groupId: number) => void, options: { onlyListens: boolean }): { free(): void };
+}

@@ -13,6 +13,8 @@ export interface KeptGroup {
 
 interface Kept {
   readonly fill: (id: number) => void;
+  /** Such a group stays behind those that change the sound. */
+  readonly onlyListens: boolean;
   /** How many commands that make it anew are on their way, so that an end which they follow needs no answer. */
   underWay: number;
 }
@@ -35,13 +37,14 @@ export class KeptGroups {
     this.#session = session;
   }
 
-  add(fill: Kept['fill']): KeptGroup {
+  add(fill: Kept['fill'], onlyListens: boolean): KeptGroup {
     const session = this.#session;
     const id = session.nodes.nextId();
-    const kept = { fill, underWay: 0 };
+    const kept = { fill, onlyListens, underWay: 0 };
     session.outsideBundle(() => this.#session.together(() => this.#make(id, kept)));
     const unreserve = session.nodes.reserve({ start: id, end: id + 1 });
     this.#groups.set(id, kept);
+    if (!onlyListens) this.#putListenersLast();
     const free = (): void => {
       if (!this.#groups.delete(id)) return;
       unreserve();
@@ -73,6 +76,14 @@ export class KeptGroups {
   noticeEnd(id: number): void {
     const kept = this.#groups.get(id);
     if (kept?.underWay === 0 && this.#session.isOpen) guarded(() => this.#session.together(() => this.#make(id, kept)));
+  }
+
+  #putListenersLast(): void {
+    for (const [id, kept] of [...this.#groups].filter(([, { onlyListens }]) => onlyListens)) {
+      this.#groups.delete(id);
+      this.#groups.set(id, kept);
+      this.#session.outsideBundle(() => this.#session.post(['/g_tail', 0, id], RACE_TAG));
+    }
   }
 
   #make(id: number, kept: Kept): void {

@@ -5,7 +5,7 @@ import type { SynthDef } from '../../synthdef/format/index.js';
 import type { KeptGroup } from './kept-groups.js';
 import type { Bundle } from '../protocol/bundle.js';
 import type { Deadlines } from '../protocol/deadlines.js';
-import type { EmbeddedEngine } from '../protocol/embedded-engine.js';
+import type { BusRing, BusRingOptions, EmbeddedEngine } from '../protocol/embedded-engine.js';
 import type { Reporter } from '../protocol/events.js';
 import type { Outcome } from '../protocol/outcomes.js';
 import type { IdRange, IdSpace, ServerInfo } from '../protocol/transport.js';
@@ -25,6 +25,8 @@ export interface ServerAccess {
   readonly now: number;
   /** The engine in this process, with all earlier commands handed to it. Throws for a remote one. */
   engine(feature: string): EmbeddedEngine;
+  /** A tap works with a remote engine too, and a feed does not. */
+  openRing(feature: string, options: BusRingOptions): BusRing;
 
   // The life of this run
 
@@ -87,6 +89,8 @@ export interface ServerAccess {
   awaitSound(): () => void;
   /** Whether some promise waits for a node or another part of the sound. */
   readonly isSoundAwaited: boolean;
+  /** Whether some bundle has not run yet. */
+  readonly hasWaitingBundle: boolean;
   /** Whether some request has not been answered. */
   readonly hasOpenRequest: boolean;
 

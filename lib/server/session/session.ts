@@ -12,7 +12,7 @@ import {
 import { ScsynthError } from '../../errors/index.js';
 import { TimeTag } from '../../osc/time-tag.js';
 import { Definitions } from '../definitions/definitions.js';
-import type { EmbeddedEngine } from '../protocol/embedded-engine.js';
+import type { BusRing, BusRingOptions, EmbeddedEngine } from '../protocol/embedded-engine.js';
 import type { Reporter } from '../protocol/events.js';
 import { ForeignReports } from '../protocol/foreign-reports.js';
 import { type NoticeListener, ReplyRouter } from './reply-router.js';
@@ -127,6 +127,10 @@ export class Session implements ServerAccess {
     return this.nodes.awaited > 0 || this.offline.isAwaited;
   }
 
+  get hasWaitingBundle(): boolean {
+    return this.outcomes.bundleCount > 0;
+  }
+
   get hasOpenRequest(): boolean {
     return this.outcomes.size > this.outcomes.bundleCount;
   }
@@ -142,9 +146,18 @@ export class Session implements ServerAccess {
   engine(feature: string): EmbeddedEngine {
     this.commandQueue.assertOpen();
     const { engine } = this.transport;
-    if (!engine) throw new ScsynthError('UNSUPPORTED', `${feature} needs an engine in this process, from boot()`);
+    if (!engine) {
+      const message = `${feature} needs an engine in this process, which boot() has only on Linux. This one is reached by OSC alone: docs/platforms.md says what to use instead.`;
+      throw new ScsynthError('UNSUPPORTED', message);
+    }
     this.commandQueue.flush();
     return engine;
+  }
+
+  openRing(feature: string, options: BusRingOptions): BusRing {
+    if (options.direction === 'feed' || !this.transport.openTap) return this.engine(feature).openRing(options);
+    this.commandQueue.assertOpen();
+    return this.transport.openTap(this, options);
   }
 
   submit(parts: readonly CheckedPart[], outcome?: Outcome): void {
@@ -203,8 +216,8 @@ export class Session implements ServerAccess {
     this.scheduler.current?.add({ bundleDropped: rollBack });
   }
 
-  keepLast(fill: (groupId: number) => void): KeptGroup {
-    return this.keptGroups.add(fill);
+  keepLast(fill: (groupId: number) => void, { onlyListens = false } = {}): KeptGroup {
+    return this.keptGroups.add(fill, onlyListens);
   }
 
   /** It may be there already, which is no failure. */

@@ -43,6 +43,7 @@ function idsOf({ ids, info }: Transport, seat: number): IdSpace {
 export class Seat implements Transport {
   readonly ids: IdSpace;
   readonly engine: EmbeddedEngine | undefined;
+  readonly openTap: Transport['openTap'];
   /** The names that it has loaded, which other seats share. */
   readonly definitions = new Set<string>();
   /** The tags of its bundles that wait for their time. */
@@ -59,6 +60,7 @@ export class Seat implements Transport {
     this.#leave = leave;
     this.ids = idsOf(transport, index);
     this.engine = transport.engine && this.#notingRings(transport.engine);
+    this.openTap = transport.openTap?.bind(transport);
   }
 
   get info(): ServerInfo {
