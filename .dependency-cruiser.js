@@ -6,7 +6,8 @@ const layers = ['errors', 'async', 'osc', 'files', 'commands', 'synthdef/format'
 const serverLayers = ['protocol', 'definitions', 'session', 'resources', 'nodes'];
 /** Likewise for the rest of the core entry point. */
 const upperLayers = ['soundfile', 'streams', 'score', 'render'];
-const optionalEntries = 'synthdef/(?!format/)|(sc3-plugins|net|patterns|midi|dsp|sclang|playback|panel|systemd|cli)/';
+const optionalEntries =
+  'synthdef/(?!format/)|(sc3-plugins|separate|net|patterns|midi|dsp|sclang|playback|panel|systemd|cli)/';
 
 export default {
   forbidden: [
@@ -14,7 +15,11 @@ export default {
     ...layers.map((layer, index) => ({
       name: `${layer}-imports-only-lower-layers`,
       from: { path: `^lib/${layer}/` },
-      to: { path: '^lib/', pathNot: `^lib/(${layers.slice(0, index + 1).join('|')})/` },
+      // `boot` loads an engine in another process when it needs one.
+      to: {
+        path: '^lib/',
+        pathNot: `^lib/(${[...layers.slice(0, index + 1), ...(layer === 'boot' ? ['separate'] : [])].join('|')})/`,
+      },
     })),
     ...serverLayers.map((layer, index) => ({
       name: `server-${layer}-imports-only-lower-folders`,

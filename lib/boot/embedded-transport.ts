@@ -189,7 +189,7 @@ export class EmbeddedTransport implements Transport {
       const device = { driver: text as ServerInfo['driver'], device: detail, sampleRate: third, periodSize: fourth };
       const sizes = { blockSize, inputs, outputs, audioBuses, controlBuses, buffers, maxNodes, threads };
       this.#deviceLatency = [sixth, seventh];
-      this.#setInfo({ ...device, ...sizes, realtimePriority: fifth === 1 });
+      this.#setInfo({ engine: 'embedded', ...device, ...sizes, realtimePriority: fifth === 1 });
       this.#onBooted();
     } else if (name === '/closed') {
       this.#end();

@@ -9,8 +9,7 @@ export interface Host {
   glibc?: string;
 }
 
-const ELSEWHERE =
-  "Use spawn() or connect() from 'node-scsynth/net', which give the same Server over a separate scsynth.";
+const ELSEWHERE = "boot() and render() use an installed scsynth in its place, unless engine is 'embedded'.";
 const FROM_SOURCE =
   'Build from source, with a C++ compiler and SuperCollider 3.13: ' +
   '`npm_config_build_from_source=true npm rebuild node-scsynth` (see docs/install.md).';

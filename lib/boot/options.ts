@@ -13,9 +13,15 @@ import {
 import { checkPath } from '../files/check-path.js';
 
 const DRIVERS = ['auto', 'alsa', 'jack', 'null', 'offline'] as const;
+const ENGINES = ['auto', 'embedded', 'separate'] as const;
 
 /** How to start an engine. Every option has a default. */
 export interface BootOptions {
+  /**
+   * Where the engine runs. `'embedded'` is in this process. `'separate'` is in a child process, whose crash costs only a
+   * `reboot()`: our own engine on Linux, and the installed scsynth elsewhere. `'auto'` is embedded wherever it can be.
+   */
+  readonly engine?: (typeof ENGINES)[number];
   /** `'auto'` takes a running JACK server, else ALSA's default device. `NODE_SCSYNTH_DRIVER` may name another default. */
   readonly driver?: (typeof DRIVERS)[number];
   /** An ALSA PCM such as `'hw:1'`, or the name of a JACK server. */
@@ -123,6 +129,7 @@ export const INTEGERS = {
 
 const TEXTS = { device: '', inputDevice: '', clientName: 'node-scsynth', clientAlias: '' } as const;
 const OTHERS = [
+  'engine',
   'driver',
   'threads',
   'autoConnect',
@@ -240,6 +247,7 @@ export function resolveSettings(options: BootOptions): EngineSettings {
       ]),
     ),
     ...Object.fromEntries(Object.entries(TEXTS).map(([name, usual]) => [name, checkText(name, given[name] ?? usual)])),
+    engine: checkChoice('engine', options.engine ?? 'auto', ENGINES),
     driver,
     threads: countThreads(options.threads),
     autoConnect: checkBoolean('autoConnect', options.autoConnect ?? true),

@@ -7,6 +7,7 @@ export const DRIVER_OPTION: Options = {
 };
 
 export const ENGINE_OPTIONS: Options = {
+  engine: { values: 'KIND', help: 'auto, embedded, or separate for a process of its own (auto)' },
   'sample-rate': { values: 'HZ', help: 'Frames a second (48000)' },
   outputs: { values: 'COUNT', help: 'Output channels (2)' },
   'block-size': { values: 'FRAMES', help: 'The control period (64)' },
@@ -30,6 +31,7 @@ export function withoutUndefined<Values extends object>(values: Values): Values 
 
 export function bootOptionsOf(args: Arguments): BootOptions {
   return withoutUndefined({
+    engine: args.text('engine') as BootOptions['engine'],
     driver: args.text('driver') as BootOptions['driver'],
     device: args.text('device'),
     sampleRate: args.number('sample-rate'),

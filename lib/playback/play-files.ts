@@ -59,7 +59,10 @@ export function playFiles(
     const access = accessOf(server);
     return prepare('playFiles', access, options, async (assertWanted) => {
       if (!fileStreamsOf(access))
-        throw new ScsynthError('UNSUPPORTED', 'playFiles needs an engine in this process, from boot() or render()');
+        throw new ScsynthError(
+          'UNSUPPORTED',
+          'playFiles needs the embedded engine, on Linux. Call playFile for each file in turn.',
+        );
       let lead = 0;
       const open = async (path: string): Promise<StreamedSound> => {
         const request = { path, destination, loop: false, start: 0 };

@@ -1,4 +1,5 @@
 import { boot } from '../boot/index.js';
+import { lackOfAddon } from '../boot/load-addon.js';
 import { abortedError, checkSignal, ScsynthError } from '../errors/index.js';
 import { awaitBuild } from '../score/await-build.js';
 import { Score } from '../score/score.js';
@@ -9,7 +10,7 @@ import { type Input, openInput } from './input.js';
 import { openOutput, type Output } from './output.js';
 import { Passage } from './passage.js';
 import { checkArguments, type Options, type Piece, type Plan, planOf } from './plan.js';
-import { runUntilSilent, SilenceTrimmer } from './until-silent.js';
+import { runUntilSilent, SilenceTrimmer, warnOfLimit } from './until-silent.js';
 
 /** Settles as `work` does, or rejects sooner for a signal, a lost output or, if strict, a failed command. */
 function interruptible<T>(
@@ -47,11 +48,6 @@ async function start(server: Server, piece: Piece, passage: Passage): Promise<vo
   if (offline.endTime !== undefined || passage.position === 0) await offline.run(0);
 }
 
-function warnOfLimit(seconds: number): void {
-  const message = `The render was cut after ${seconds} s, since the piece had not ended. Give a duration as the limit.`;
-  process.emitWarning(new ScsynthError('LIMIT_EXCEEDED', message));
-}
-
 async function play(
   options: Options,
   piece: Piece,
@@ -86,7 +82,12 @@ export async function renderPiece(options: Options, piece: Piece): Promise<Sound
   try {
     const plan = planOf(options, piece, input);
     output = await openOutput(options, plan, { frames: plan.frames, isLimit: plan.silence !== undefined });
-    await play(options, piece, plan, input, output);
+    const lack = options.engine === 'embedded' ? undefined : lackOfAddon();
+    if (!lack) await play(options, piece, plan, input, output);
+    else
+      await (
+        await import('../separate/installed/render.js')
+      ).renderInstalled({ options, piece, plan, input, output }, lack);
     // A stream may never take its last bytes, whereas a file that has been renamed cannot be called back.
     const finish = output.finish.bind(output);
     checkSignal('The render', options.signal);

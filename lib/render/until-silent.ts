@@ -1,5 +1,6 @@
 // Finds where a piece of unknown length ends.
 import type { TreeGroup } from '../commands/index.js';
+import { ScsynthError } from '../errors/index.js';
 import { accessOf } from '../server/access.js';
 import type { Server } from '../server/index.js';
 import type { SoundSink } from '../soundfile/sink.js';
@@ -85,4 +86,9 @@ export async function runUntilSilent(server: Server, passage: Passage, trimmer: 
     else if (isQuiet) return true;
   }
   return false;
+}
+
+export function warnOfLimit(seconds: number): void {
+  const message = `The render was cut after ${seconds} s, since the piece had not ended. Give a duration as the limit.`;
+  process.emitWarning(new ScsynthError('LIMIT_EXCEEDED', message));
 }

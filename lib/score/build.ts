@@ -1,24 +1,28 @@
 import { accessOf, LATEST_TIME } from '../server/access.js';
-import { resolveSettings } from '../boot/options.js';
+import { type EngineSettings, resolveSettings } from '../boot/options.js';
 import { checkFunction, checkInteger, checkNumber, checkOptions, ScsynthError } from '../errors/index.js';
 import { awaitBuild } from './await-build.js';
 import { type Server, startServer } from '../server/index.js';
 import { NO_LATENCY } from '../server/protocol/latency.js';
 import type { Fillable, MakeScore } from './read.js';
-import { RecordingTransport } from './recording-transport.js';
+import { RecordingTransport, type Refusal } from './recording-transport.js';
 import type { ScoreBuildOptions } from './types.js';
 
 const OPTIONS = ['duration', 'sampleRate', 'blockSize', 'inputs', 'outputs', 'firstBuffer', 'firstBus'];
 
+const REFUSAL: Refusal = { owner: 'a score', remedy: 'Schedule with at(), or use render() instead.' };
+
+/** `purpose` is for a score that stands in for an engine with those settings. */
 export async function recordScore<Made extends Fillable>(
   options: ScoreBuildOptions,
   build: (server: Server) => unknown,
   make: MakeScore<Made>,
+  purpose: Refusal & { settings?: EngineSettings } = REFUSAL,
 ): Promise<Made> {
   checkOptions('Score.build', options, OPTIONS);
   checkFunction('the second argument of Score.build', build);
   const { duration, firstBuffer = 0, firstBus = 0, ...engineOptions } = options;
-  const settings = resolveSettings({ ...engineOptions, driver: 'offline' });
+  const settings = purpose.settings ?? resolveSettings({ ...engineOptions, driver: 'offline' });
   const { sampleRate, blockSize, inputs, outputs, audioBuses, controlBuses, buffers, maxNodes } = settings;
   const frames = Math.round(checkNumber('duration, in seconds', duration, 0, LATEST_TIME) * sampleRate);
   const sizes = { sampleRate, blockSize, inputs, outputs, audioBuses, controlBuses, buffers, maxNodes };
@@ -27,6 +31,7 @@ export async function recordScore<Made extends Fillable>(
     {
       ...sizes,
       ...NO_LATENCY,
+      engine: purpose.settings ? 'separate' : 'embedded',
       driver: 'offline',
       device: '',
       periodSize: settings.periodSize,
@@ -44,12 +49,13 @@ export async function recordScore<Made extends Fillable>(
       buffers: { start: checkInteger('firstBuffer', firstBuffer, 0, buffers - 1), end: buffers },
     },
     (time, messages, exact) => (time < duration || time === 0) && score.insert(time, messages, exact),
+    purpose,
   );
   const server = await startServer(transport);
   try {
     const access = accessOf(server);
     if (!(await awaitBuild(server, build, frames, settings.periodSize)) && access.isSoundAwaited) {
-      const message = 'A score cannot tell when a synth starts or ends. Schedule with at(), or use render() instead.';
+      const message = `In ${purpose.owner}, nothing tells when a synth starts or ends. ${purpose.remedy}`;
       throw new ScsynthError('UNSUPPORTED', message);
     }
     await access.offline.run(0);

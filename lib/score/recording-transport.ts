@@ -23,8 +23,10 @@ const NOT_RECORDED = ['/sync', '/notify', '/b_query', '/clearSched'];
 
 export type Recorder = (time: number, messages: readonly unknown[], exact: boolean) => void;
 
-function unsupported(what: string): ScsynthError {
-  return new ScsynthError('UNSUPPORTED', `${what} needs a running engine, and a score has none. Use render() instead.`);
+/** Words the error for what only a running engine can do. */
+export interface Refusal {
+  readonly owner: string;
+  readonly remedy: string;
 }
 
 /** Stands where an offline engine would, and notes each command at the time when that engine would run it. */
@@ -34,6 +36,7 @@ export class RecordingTransport implements Transport {
   readonly queuedBytes = 0;
   readonly engine: EmbeddedEngine;
   readonly #record: Recorder;
+  readonly #refusal: Refusal;
   readonly #buffers: BufferSizes;
   /** Counts in frames. */
   readonly #timeline = new Timers(() => this.#computed - 1, false);
@@ -44,24 +47,27 @@ export class RecordingTransport implements Transport {
   /** Answers come later than their commands, and in their order. */
   readonly #answers = new SerialQueue();
 
-  constructor(info: ServerInfo, ids: IdSpace, record: Recorder) {
+  constructor(info: ServerInfo, ids: IdSpace, record: Recorder, refusal: Refusal) {
+    this.#refusal = refusal;
     this.info = info;
     this.ids = ids;
     this.#record = record;
     this.#buffers = new BufferSizes(info.sampleRate);
+    const noValues = (): ScsynthError => this.#unsupported('ControlBus.values');
     this.engine = {
       get controlBuses(): never {
-        throw unsupported('ControlBus.values');
+        throw noValues();
       },
       metrics: () => ({ commandQueueBytes: 0, replyQueueBytes: 0, pendingJobs: this.#answers.size }) as EngineMetrics,
-      readBuffer: () => Promise.reject(unsupported('getData()')),
+      readBuffer: () => Promise.reject(this.#unsupported('getData()')),
       writeBuffer: (id, startFrame, channels) => this.#setSamples(id, startFrame, channels),
       createBuffer: async (id, sampleRate, channels) => {
-        if (sampleRate !== info.sampleRate) throw unsupported(`A buffer of data at a sample rate of ${sampleRate}`);
+        if (sampleRate !== info.sampleRate)
+          throw this.#unsupported(`A buffer of data at a sample rate of ${sampleRate}`);
         await this.#setSamples(id, 0, channels, ['/b_alloc', id, channels[0].length, channels.length]);
       },
       openRing: () => {
-        throw unsupported('Streaming a bus');
+        throw this.#unsupported('Streaming a bus');
       },
       advance: (frames) => this.#advance(frames),
     };
@@ -102,7 +108,12 @@ export class RecordingTransport implements Transport {
   }
 
   reopen(): Promise<Transport> {
-    return Promise.reject(unsupported('reboot()'));
+    return Promise.reject(this.#unsupported('reboot()'));
+  }
+
+  #unsupported(what: string): ScsynthError {
+    const { owner, remedy } = this.#refusal;
+    return new ScsynthError('UNSUPPORTED', `${what} needs a running engine, and ${owner} has none. ${remedy}`);
   }
 
   #schedule({ tag, payload }: Entry): void {
@@ -163,7 +174,7 @@ export class RecordingTransport implements Transport {
       if (address === '/clearSched') for (const waiting of [...this.#waiting.keys()]) this.#clear(waiting);
       if (address === '/b_query') this.#reply(tag, this.#buffers.describe(args as number[]));
       if (NOT_RECORDED.includes(address)) return false;
-      if (address === '/quit' || (spec.reply ?? '/done') !== '/done') throw unsupported(address);
+      if (address === '/quit' || (spec.reply ?? '/done') !== '/done') throw this.#unsupported(address);
       return true;
     } catch (error) {
       const { code, message } = error as ScsynthError;

@@ -110,7 +110,7 @@ t.test('an installed copy that lacks parts', async (t) => {
 t.test('systems with no prebuild', async (t) => {
   const cause = new Error('No native build was found');
   const explain = (host) => explainLoadFailure(cause, undefined, host);
-  t.match(explain({ arch: 'x64' }), { code: 'UNSUPPORTED', message: /needs glibc.*musl.*spawn\(\)/, cause });
+  t.match(explain({ arch: 'x64' }), { code: 'UNSUPPORTED', message: /needs glibc.*musl.*installed scsynth/, cause });
   t.match(explain({ arch: 'riscv64', glibc: '2.36' }), { code: 'UNSUPPORTED', message: /linux-riscv64.*from source/ });
   t.match(explain({ arch: 'arm', armVersion: '6', glibc: '2.36' }), { code: 'UNSUPPORTED', message: /linux-armv6/ });
 });
@@ -131,9 +131,9 @@ for (const [platform, name] of [
     const entries = Object.keys(readJson(path.join(root, 'package.json')).exports).filter((key) => !/json$/.test(key));
     const program = `${entries.map((key) => `import 'node-scsynth${key.slice(1)}';`).join('')}
       import { boot } from 'node-scsynth';
-      await boot().catch((error) => console.log(error.code, error.message));`;
+      await boot({ engine: 'embedded' }).catch((error) => console.log(error.code, error.message));`;
     const { stdout, stderr } = runNode([...pretend, '--input-type=module', '-e', program], { cwd });
     t.equal(stderr, '', 'every entry point loads');
-    t.match(stdout, new RegExp(`^UNSUPPORTED .*${name}.*spawn\\(\\) or connect\\(\\)`));
+    t.match(stdout, new RegExp(`^UNSUPPORTED .*${name}.*installed scsynth`));
   });
 }

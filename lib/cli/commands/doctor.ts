@@ -1,7 +1,9 @@
+import { lackOfAddon } from '../../boot/load-addon.js';
 import type { Command } from '../arguments.js';
 import { checkDevices, checkMixer, checkOutput } from '../doctor/devices.js';
 import { checkEngine, checkPlugins } from '../doctor/engine.js';
 import type { Finding } from '../doctor/finding.js';
+import { checkInstalledEngine, checkInstalledOutput } from '../doctor/installed.js';
 import { measure, type Measured } from '../doctor/measure.js';
 import { checkGovernor, checkMemoryLock, checkPriority, checkSclang } from '../doctor/system.js';
 import { bootOptionsOf, LIVE_OPTIONS } from '../engine.js';
@@ -35,12 +37,18 @@ export const command: Command = {
       findings.push(finding);
       if (!args.has('json')) show(finding);
     };
-    take(await checkEngine());
-    const hasEngine = findings[0].status === 'ok';
+    const usesInstalled = options.engine !== 'embedded' && lackOfAddon() !== undefined;
+    take(await (usesInstalled ? checkInstalledEngine() : checkEngine()));
+    const works = findings[0].status === 'ok';
+    if (usesInstalled && works) take(await checkInstalledOutput(options));
+    const hasEngine = works && !usesInstalled;
     const output = (): Promise<Finding> => checkOutput({ ...options, pluginPaths: [] });
     const needingEngine = [() => checkPlugins(options), checkDevices, checkMixer, output, checkPriority];
     for (const check of hasEngine ? needingEngine : []) take(await check());
-    for (const check of [checkMemoryLock, checkGovernor, checkSclang]) take(await check());
+    for (const check of process.platform === 'linux' ? [checkMemoryLock, checkGovernor] : []) take(await check());
+    take(await checkSclang());
+    if (usesInstalled && args.has('measure'))
+      take({ check: 'measure', status: 'note', detail: 'Only the embedded engine can be measured' });
     let measured: Measured | undefined;
     if (hasEngine && args.has('measure')) {
       const result = await measure({ ...options, pluginPaths: [] }, seconds);

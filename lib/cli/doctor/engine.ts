@@ -19,7 +19,7 @@ export async function withServer<Result>(
 
 /** Renders a tone, since an engine that loads has not yet shown that it computes. */
 export function checkEngine(): Promise<Finding> {
-  return withServer<Finding>({ driver: 'offline' }, async (server) => {
+  return withServer<Finding>({ engine: 'embedded', driver: 'offline' }, async (server) => {
     const [tone] = await server.load(synthDef('doctor', () => Out.ar(0, SinOsc.ar(1000))));
     server.synth(tone);
     const peak = Math.max(...(await server.advance(0.01)).channels[0]);

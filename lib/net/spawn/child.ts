@@ -20,17 +20,24 @@ export class Child implements Owned {
   readonly #lines: string[] = [];
   #log: ((line: string) => void) | undefined;
 
-  constructor(executable: string, args: string[], env: NodeJS.ProcessEnv, port: number) {
+  /** `folder` is a temporary one to run in, which goes too if this process is killed. */
+  constructor(
+    executable: string,
+    args: string[],
+    env: NodeJS.ProcessEnv,
+    { port, folder }: { port?: number; folder?: string },
+  ) {
     this.#name = basename(executable);
     // Windows ends an attached child with its parent. Elsewhere it is detached, so that Ctrl-C is ours to handle.
     const detached = process.platform !== 'win32';
     const child = (this.#process = spawn(executable, args, {
       env,
+      cwd: folder,
       detached,
       stdio: ['ignore', 'pipe', 'pipe'],
       windowsHide: true,
     }));
-    const guard = detached && child.pid ? guardAgainstOrphan(child.pid) : undefined;
+    const guard = detached && child.pid ? guardAgainstOrphan(child.pid, folder) : undefined;
     for (const stream of [child.stdout, child.stderr]) if (stream) this.#read(stream as Socket);
     this.ended = new Promise((resolve) => {
       child.on('error', (cause) => {
@@ -38,7 +45,7 @@ export class Child implements Owned {
       });
       child.on('exit', (code, signal) => {
         guard?.cancel();
-        if (signal && process.platform === 'linux') removeSharedMemory(port);
+        if (signal && port !== undefined && process.platform === 'linux') removeSharedMemory(port);
         const finish = (): void => {
           clearTimeout(timer);
           const how = signal ? `was ended by ${signal}` : `exited with code ${code}`;

@@ -26,14 +26,14 @@ async function logInWhenUp(address: Address, passwords: string[], signal: AbortS
   }
 }
 
-async function start(settings: SpawnSettings, signal?: AbortSignal): Promise<Transport> {
+export async function startProcess(settings: SpawnSettings, signal?: AbortSignal): Promise<Transport> {
   const { executable, password, timeout } = settings;
   const name = basename(executable);
   // On a port that is in use we would log in to whoever has it.
   const address = await freeAddress(settings.address);
   checkSignal('spawn', signal);
   const args = [address.protocol === 'udp' ? '-u' : '-t', String(address.port), ...settings.args];
-  const child = new Child(executable, args, settings.env, address.port);
+  const child = new Child(executable, args, settings.env, { port: address.port });
   const passwords = password ? Array(name.startsWith('supernova') ? SUPERNOVA_PASSWORDS : 1).fill(password) : [];
   const lateness = (): string => `${name} did not answer within ${timeout} s of its start.${child.lastWords}`;
   try {
@@ -44,7 +44,7 @@ async function start(settings: SpawnSettings, signal?: AbortSignal): Promise<Tra
       });
       return logInWhenUp(address, passwords, limit.signal);
     });
-    const reopen = (): Promise<Transport> => start(settings);
+    const reopen = (): Promise<Transport> => startProcess(settings);
     // Only supernova does not say how many logins it took.
     const sizes = welcome.flavor === 'supernova' ? settings.sizes : { ...settings.sizes, maxLogins: welcome.maxLogins };
     return new RemoteTransport({ ...describeConnection(link, welcome, { ...settings, sizes }), owned: child, reopen });
@@ -56,5 +56,5 @@ async function start(settings: SpawnSettings, signal?: AbortSignal): Promise<Tra
 
 /** Starts a stock scsynth or supernova on loopback. It ends with `quit()`, or with this process. */
 export async function spawn(options: SpawnOptions = {}): Promise<Server> {
-  return startServer(await start(resolveSpawnOptions(options), options.signal));
+  return startServer(await startProcess(resolveSpawnOptions(options), options.signal));
 }

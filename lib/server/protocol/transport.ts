@@ -36,6 +36,9 @@ export function* entriesOf(bytes: Buffer, from = 0): Generator<Entry> {
 
 /** What a server runs with, as negotiated rather than as asked for. */
 export interface ServerInfo extends DeviceLatency {
+  /** Whether the engine is in this process or in another. */
+  readonly engine: 'embedded' | 'separate';
+  /** `'remote'` is an engine that is reached by OSC alone, such as the installed scsynth. */
   readonly driver: 'alsa' | 'jack' | 'null' | 'offline' | 'remote';
   /** The ALSA device, the JACK server's name or the remote address; else empty. */
   readonly device: string;

@@ -1,8 +1,8 @@
 import { unwatchFile, watchFile } from 'node:fs';
 import { resolve } from 'node:path';
 import { deferred } from '../../../async/promises.js';
-import { openEngine } from '../../../boot/open-engine.js';
-import { type BootOptions, resolveSettings } from '../../../boot/options.js';
+import { openTransport } from '../../../boot/open-transport.js';
+import type { BootOptions } from '../../../boot/options.js';
 import { type Server, startServer } from '../../../server/index.js';
 import type { Arguments } from '../../arguments.js';
 import { catchUncaught, messageOf } from '../../process.js';
@@ -49,7 +49,7 @@ export class Watcher {
 
   /** In place of `boot`. It gives the server that outlasts the versions. */
   readonly boot = async (options: BootOptions): Promise<Server> => {
-    this.#engine = new SharedEngine(await openEngine(resolveSettings(options), options.signal));
+    this.#engine = new SharedEngine(await openTransport(options));
     return startServer(this.#engine.host);
   };
 

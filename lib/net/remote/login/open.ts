@@ -121,6 +121,7 @@ export function describeConnection(link: Link, told: Welcome, settings: RemoteSe
   const welcome = { ...told, maxLogins: Math.max(maxLogins, told.clientId + 1) };
   const known = { ...given, ...told.sizes };
   const info: ServerInfo = Object.freeze({
+    engine: 'separate',
     driver: 'remote',
     device: formatAddress(link.peer.address),
     sampleRate: told.sampleRate,

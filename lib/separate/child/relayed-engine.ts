@@ -1,0 +1,108 @@
+import { type Deferred, deferred, guarded, ignore } from '../../async/promises.js';
+import { ScsynthError } from '../../errors/index.js';
+import type { BusRing, BusRingOptions, EmbeddedEngine, EngineMetrics } from '../../server/protocol/embedded-engine.js';
+import type { Job, Order, PlainError } from './messages.js';
+import { RingCopy, type RingUpdate } from './ring-copy.js';
+
+/** Between looks at what the application has read from its taps and written to its feeds. */
+const RING_UPDATE_MS = 5;
+
+function quitError(): ScsynthError {
+  return new ScsynthError('SERVER_QUIT', 'The server has quit. Boot another, or call reboot().');
+}
+
+/** The calls that bypass OSC, for an engine in a child process. Samples are copied where they would be shared. */
+export class RelayedEngine implements EmbeddedEngine {
+  readonly metrics: () => EngineMetrics;
+  readonly #send: (order: Order) => void;
+  readonly #jobs = new Map<number, Deferred<Float32Array[]>>();
+  readonly #rings = new Map<number, { copy: RingCopy; onProgress(): void }>();
+  #ringTimer: NodeJS.Timeout | undefined;
+  #count = 0;
+  #hasEnded = false;
+
+  constructor(send: (order: Order) => void, metrics: () => EngineMetrics) {
+    this.#send = send;
+    this.metrics = metrics;
+  }
+
+  get controlBuses(): never {
+    const message = "ControlBus.values needs an engine in this process. Use get() and set(), or engine: 'embedded'.";
+    throw new ScsynthError('UNSUPPORTED', message);
+  }
+
+  readBuffer(id: number, startFrame: number, channels: Float32Array[]): Promise<void> {
+    return this.#run(['readBuffer', id, startFrame, channels.length, channels[0].length], channels);
+  }
+
+  writeBuffer(id: number, startFrame: number, channels: readonly Float32Array[]): Promise<void> {
+    return this.#run(['writeBuffer', id, startFrame, channels]);
+  }
+
+  createBuffer(id: number, sampleRate: number, channels: readonly Float32Array[]): Promise<void> {
+    return this.#run(['createBuffer', id, sampleRate, channels]);
+  }
+
+  advance(frames: number, outputs: Float32Array[], inputs: readonly Float32Array[]): Promise<void> {
+    return this.#run(['advance', frames, inputs], outputs);
+  }
+
+  openRing({ onProgress, ...options }: BusRingOptions): BusRing {
+    const id = this.#count++;
+    const counters = new Uint32Array(3);
+    const channels = Array.from({ length: options.channels }, () => new Float32Array(options.capacity));
+    const copy = new RingCopy({ counters, channels }, { isWriter: options.direction === 'feed', hasEngine: false });
+    this.#rings.set(id, { copy, onProgress });
+    this.#ringTimer ??= setInterval(() => this.#updateRings(), RING_UPDATE_MS).unref();
+    this.#send(['openRing', id, options]);
+    const close = async (): Promise<void> => {
+      await this.#run(['closeRing', id]).catch(ignore);
+      this.#rings.delete(id);
+      if (this.#rings.size === 0) this.#stopUpdating();
+    };
+    let closing: Promise<void> | undefined;
+    return { counters, channels, close: () => (closing ??= close()) };
+  }
+
+  /** `isLive` is false offline, where a ring's owner looks for itself after each advance. */
+  ringChanged(id: number, update: RingUpdate, isLive: boolean): void {
+    const ring = this.#rings.get(id);
+    ring?.copy.apply(update);
+    if (ring && isLive) guarded(ring.onProgress);
+  }
+
+  answered(id: number, channels: Float32Array[], error?: PlainError): void {
+    const job = this.#jobs.get(id);
+    this.#jobs.delete(id);
+    if (error) job?.reject(new ScsynthError(error.code, error.message));
+    else job?.resolve(channels);
+  }
+
+  end(): void {
+    this.#hasEnded = true;
+    this.#stopUpdating();
+    for (const job of this.#jobs.values()) job.reject(quitError());
+    this.#jobs.clear();
+  }
+
+  #stopUpdating(): void {
+    clearInterval(this.#ringTimer);
+    this.#ringTimer = undefined;
+  }
+
+  #updateRings(): void {
+    for (const [id, { copy }] of this.#rings) {
+      const update = copy.takeUpdate();
+      if (update) this.#send(['ring', id, update]);
+    }
+  }
+
+  async #run(job: Job, results: readonly Float32Array[] = []): Promise<void> {
+    if (this.#hasEnded) throw quitError();
+    const [id, answer] = [this.#count++, deferred<Float32Array[]>()];
+    this.#jobs.set(id, answer);
+    this.#updateRings();
+    this.#send(['job', id, job]);
+    (await answer.promise).forEach((samples, channel) => results[channel].set(samples));
+  }
+}
