@@ -107,6 +107,14 @@ t.test('an installed copy that lacks parts', async (t) => {
   t.equal(failureOf({ cwd: archive }), '', 'it loads from the unpacked folder');
 });
 
+t.test("code that has been moved out of the package's folder, as by a bundler", async (t) => {
+  const cwd = t.testdir({ 'package.json': '{ "type": "module" }' });
+  fs.cpSync(path.join(root, 'dist/boot'), path.join(cwd, 'dist/bundle'), { recursive: true });
+  fs.cpSync(path.join(root, 'dist/errors'), path.join(cwd, 'dist/errors'), { recursive: true });
+  const program = `import('./dist/bundle/load-addon.js').then((m) => m.loadAddon()).catch((e) => console.log(e.code, e.message))`;
+  t.match(runNode(['-e', program], { cwd }).stdout, /^LOAD_FAILED .*bundled.*external/);
+});
+
 t.test('systems with no prebuild', async (t) => {
   const cause = new Error('No native build was found');
   const explain = (host) => explainLoadFailure(cause, undefined, host);

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { frequencyOf, maxDifference, peak, takeFailures, temporaryFolder } from '../support/engine.js';
+import { counter, countJumps } from '../support/signals.js';
 import { until } from '../support/waiting.js';
 import { brief, capture, double, largeDefinition, level, tell, withUnknownUGen } from './fixtures.js';
 
@@ -25,6 +26,16 @@ export const contract = {
     t.match(await server.status(), { synths: before.synths + 1, nominalSampleRate: server.info.sampleRate });
     const { now } = server;
     await until(() => server.now > now);
+  },
+
+  async 'gives the sound of a bus, frame for frame'(t, server) {
+    await server.load(counter);
+    const bus = server.audioBus(2);
+    server.synth(counter, { out: bus.index });
+    await server.sync();
+    const [up, down] = (await server.snapshot(bus, { duration: 0.05 })).channels;
+    t.same([countJumps(up), down.at(-1)], [0, -up.at(-1)]);
+    bus.free();
   },
 
   async 'renders the samples asked for'(t, server) {

@@ -18,6 +18,7 @@ const served = (protocol) => async (t) => {
 
 const engines = [
   ['the embedded engine', 'scsynth', () => boot({ driver: 'null' })],
+  ['our engine in a child process', 'scsynth', () => boot({ engine: 'separate', driver: 'null' })],
   ['scsynth over UDP', 'scsynth', stock('scsynth', 'udp')],
   ['scsynth over TCP', 'scsynth', stock('scsynth', 'tcp')],
   ['supernova over UDP', 'supernova', stock('supernova', 'udp')],

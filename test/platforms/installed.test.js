@@ -87,12 +87,14 @@ t.test('live', async (t) => {
   await load(server);
 
   const path = join(folder, 'take.wav');
-  const recording = await server.record(path, { capacity: 1, duration: 3 });
-  server.synth('counter');
+  // So many channels make its buffer short.
+  const bus = server.audioBus(8);
+  const recording = await server.record(path, { bus, capacity: 1, duration: 3 });
+  server.synth('counter', { out: bus.index });
   const { droppedFrames } = await recording.ended;
   const [samples, negated] = (await own.readSoundFile(path)).channels;
   const start = samples.indexOf(1);
-  t.ok(start > 0, 'a recording has the start of a sound');
+  t.ok(start > 0 || droppedFrames > 0, 'a recording has the start of a sound');
   t.ok(countJumps(samples.subarray(start)) <= droppedFrames, 'and each frame, past the end of its buffer');
   t.equal(negated.at(-1), -samples.at(-1));
 

@@ -7,6 +7,7 @@ import { PassThrough } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { encodeSynthDefs } from 'node-scsynth/synthdef';
 import t from 'tap';
+import { watch } from '../panel/support.js';
 import { peak, temporaryFolder } from '../support/engine.js';
 import { root } from '../support/manual.js';
 import { click, level } from '../support/signals.js';
@@ -32,7 +33,7 @@ const holding = async (server) => void (await load(server), hold(server));
 
 async function hears(server, value) {
   const meter = server.meter();
-  await until(() => Math.abs(meter.peak[0] - value) < 0.01);
+  await until(() => Math.abs(meter.heldPeak[0] - value) < 0.01);
   await meter.close();
 }
 
@@ -58,6 +59,14 @@ const PROBES = {
     const recording = await server.record(join(folder, 'take.wav'), { duration: 0.05 });
     await recording.ended;
     assert.equal(peak((await sc.readSoundFile(recording.path)).channels[0]), 0.25);
+  },
+  'The panel, with its meters': async ({ sc, server }) => {
+    const panel = await sc.openPanel(server, { port: 0 });
+    const page = await watch(t, panel.url);
+    hold(server);
+    await page.next('levels', ({ peak }) => peak[0] === -12);
+    page.close();
+    await panel.close();
   },
   '`playFile`': async ({ sc, server }) => {
     const playback = await sc.playFile(server, wave, { loop: true });

@@ -13,7 +13,8 @@ import {
 import { BLOCK_COUNT_WRAP, tapDefinition } from './tap-definition.js';
 
 const POLL_MS = 20;
-const MIN_BUFFER_FRAMES = 2 ** 17;
+/** 4 MiB, of which half outlasts a stall of 5 s in stereo. */
+const MIN_BUFFER_SAMPLES = 2 ** 20;
 /** A position in twice as many still fits a control. */
 const MAX_BUFFER_FRAMES = 2 ** 23;
 /** Requests under way at once, few enough for a socket's buffer. */
@@ -38,7 +39,7 @@ export class PolledTap implements BusRing {
   #closing: Promise<void> | undefined;
 
   constructor(host: TapHost, { bus, channels, capacity, onProgress }: BusRingOptions) {
-    const frames = (this.#bufferFrames = Math.max(2 * capacity, MIN_BUFFER_FRAMES));
+    const frames = (this.#bufferFrames = Math.max(2 * capacity, MIN_BUFFER_SAMPLES >> Math.ceil(Math.log2(channels))));
     if (frames > MAX_BUFFER_FRAMES || channels > CHUNK_SAMPLES) {
       const seconds = Math.floor(MAX_BUFFER_FRAMES / 4 / host.info.sampleRate);
       throw new ScsynthError(

@@ -144,6 +144,4 @@ process.on('message', (order: Order) => {
   if (transport && order[0] !== 'ring') reportSoon();
 });
 process.on('disconnect', () => process.exit());
-// A service manager signals every process of a service, and the application may want to fade out first.
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(signal, () => {});
 process.on('warning', (warning) => warning instanceof ScsynthError && tell('warning', plain(warning)));
