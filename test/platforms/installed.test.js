@@ -87,15 +87,14 @@ t.test('live', async (t) => {
   await load(server);
 
   const path = join(folder, 'take.wav');
-  // So many channels make its buffer short.
-  const bus = server.audioBus(8);
-  const recording = await server.record(path, { bus, capacity: 1, duration: 3 });
-  server.synth('counter', { out: bus.index });
-  const { droppedFrames } = await recording.ended;
+  const recording = await server.record(path, { capacity: 60 });
+  server.synth('counter');
+  await until(async () => (await server.snapshot(undefined, { duration: 0.01 })).channels[0][0] > 5000);
+  await recording.stop();
   const [samples, negated] = (await own.readSoundFile(path)).channels;
   const start = samples.indexOf(1);
-  t.ok(start > 0 || droppedFrames > 0, 'a recording has the start of a sound');
-  t.ok(countJumps(samples.subarray(start)) <= droppedFrames, 'and each frame, past the end of its buffer');
+  t.ok(start > 0, 'a recording has the start of a sound');
+  t.equal(countJumps(samples.subarray(start)), 0, 'and each frame');
   t.equal(negated.at(-1), -samples.at(-1));
 
   const meter = server.meter();
