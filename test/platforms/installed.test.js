@@ -108,7 +108,7 @@ t.test('live', async (t) => {
   await until(() => last.duration > 0);
   await server.reboot();
   t.equal((await last.ended).frames, (await own.soundFileInfo(path)).frames, 'the end of the engine completes a file');
-  t.equal((await server.status()).synths, 0);
+  t.notMatch(JSON.stringify(await server.tree()), 'node-scsynth:tap');
 
   const main = join(bare.folder, 'dist/cli/main.js');
   const cli = (...args) =>
