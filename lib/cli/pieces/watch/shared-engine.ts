@@ -17,6 +17,8 @@ import { decodeSynthDefs } from '../../../synthdef/format/index.js';
 /** The host, the version that plays, and the one that is coming. A tag's remainder tells whose it is. */
 const SEATS = 3;
 const HOST = 0;
+/** For a recording and the panel's meters. On a remote server each takes a buffer and a control bus. */
+const HOST_TAPS = 4;
 
 function partOf({ start, end }: IdRange, index: number, count: number): IdRange {
   const size = Math.floor((end - start) / count);
@@ -27,15 +29,17 @@ function partOf({ start, end }: IdRange, index: number, count: number): IdRange 
 function idsOf({ ids, info }: Transport, seat: number): IdSpace {
   const nodes = partOf(ids.nodes, seat, SEATS);
   const hostBuses = { start: ids.audioBuses.start, end: ids.audioBuses.start + info.outputs };
-  const none = { start: 0, end: 0 };
-  if (seat === HOST) return { ...ids, nodes, audioBuses: hostBuses, controlBuses: none, buffers: none };
+  const taps = info.driver === 'remote' ? HOST_TAPS : 0;
+  const forTaps = ({ end }: IdRange): IdRange => ({ start: end - taps, end });
+  const [controlBuses, buffers] = [forTaps(ids.controlBuses), forTaps(ids.buffers)];
+  if (seat === HOST) return { ...ids, nodes, audioBuses: hostBuses, controlBuses, buffers };
   const half = (range: IdRange): IdRange => partOf(range, seat - 1, SEATS - 1);
   return {
     defaultGroup: nodes.start,
     nodes: { ...nodes, start: nodes.start + 1 },
     audioBuses: half({ ...ids.audioBuses, start: hostBuses.end }),
-    controlBuses: half(ids.controlBuses),
-    buffers: half(ids.buffers),
+    controlBuses: half({ ...ids.controlBuses, end: controlBuses.start }),
+    buffers: half({ ...ids.buffers, end: buffers.start }),
   };
 }
 
