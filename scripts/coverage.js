@@ -6,10 +6,9 @@ import { root } from './setup/shell.js';
 
 const tool = (name) => path.join(root, 'node_modules/.bin', name);
 const options = [
-  '--all', // a file that no test loads counts too
-  '--src=dist',
-  '--include=dist/**/*.js',
-  '--exclude=dist/**/generated/**', // tables, which would flatter the figures
+  '--exclude-after-remap', // so the patterns below name the sources of the chunks
+  '--include=lib/**/*.ts',
+  '--exclude=lib/**/generated/**', // tables, which would flatter the figures
   '--merge-async', // holds one process's counts in memory at a time
   ...['text', 'html', 'json'].map((name) => `--reporter=${name}`),
   '--skip-full',

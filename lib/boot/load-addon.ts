@@ -46,7 +46,7 @@ function load(): LoadedAddon {
     file = findAddon(require);
     addon = require(file);
   } catch (error) {
-    if (file === undefined && !/\/boot\/load-addon\.js($|\?)/.test(import.meta.url)) throw bundled(error);
+    if (file === undefined && !/\/dist\/chunks\/core\.js($|\?)/.test(import.meta.url)) throw bundled(error);
     const failure = explainLoadFailure(error, file, describeHost());
     if (file === undefined || failure.code === 'UNSUPPORTED') lack = failure;
     throw failure;

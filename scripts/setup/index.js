@@ -18,7 +18,6 @@ await main(() => {
   prepareEngine();
 
   say('building');
-  run(process.execPath, [path.join(root, 'node_modules/typescript/bin/tsc'), '-p', root]);
-  run(process.execPath, [path.join(root, 'scripts/ugens/help/build.js')]);
+  run(process.execPath, [path.join(root, 'scripts/build/index.js')]);
   run(process.execPath, [path.join(root, 'scripts/native/build.js')]);
 });

@@ -76,15 +76,15 @@ const UNTABLED = {
   VarLag: fixed(['ar', 'kr'], { in: 0, time: 0.1, start: 0 }, { audioInputs: ['in'] }),
 };
 
-/** By name, the specs of the generated tables in these folders of dist/. */
+/** By name, the specs of the generated tables in this folder of lib/. */
 export function readSpecs(folder) {
   const specs = folder.includes('synthdef')
     ? Object.fromEntries(Object.entries(UNTABLED).map(([name, spec]) => [name, [spec]]))
     : {};
-  const url = new URL(`../../dist/${folder}/generated/`, import.meta.url);
-  for (const file of readdirSync(url).filter((name) => name.endsWith('.js'))) {
-    const source = readFileSync(new URL(file, url), 'utf8').replace(/^(import|export \*).*$|^export /gm, '');
-    runInNewContext(source, { fromTable: (name, ...list) => (specs[name] ??= list) });
+  const url = new URL(`../../lib/${folder}/generated/`, import.meta.url);
+  for (const file of readdirSync(url)) {
+    const calls = readFileSync(new URL(file, url), 'utf8').match(/fromTable\([^;]*;/g) ?? [];
+    runInNewContext(calls.join('\n'), { fromTable: (name, ...list) => (specs[name] ??= list) });
   }
   return specs;
 }

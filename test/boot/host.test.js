@@ -54,7 +54,7 @@ t.test('the armhf prebuild is chosen by the processor, whatever Node was built f
   const folder = temporaryFolder(t);
   const engine = dirname(loadAddon().corePluginFolder);
   const prebuilds = join(folder, 'prebuilds/linux-arm');
-  for (const part of ['dist/boot', 'dist/errors']) cpSync(join(root, part), join(folder, part), { recursive: true });
+  for (const part of ['dist/boot', 'dist/chunks']) cpSync(join(root, part), join(folder, part), { recursive: true });
   writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
   symlinkSync(join(root, 'node_modules'), join(folder, 'node_modules'));
   mkdirSync(prebuilds, { recursive: true });

@@ -53,8 +53,8 @@ t.test('loads once, and without JACK, ALSA, Avahi or X11', async (t) => {
 t.test('inside a bundle', async (t) => {
   const cwd = installedCopy(t.testdir());
   // As in a bundle, the code is in a file of another name, with no addon near it.
-  fs.renameSync(path.join(cwd, 'dist/boot/load-addon.js'), path.join(cwd, 'dist/boot/bundle.js'));
-  fs.writeFileSync(path.join(cwd, 'dist/boot/load-addon.js'), "export * from './bundle.js';");
+  fs.renameSync(path.join(cwd, 'dist/chunks/core.js'), path.join(cwd, 'dist/chunks/bundle.js'));
+  fs.writeFileSync(path.join(cwd, 'dist/chunks/core.js'), "export * from './bundle.js';");
   t.match(failureOf({ cwd }), /^LOAD_FAILED .*has been bundled.*--external:node-scsynth/);
 });
 
@@ -105,14 +105,6 @@ t.test('an installed copy that lacks parts', async (t) => {
 
   fs.symlinkSync(loadAddon().corePluginFolder, path.join(engine, 'plugins'));
   t.equal(failureOf({ cwd: archive }), '', 'it loads from the unpacked folder');
-});
-
-t.test("code that has been moved out of the package's folder, as by a bundler", async (t) => {
-  const cwd = t.testdir({ 'package.json': '{ "type": "module" }' });
-  fs.cpSync(path.join(root, 'dist/boot'), path.join(cwd, 'dist/bundle'), { recursive: true });
-  fs.cpSync(path.join(root, 'dist/errors'), path.join(cwd, 'dist/errors'), { recursive: true });
-  const program = `import('./dist/bundle/load-addon.js').then((m) => m.loadAddon()).catch((e) => console.log(e.code, e.message))`;
-  t.match(runNode(['-e', program], { cwd }).stdout, /^LOAD_FAILED .*bundled.*external/);
 });
 
 t.test('systems with no prebuild', async (t) => {

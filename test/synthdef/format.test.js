@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { decodeSynthDefs, encodeSynthDefs, Out, Pan2, SinOsc, SynthDef, synthDef } from 'node-scsynth/synthdef';
@@ -237,7 +237,10 @@ t.test('the core entry point loads the file format, and no UGen', async (t) => {
     const log = execFileSync('sh', ['-c', '"$0" --input-type=module -e "$1" 2>&1', process.execPath, program], {
       encoding: 'utf8',
     });
-    return new Set(log.match(/(?<=\/dist\/)(synthdef\/[\w-]+|sc3-plugins)/g));
+    // A chunk's source map names the modules in it.
+    const maps = log.match(/^file:.*/gm).map((url) => new URL(`${url}.map`));
+    const sources = maps.filter(existsSync).flatMap((map) => JSON.parse(readFileSync(map, 'utf8')).sources);
+    return new Set(sources.join(' ').match(/(?<=\/lib\/)(synthdef\/[\w-]+|sc3-plugins)/g));
   };
   t.same([...loaded('node-scsynth')], ['synthdef/format']);
   const withUGens = loaded('node-scsynth/synthdef');

@@ -35,7 +35,7 @@ t.test('every UGen has help, and every core argument a meaning', async (t) => {
 });
 
 t.test('none of it is in the JavaScript', async (t) => {
-  const files = readdirSync(dist, { recursive: true }).filter((name) => /^(synthdef|sc3-plugins).*\.js$/.test(name));
+  const files = readdirSync(dist, { recursive: true }).filter((name) => name.endsWith('.js'));
   const code = files.map((name) => readFileSync(new URL(name, dist), 'utf8')).join('');
   t.match(code, 'RLPF');
   t.notMatch(code, /doc\.sccode\.org\/Classes|rings at its cutoff/);
