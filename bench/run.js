@@ -8,6 +8,7 @@ const WORK = [
   'reply',
   'sound',
   'set',
+  'first-sets',
   'controls',
   'notes',
   'boot',

@@ -17,6 +17,12 @@ export async function open({ sampleRate, periodSize, devices }, driver) {
       await synth.started;
       return { set: (freq) => synth.set({ freq }), get: () => synth.get('freq'), free: () => synth.free() };
     },
+    async startInGroup(def) {
+      const group = server.group();
+      const synth = server.synth(def, {}, { target: group });
+      await synth.started;
+      return { set: (freq) => group.set({ freq }), get: () => synth.get('freq') };
+    },
     note: (def, freq) => void server.synth(def, { freq }).ended.then(countEnd),
     synthCount: async () => (await server.status()).synths,
     room: () => (server.needsDrain ? once(server, 'drain') : undefined),

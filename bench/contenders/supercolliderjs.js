@@ -34,6 +34,11 @@ export async function open(settings) {
         free: () => synth.free(),
       };
     },
+    async startInGroup(def) {
+      const group = await server.group();
+      const synth = await server.synth(compiled(def), {}, group);
+      return { set: (freq) => group.set({ freq }), get: async () => (await ask(msg.synthGet(synth.id, ['freq'])))[1] };
+    },
     note: (def, freq) => void server.synth(compiled(def), { freq }),
     synthCount: async () => (await ask(msg.status()))[2],
     room() {},

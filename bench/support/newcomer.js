@@ -2,27 +2,52 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { importContender, openContender } from '../contenders/index.js';
 import { callInNewProcess, memoryOf } from './processes.js';
-import { repeat, timed } from './timing.js';
+import { repeat, sent, timed } from './timing.js';
 
-/** Milliseconds to import the library, from each call of boot to the first reply, and to load the first definition. */
+/** Milliseconds to import the library, from each call of boot to the first reply, to make and load the first definition, and to start it. */
 export async function timeBoots(name, settings, count) {
   const start = performance.now();
   const open = await importContender(name);
   const importing = performance.now() - start;
-  let loading;
+  let defining, loading, starting;
   let empty = true;
   const boots = await repeat(count, async () => {
     const called = performance.now();
     const contender = await open(settings);
     await contender.sync();
     const milliseconds = performance.now() - called;
-    const { pluck } = await import('./instruments.js');
+    let pluck;
+    const took = await timed(async () => ({ pluck } = await import('./instruments.js')));
+    defining ??= took;
     loading ??= await timed(() => contender.load(pluck));
     empty &&= (await contender.synthCount()) === 0;
+    starting ??= await timed(() => contender.start(pluck));
     await contender.close();
     return milliseconds;
   });
-  return { importing, boots, loading, empty };
+  return { importing, boots, defining, loading, starting, empty };
+}
+
+/** Milliseconds of the JavaScript thread for a process's first calls of `set`, on a group, in bursts. */
+export async function timeFirstSets(name, settings, bursts, calls) {
+  const { tone } = await import('./instruments.js');
+  const contender = await openContender(name, settings);
+  await contender.load(tone);
+  const group = await contender.startInGroup(tone);
+  const burst = (count) =>
+    timed(() => {
+      for (let call = 0; call < count; call++) group.set(200.5 + call);
+      return sent();
+    });
+  let milliseconds = 0;
+  for (let index = 0; index < bursts; index++) {
+    milliseconds += await burst(calls);
+    // A socket would drop what its server has no time for.
+    await contender.sync();
+  }
+  const arrived = (await group.get()) === 199.5 + calls;
+  await contender.close();
+  return { milliseconds, arrived };
 }
 
 export async function watchIdle(name, settings, seconds) {

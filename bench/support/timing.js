@@ -16,6 +16,9 @@ export async function timed(work) {
   return performance.now() - start;
 }
 
+/** We send in a microtask and supercolliderjs in a tick. Both have run when this resolves. */
+export const sent = () => new Promise((resolve) => process.nextTick(resolve));
+
 /** Awaits `work(index)` so many times, one after another, and gives the results. */
 export async function repeat(count, work) {
   const results = [];

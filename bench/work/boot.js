@@ -2,18 +2,21 @@
 import { OURS, PEER } from '../contenders/index.js';
 import { callInNewProcess } from '../support/processes.js';
 import { compileJackClient, mapValues, onStage } from '../support/stage.js';
-import { inTurns } from '../support/timing.js';
+import { inTurns, quantile } from '../support/timing.js';
 
 const NEWCOMER = new URL('../support/newcomer.js', import.meta.url);
 /** Shows what the ALSA driver costs on a device that is not itself a JACK client. */
 const ALSA_ALONE = `${OURS.alsa}'s null PCM`;
 const BARE_CLIENT = 'bare JACK client in C, with no engine';
+const importAndBoot = ({ importing, boots }) => importing + boots[0];
+const untilPlaying = (run) => importAndBoot(run) + run.defining + run.loading + run.starting;
 const FIGURES = {
   import: { pick: ({ importing }) => importing },
   'first boot': { pick: ({ boots }) => boots[0], target: { atLeast: 8 } },
   // We load plugins when a definition needs them, so some of the cost of booting is here.
   'first boot and first definition': { pick: ({ boots, loading }) => boots[0] + loading },
-  'import and first boot': { pick: ({ importing, boots }) => importing + boots[0] },
+  'import and first boot': { pick: importAndBoot },
+  'import to a playing synth, with our SynthDef builder': { pick: untilPlaying },
   'later boots': { pick: ({ boots }) => boots.slice(1), target: { atLeast: 40 } },
 };
 
@@ -41,6 +44,11 @@ export default async function (report, { quick }) {
       .flat()
       .every(({ empty }) => empty),
   );
+  const median = (name, pick) => quantile(runs[name].map(pick), 0.5);
+  for (const name of Object.keys(runs).filter((name) => name !== PEER)) {
+    const times = median(PEER, importAndBoot) / median(name, untilPlaying);
+    report.ratio(`${PEER}'s import and first boot / import to a playing synth on ${name}`, times, { atLeast: 6 });
+  }
   for (const [title, { pick, target }] of Object.entries(FIGURES)) {
     const samples = mapValues(runs, (each) => each.flatMap(pick));
     if (target) samples[BARE_CLIENT] = bare.flatMap((times) => pick({ boots: times }));

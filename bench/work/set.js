@@ -3,12 +3,9 @@ import { setImmediate } from 'node:timers/promises';
 import { OURS, PEER, SOCKET } from '../contenders/index.js';
 import { tone } from '../support/instruments.js';
 import { mapValues, onStage } from '../support/stage.js';
-import { inTurns, quantile, repeat, sleepToRandomMoment } from '../support/timing.js';
+import { inTurns, quantile, repeat, sent, sleepToRandomMoment } from '../support/timing.js';
 
 const BURSTS = { 'in bursts of 100': 100, 'one at a time': 1 };
-
-/** We send in a microtask and supercolliderjs in a tick. Both have run when this resolves. */
-const sent = () => new Promise((resolve) => process.nextTick(resolve));
 
 async function nanosecondsFor(voice, calls) {
   const start = performance.now();
