@@ -28,7 +28,7 @@ export async function timeBoots(name, settings, count) {
   return { importing, boots, defining, loading, starting, empty };
 }
 
-/** Milliseconds of the JavaScript thread for a process's first calls of `set`, on a group, in bursts. */
+/** Milliseconds of the JavaScript thread for a process's first calls of `set`, on a group, in bursts, and for as many empty bursts. */
 export async function timeFirstSets(name, settings, bursts, calls) {
   const { tone } = await import('./instruments.js');
   const contender = await openContender(name, settings);
@@ -40,14 +40,17 @@ export async function timeFirstSets(name, settings, bursts, calls) {
       return sent();
     });
   let milliseconds = 0;
+  let stopwatch = 0;
   for (let index = 0; index < bursts; index++) {
+    stopwatch += await burst(0);
+    await contender.sync();
     milliseconds += await burst(calls);
     // A socket would drop what its server has no time for.
     await contender.sync();
   }
   const arrived = (await group.get()) === 199.5 + calls;
   await contender.close();
-  return { milliseconds, arrived };
+  return { milliseconds, stopwatch, arrived };
 }
 
 export async function watchIdle(name, settings, seconds) {

@@ -1,7 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { suggest } from '../errors/index.js';
-import * as plugins from '../sc3-plugins/index.js';
-import * as synthdef from '../synthdef/index.js';
 
 /** What scripts/ugens/help/build.js writes for each UGen. Those of sc3-plugins have only a summary and a usage. */
 interface Page {
@@ -29,17 +27,17 @@ function search(pages: ReadonlyMap<string, Page>, words: string): string {
   return found.length > 0 ? found.join('\n') : `No UGen mentions '${words}'. ${suggest(words, pages.keys())}`;
 }
 
-function nameIn(module: object, topic: unknown, pages: ReadonlyMap<string, Page>): string | undefined {
+function nameIn(ugens: object, topic: unknown, pages: ReadonlyMap<string, Page>): string | undefined {
   const isTopic = (ugen: object): boolean =>
     ugen === topic || (typeof topic === 'function' && Object.values(ugen).includes(topic));
-  return Object.entries(module).find(([name, ugen]) => pages.has(name) && isTopic(ugen))?.[0];
+  return Object.entries(ugens).find(([name, ugen]) => pages.has(name) && isTopic(ugen))?.[0];
 }
 
-/** The help for a UGen, one of its methods or its name. Other text is searched for. */
-export function ugenHelp(topic: unknown): string {
+/** The help for one of these UGens, one of its methods or its name. Other text is searched for. */
+export function ugenHelp(ugens: object, topic: unknown): string {
   const json = readFileSync(new URL('ugen-help.json', import.meta.url), 'utf8');
   const pages = new Map(Object.entries(JSON.parse(json) as Record<string, Page>));
   if (typeof topic === 'string' && !pages.has(topic)) return search(pages, topic);
-  const name = typeof topic === 'string' ? topic : (nameIn(synthdef, topic, pages) ?? nameIn(plugins, topic, pages));
+  const name = typeof topic === 'string' ? topic : nameIn(ugens, topic, pages);
   return name === undefined ? HOW_TO_ASK : explain(pages.get(name)!);
 }

@@ -21,6 +21,8 @@ const CHUNKS = {
   ),
 };
 
+const isPlanned = (name) => name in CHUNKS || name === 'rolldown-runtime';
+
 export async function bundle() {
   const modules = listFiles(lib, /(?<!\.d)\.ts$/);
   const { dependencies, peerDependencies } = readJson(path.join(root, 'package.json'));
@@ -52,6 +54,8 @@ export async function bundle() {
     },
   });
   await build.close();
+  const stray = output.find(({ type, isEntry, name }) => type === 'chunk' && !isEntry && !isPlanned(name));
+  if (stray) throw new Error(`The bundler moved modules into ${stray.fileName}, as it does after a top-level await.`);
   const written = new Set(output.map(({ fileName }) => path.normalize(fileName)));
   for (const file of listFiles(dist, /\.js(\.map)?$/)) if (!written.has(file)) fs.rmSync(path.join(dist, file));
 }

@@ -6,12 +6,13 @@ import * as plugins from 'node-scsynth/sc3-plugins';
 import * as u from 'node-scsynth/synthdef';
 import t from 'tap';
 import ts from 'typescript';
-import { ugenHelp } from '../../dist/cli/ugen-help.js';
+import { ugenHelp as helpAmong } from '../../dist/cli/ugen-help.js';
 import { CORE_ENTRIES, HELP } from '../../scripts/ugens/help/data.js';
 import { manualPage, PAGE } from '../../scripts/ugens/help/manual-page.js';
 
 const dist = new URL('../../dist/', import.meta.url);
 const pages = JSON.parse(readFileSync(new URL('cli/ugen-help.json', dist), 'utf8'));
+const ugenHelp = (topic) => helpAmong({ ...plugins, ...u }, topic);
 const ugensOf = (module) =>
   Object.keys(module).filter(
     (name) => name !== 'NamedControl' && ['ar', 'kr', 'ir', 'new'].some((method) => module[name][method]),

@@ -5,11 +5,7 @@ import { createInterface } from 'node:readline';
 import { type REPLServer, start } from 'node:repl';
 import { PassThrough } from 'node:stream';
 import { inspect } from 'node:util';
-import * as dsp from '../../dsp/index.js';
-import * as core from '../../index.js';
-import * as patterns from '../../patterns/index.js';
-import * as playback from '../../playback/index.js';
-import * as synthdef from '../../synthdef/index.js';
+import type { TempoClock } from '../../patterns/index.js';
 import type { Command } from '../arguments.js';
 import { bootLive, bootOptionsOf, describeOutput, LIVE_OPTIONS } from '../engine.js';
 import { playerOf } from '../pieces/play-anything.js';
@@ -34,6 +30,15 @@ export const command: Command = {
   notes: `In scope: server (also s), clock, play(), help(), dsp, and all of node-scsynth, its synthdef, patterns and playback.\nplay() takes a function or a definition with controls, a pattern, or a file or folder with options.\n${HINT}`,
   options: LIVE_OPTIONS,
   async run(args) {
+    // For `import *` the bundler would build each namespace anew, in the chunk that every program loads.
+    const [core, dsp, patterns, playback, plugins, synthdef] = await Promise.all([
+      import('../../index.js'),
+      import('../../dsp/index.js'),
+      import('../../patterns/index.js'),
+      import('../../playback/index.js'),
+      import('../../sc3-plugins/index.js'),
+      import('../../synthdef/index.js'),
+    ]);
     const terminal = Boolean(process.stdin.isTTY && process.stdout.isTTY);
     const signal = interruption(terminal ? ['SIGTERM', 'SIGHUP'] : undefined);
     let afterLine = (): void => {};
@@ -44,8 +49,8 @@ export const command: Command = {
     server.on('fail', (error) => say(complain(error)));
     if (terminal) note(`${describeOutput(server)}\n${HINT}`);
 
-    const play = playerOf(server, () => repl.context.clock as patterns.TempoClock);
-    const help = (topic?: unknown): void => console.log(ugenHelp(topic));
+    const play = playerOf(server, () => repl.context.clock as TempoClock);
+    const help = (topic?: unknown): void => console.log(ugenHelp({ ...plugins, ...synthdef }, topic));
     const scope = { ...patterns, ...synthdef, ...playback, ...core, dsp, server, s: server, play, help };
     const piped = new PassThrough();
     const repl: REPLServer = start({

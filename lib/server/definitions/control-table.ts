@@ -16,6 +16,8 @@ export interface Control {
   readonly words: Int32Array;
   /** How many values it takes; undefined if the definition is not known. */
   readonly size: number | undefined;
+  /** An `/n_set` of this control alone, to a number, once one was needed. */
+  loneSet?: Uint8Array;
 }
 
 /** The controls that a node may be asked for: those of its definition, or any at all if that is not known. */

@@ -14,14 +14,14 @@ import { stringWords } from '../../osc/writer.js';
 import type { ControlShape } from '../../synthdef/format/index.js';
 import { Bus } from '../resources/buses.js';
 import type { ControlTable } from '../definitions/control-table.js';
-import { checkControls, checkControlsObject, checkFits, type ControlValues, writeControls } from './controls.js';
+import { checkControls, checkControlsObject, checkFits, type ControlValues } from './controls.js';
 import { closesGate, GateTiming } from './gate-timing.js';
 import { NodePromises } from './node-promises.js';
+import { writeSet } from './set-message.js';
 import { NO_TAG, RACE_TAG } from '../protocol/outcomes.js';
 import type { RequestOptions } from '../protocol/deadlines.js';
 import type { Session } from '../session/session.js';
 
-const N_SET = stringWords('/n_set');
 const N_FREE = stringWords('/n_free');
 const ONE_INT = stringWords(',i');
 const MOVES = ['/g_head', '/g_tail', '/n_before', '/n_after'];
@@ -363,16 +363,10 @@ export abstract class ServerNode<Controls extends ControlShape = ControlShape> {
   #set(controls: object): void {
     checkControlsObject(controls);
     const session = this.#session;
-    const table = this.#controls;
     const { commandQueue } = session;
     const writer = commandQueue.begin(RACE_TAG);
     try {
-      writer.words(N_SET);
-      writer.beginArguments(table.setTags);
-      writer.intArgument(this.id);
-      writeControls(writer, controls, table, session);
-      table.setTags = writer.tagCount;
-      writer.endArguments();
+      writeSet(writer, this.id, controls, this.#controls, session);
     } catch (error) {
       commandQueue.abort();
       throw error;

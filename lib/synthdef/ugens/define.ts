@@ -124,8 +124,9 @@ function makeMethod(name: string, spec: UGenSpec, method: UGenMethod): (...given
 
 /** For the generated tables, which need no checking and state their own types. */
 export function fromTable<Type>(name: string, ...specs: UGenSpec[]): Type {
-  const methods = specs.flatMap((spec) => spec.methods.map((method) => [method, makeMethod(name, spec, method)]));
-  return Object.fromEntries(methods) as Type;
+  const ugen: Partial<Record<UGenMethod, unknown>> = {};
+  for (const spec of specs) for (const method of spec.methods) ugen[method] = makeMethod(name, spec, method);
+  return ugen as Type;
 }
 
 function checkSpec(name: string, spec: UGenSpec): void {
