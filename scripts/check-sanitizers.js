@@ -50,6 +50,8 @@ await check('the queues under ThreadSanitizer', () => {
   runWithThreadSanitizer([program]);
 });
 
+let threadBuild;
+
 await check('a live engine under ThreadSanitizer', () => {
   const source = `
     import { boot } from 'node-scsynth';
@@ -63,13 +65,14 @@ await check('a live engine under ThreadSanitizer', () => {
 await check('helper threads under ThreadSanitizer', () => findRaces(['test/engine/threads.test.js']));
 
 function findRaces(args) {
-  const TSAN_OPTIONS = `exitcode=0:log_path=${path.join(scratch, 'report')}`;
+  const reports = fs.mkdtempSync(path.join(scratch, 'reports-'));
+  const TSAN_OPTIONS = `exitcode=0:log_path=${path.join(reports, 'report')}`;
   runWithThreadSanitizer([process.execPath, ...args], {
-    ...build('thread', 'libtsan.so'),
+    ...(threadBuild ??= build('thread', 'libtsan.so')),
     TSAN_OPTIONS,
     TAP_TIMEOUT: 300,
   });
-  const logs = listFiles(scratch, /^report/).map((file) => fs.readFileSync(path.join(scratch, file), 'utf8'));
+  const logs = listFiles(reports).map((file) => fs.readFileSync(path.join(reports, file), 'utf8'));
   const ours = logs.flatMap(ourReports);
   if (ours.length > 0) throw new Error(ours.join('\n'));
 }

@@ -7,7 +7,7 @@ import { runProgram } from '../support/child.js';
 import { bootFor } from '../support/engine.js';
 import { startJack } from '../support/jack.js';
 import { connectionsOf } from './patching.js';
-import { hears, playTones, recordPorts } from './signals.js';
+import { holdsTones, playTones, recordPorts } from './signals.js';
 
 const jack = await startJack({ periodSize: 1024, realtime: true });
 const alsa = privateAlsa();
@@ -24,9 +24,9 @@ const setups = [
   },
 ];
 // jack_rec's arrival can itself cause an xrun, so none is waited out: the one capture must hold an unbroken window.
-function sounds({ client, ports }) {
+async function sounds({ client, ports }) {
   const names = ports.map((port) => `${client}:${port}`);
-  return hears([], () => recordPorts(jack, names), { mayDrop: true });
+  return holdsTones(await recordPorts(jack, names), { mayDrop: true });
 }
 const each = (servers, event) => Promise.all(servers.map((server) => once(server, event)));
 const bootBoth = (t) => Promise.all(setups.map(({ options }) => bootFor(t, options)));

@@ -88,7 +88,10 @@ function isTone(samples, step, amplitude, tolerance) {
 }
 
 /** Whether each channel holds its own tone. A window spans several periods. */
-function holdsTones(channels, { sampleRate = 48000, pitch = pitchOf, amplitude = AMPLITUDE, mayDrop = false }) {
+export function holdsTones(
+  channels,
+  { sampleRate = 48000, pitch = pitchOf, amplitude = AMPLITUDE, mayDrop = false } = {},
+) {
   const holdsTone = (samples, channel) => {
     const step = (2 * Math.PI * pitch(channel)) / sampleRate;
     const tail = samples.subarray(-8 * WINDOW);

@@ -40,7 +40,7 @@ t.test('a full disk is reported once, also if it shows only at the close', async
     const tell = (how) => (error) => console.log(how, error.code, error.message.replace(/^.*\\//, ''));
     const server = (await boot({ driver: 'offline' })).on('fail', tell('event'));
     await server.load(synthDef('taker', { to: 0 }, ({ to }) => void DiskOut.ar(to, WhiteNoise.ar())));
-    const noise = await server.buffer({ data: [new Float32Array(4000).map(() => Math.random() - 0.5)] });
+    const noise = await server.buffer({ data: [new Float32Array(4000).map((_, i) => Math.sin(i * i) / 2)] });
     const take = async (path, seconds) => {
       const to = await server.buffer({ frames: 2048 });
       await to.write(path, { frames: 0, leaveOpen: true });
