@@ -54,7 +54,6 @@ class JackStream final : public Stream {
     const pthread_t thread = jack_.jack_client_thread_id(client_.get());
     realtime_ = thread != pthread_t{} && hasRealtimePolicy(thread);
     connectPorts();
-    readLatency();
   }
 
   std::optional<std::string> check() override {
@@ -62,8 +61,11 @@ class JackStream final : public Stream {
     if (const int rate = currentRate_; rate != sampleRate_) {
       return nameOfDevice(info()) + " changed its sample rate to " + std::to_string(rate) + " Hz.";
     }
-    if (portsChanged_.exchange(false)) connectPorts();
-    readLatency();
+    if (portsChanged_.exchange(false)) {
+      connectPorts();
+    } else {
+      readLatency();
+    }
     return std::nullopt;
   }
 
@@ -127,11 +129,12 @@ class JackStream final : public Stream {
     return ports.buffers.data();
   }
 
-  // All are planned before any is made: after a change, JACK 2 sleeps for a period before it answers a question.
+  // All is asked before any connection is made: after a change, JACK 2 sleeps for a period before it answers.
   void connectPorts() {
     std::vector<Connection> connections;
     planConnections(inputs_, JackPortIsOutput, connections);
     planConnections(outputs_, JackPortIsInput, connections);
+    readLatency();
     for (const auto& [source, destination] : connections)
       jack_.jack_connect(client_.get(), source.c_str(), destination.c_str());
   }
