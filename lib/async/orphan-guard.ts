@@ -18,6 +18,7 @@ export function guardAgainstOrphan(pid: number, folder = ''): OrphanGuard {
   });
   const input = shell.stdin as Socket | null;
   shell.on('error', () => {}).unref();
-  input?.on('error', () => {}).unref();
+  // Under Bun the pipe is no socket, and keeps nothing alive.
+  input?.on('error', () => {}).unref?.();
   return { trigger: () => void input?.end(), cancel: () => void input?.end('\n') };
 }

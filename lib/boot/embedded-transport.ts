@@ -36,6 +36,7 @@ export class EmbeddedTransport implements Transport {
   #bootError: ScsynthError | undefined;
   #closing = false;
   #drainOwed = false;
+  #isPaused = false;
   /** Set once the engine has ended. */
   #endTime: number | undefined;
   #onBooted!: (error?: ScsynthError) => void;
@@ -109,6 +110,16 @@ export class EmbeddedTransport implements Transport {
     return this.#endTime === undefined && (this.#native.cancel(tag) || this.#backlog.withdraw(tag));
   }
 
+  /** Leaves replies in the engine's queue until `resume`, as if this thread had stalled. */
+  pause(): void {
+    this.#isPaused = true;
+  }
+
+  resume(): void {
+    if (this.#isPaused) setImmediate(this.#wake);
+    this.#isPaused = false;
+  }
+
   ref(): void {
     this.#native.keepAlive(true);
   }
@@ -135,6 +146,7 @@ export class EmbeddedTransport implements Transport {
   };
 
   readonly #wake = (): void => {
+    if (this.#isPaused) return;
     if (this.#reader.read(this.#native)) setImmediate(this.#wake);
     if (this.#drainOwed && this.#endTime === undefined && this.#backlog.flush()) {
       this.#drainOwed = false;

@@ -14,8 +14,9 @@ export async function checkOtherHosts(project) {
   const options = { cwd: project, env, timeout: 120_000, killSignal: 'SIGKILL' };
   writeReadmeProgram(project);
   for (const [name, [command, ...args]] of Object.entries(otherHosts())) {
-    await check(`the README's program and a piece under ${name}`, () => {
+    await check(`the README's program, a separate engine and a piece under ${name}`, () => {
       assert.equal(capture(command, [...args, 'readme.js'], options), '');
+      assert.equal(capture(command, [...args, 'separate.js'], options), '');
       const file = path.join(project, 'piece.f32');
       fs.rmSync(file, { force: true });
       capture(command, [...args, 'piece.js', file], options);

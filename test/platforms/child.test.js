@@ -2,6 +2,8 @@
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { boot, render } from 'node-scsynth';
+import { playFiles } from 'node-scsynth/playback';
+import { In, Out, synthDef } from 'node-scsynth/synthdef';
 import t from 'tap';
 import { isRunning, runProgram } from '../support/child.js';
 import { bootFor, takeFailures } from '../support/engine.js';
@@ -24,12 +26,28 @@ t.test('a render has the samples of the embedded engine', async (t) => {
     server.feed().end(input);
     await server.synth(click).ended;
     server.synth(noise);
+    await playFiles(server, new URL('../../examples/assets/bell.flac', import.meta.url), { loop: true });
     server.at(0.5, () => server.synth(click));
     t.ok(server.at(0.6, () => server.synth(click)).cancel());
   };
   const [here, there] = [await render({ input, seed: 1 }, piece), await render({ input, seed: 1, engine }, piece)];
   t.ok(sameBits(here.channels, there.channels));
   t.strictSame(enginesOf(), []);
+});
+
+t.test('ControlBus.values goes both ways', async (t) => {
+  const double = synthDef('double', () => Out.kr(1, In.kr(0).mul(2)));
+  const server = await bootFor(t, { engine, defs: [double] });
+  const bus = server.controlBus(2);
+  server.synth(double);
+  for (const value of [3, 4]) {
+    bus.values[0] = value;
+    await server.advance(0.01);
+    t.strictSame([...bus.values], [value, 2 * value]);
+  }
+  bus.fill(7);
+  await server.sync();
+  t.strictSame([...bus.values], [7, 7]);
 });
 
 t.test('a live tap misses no frame, round and round its ring', async (t) => {

@@ -4,7 +4,9 @@ import { openEngine } from '../../boot/open-engine.js';
 import type { EngineSettings } from '../../boot/options.js';
 import { ScsynthError } from '../../errors/index.js';
 import type { BusRing } from '../../server/protocol/embedded-engine.js';
+import { ControlCopy } from './control-copy.js';
 import {
+  type Answer,
   type EngineState,
   type Happening,
   type Job,
@@ -16,17 +18,21 @@ import {
 import { RingCopy } from './ring-copy.js';
 
 /** Between reports while the engine sounds, and while an offline one works on commands that may get no answer. */
-const LIVE_REPORT_MS = 50;
+const LIVE_REPORT_MS = 20;
 const BUSY_REPORT_MS = 1;
 
 const rings = new Map<number, { ring: BusRing; copy: RingCopy }>();
+/** They stay until a report holds their last frames. */
+const closedRings: number[] = [];
 const happenings: Happening[] = [];
 let transport: EmbeddedTransport;
+let controls: ControlCopy | undefined;
 let ordersTaken = 0;
 let bytesWritten = 0;
 let isReportDue = false;
 let hasEnded = false;
-let unsentReports = 0;
+/** Whether the pipe has yet to take the last report. */
+let isSending = false;
 
 function plain(error: unknown): PlainError {
   const { code, message } = error as ScsynthError;
@@ -41,19 +47,34 @@ function readState(): EngineState {
 }
 
 function sendReport(): void {
+  // While the application stalls, replies wait in the engine's queue, which has a limit and counts what it drops.
+  if (isSending) return transport?.pause();
+  if (!isReportDue) return;
   isReportDue = false;
   const state = transport && readState();
-  const report: Report = { state, rings: [], happenings: happenings.splice(0) };
+  const report: Report = {
+    state,
+    controls: controls?.takeChanges() ?? [],
+    rings: [],
+    happenings: happenings.splice(0),
+  };
   for (const [id, { copy }] of rings) {
     const update = copy.takeUpdate();
     if (update) report.rings.push([id, update]);
   }
   const isLast = hasEnded;
-  unsentReports++;
-  process.send!(report, undefined, undefined, (error) => (error || isLast ? process.exit() : unsentReports--));
+  isSending = true;
+  process.send!(report, undefined, undefined, (error) => (error || isLast ? process.exit() : reportSent()));
+  for (const id of closedRings.splice(0)) rings.delete(id);
   if (state?.info.driver !== 'offline') return;
   const { commandQueueBytes, pendingJobs, replyQueueBytes } = state.metrics;
   if (commandQueueBytes + pendingJobs + replyQueueBytes > 0) setTimeout(reportSoon, BUSY_REPORT_MS);
+}
+
+function reportSent(): void {
+  isSending = false;
+  if (isReportDue) setImmediate(sendReport);
+  transport?.resume();
 }
 
 function reportSoon(): void {
@@ -73,6 +94,7 @@ function end(...happening: Happening): void {
 
 async function boot(settings: EngineSettings): Promise<void> {
   transport = await openEngine(settings);
+  controls = new ControlCopy(transport.engine.controlBuses);
   const copy = (bytes: Buffer, start: number, stop: number): Buffer => Buffer.from(bytes.subarray(start, stop));
   transport.listen({
     reply: (tag, ...message) => tell('reply', tag, copy(...message)),
@@ -87,13 +109,15 @@ async function boot(settings: EngineSettings): Promise<void> {
   });
   transport.replayBootLog();
   tell('booted', transport.ids);
-  if (settings.driver !== 'offline') setInterval(() => unsentReports === 0 && reportSoon(), LIVE_REPORT_MS);
+  if (settings.driver !== 'offline') setInterval(reportSoon, LIVE_REPORT_MS);
 }
 
-async function run(job: Job): Promise<Float32Array[]> {
+async function run(job: Job): Promise<Answer> {
   const { engine, info } = transport;
   const arrays = (count: number, frames: number) => Array.from({ length: count }, () => new Float32Array(frames));
   let result: Float32Array[] = [];
+  if (job[0] === 'openFile') return engine.files.open(job[1], job[2]);
+  if (job[0] === 'closeFile') return engine.files.close(job[1]);
   if (job[0] === 'advance') await engine.advance(job[1], (result = arrays(info.outputs, job[1])), job[2]);
   else if (job[0] === 'readBuffer') await engine.readBuffer(job[1], job[2], (result = arrays(job[3], job[4])));
   else if (job[0] === 'closeRing') await rings.get(job[1])?.ring.close();
@@ -107,8 +131,7 @@ async function answer(id: number, job: Job): Promise<void> {
   } catch (error) {
     tell('answer', id, [], plain(error));
   }
-  // After the report that holds its last frames.
-  if (job[0] === 'closeRing') setImmediate(() => rings.delete(job[1]));
+  if (job[0] === 'closeRing') closedRings.push(job[1]);
 }
 
 function obey(order: Order): void {
@@ -132,6 +155,8 @@ function obey(order: Order): void {
     }
     case 'ring':
       return rings.get(order[1])?.copy.apply(order[2]);
+    case 'controls':
+      return controls?.apply(order[1]);
     case 'close':
       return void transport.close().then(() => end('ended'));
   }

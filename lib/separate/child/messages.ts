@@ -1,8 +1,14 @@
 // What an application and the process of its engine say to each other.
 import type { EngineSettings } from '../../boot/options.js';
 import type { ErrorCode } from '../../errors/index.js';
-import type { BusRingOptions, EngineMetrics } from '../../server/protocol/embedded-engine.js';
+import type {
+  BusRingOptions,
+  EngineMetrics,
+  OpenedFile,
+  OpenFileOptions,
+} from '../../server/protocol/embedded-engine.js';
 import type { DeviceEvent, Failure, IdSpace, ServerInfo } from '../../server/protocol/transport.js';
+import type { ControlChanges } from './control-copy.js';
 import type { RingUpdate } from './ring-copy.js';
 
 export interface PlainError {
@@ -16,7 +22,11 @@ export type Job =
   | [kind: 'readBuffer', buffer: number, startFrame: number, channels: number, frames: number]
   | [kind: 'writeBuffer', buffer: number, startFrame: number, channels: readonly Float32Array[]]
   | [kind: 'createBuffer', buffer: number, sampleRate: number, channels: readonly Float32Array[]]
+  | [kind: 'openFile', buffer: number, options: OpenFileOptions]
+  | [kind: 'closeFile', buffer: number]
   | [kind: 'closeRing', ring: number];
+
+export type Answer = Float32Array[] | OpenedFile | void;
 
 export type Order =
   | [kind: 'boot', settings: EngineSettings]
@@ -25,6 +35,7 @@ export type Order =
   | [kind: 'job', id: number, job: Job]
   | [kind: 'openRing', ring: number, options: Omit<BusRingOptions, 'onProgress'>]
   | [kind: 'ring', ring: number, update: RingUpdate]
+  | [kind: 'controls', changes: ControlChanges]
   | [kind: 'close'];
 
 export type Happening =
@@ -37,7 +48,7 @@ export type Happening =
   | [kind: 'log', line: string]
   | [kind: 'event', event: DeviceEvent]
   | [kind: 'warning', error: PlainError]
-  | [kind: 'answer', id: number, channels: Float32Array[], error?: PlainError]
+  | [kind: 'answer', id: number, answer: Answer, error?: PlainError]
   | [kind: 'ended'];
 
 export interface EngineState {
@@ -54,6 +65,7 @@ export interface EngineState {
 /** The state is no older than the happenings, and none that came before it is left for a later report. */
 export interface Report {
   readonly state: EngineState | undefined;
+  readonly controls: ControlChanges;
   readonly rings: [ring: number, update: RingUpdate][];
   readonly happenings: Happening[];
 }

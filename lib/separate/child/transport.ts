@@ -25,10 +25,7 @@ const CLOSE_WAIT_MS = 15_000;
 
 /** Our own engine in a child process, which cannot outlive this one. */
 export class ChildTransport implements Transport {
-  readonly engine = new RelayedEngine(
-    (order) => this.#send(order),
-    () => this.#metrics(),
-  );
+  readonly engine: RelayedEngine;
   readonly holdsGates = true;
   ids!: IdSpace;
   info!: ServerInfo;
@@ -38,6 +35,8 @@ export class ChildTransport implements Transport {
   readonly #gone = deferred();
   /** When each bundle that may still be cancelled is due, by its tag. */
   readonly #bundleTimes = new Map<number, number>();
+  /** The number of the order that last wrote each control bus, until the child has taken it. */
+  readonly #writtenBuses = new Map<number, number>();
   readonly #bootLog: string[] = [];
   #listener: TransportListener | undefined;
   #state!: EngineState;
@@ -54,6 +53,11 @@ export class ChildTransport implements Transport {
 
   private constructor(settings: EngineSettings) {
     this.#settings = settings;
+    this.engine = new RelayedEngine(
+      (order) => this.#send(order),
+      () => this.#metrics(),
+      settings.controlBuses,
+    );
     // Detached, so that Ctrl-C is the application's to handle. Its flags for Node, such as --inspect, are its own too.
     const child = (this.#child = fork(fileURLToPath(new URL('main.js', import.meta.url)), {
       detached: true,
@@ -139,13 +143,14 @@ export class ChildTransport implements Transport {
 
   ref(): void {
     this.#child.ref();
-    this.#child.channel?.ref();
+    // Bun's channel has neither method, and goes by its process.
+    this.#child.channel?.ref?.();
   }
 
   unref(): void {
     if (this.#isClosing) return;
     this.#child.unref();
-    this.#child.channel?.unref();
+    this.#child.channel?.unref?.();
   }
 
   async close(): Promise<void> {
@@ -161,7 +166,15 @@ export class ChildTransport implements Transport {
     return ChildTransport.open(this.#settings);
   }
 
-  #send(order: Order): void {
+  /** Writes to `ControlBus.values` go first, since on the embedded engine they take effect at once. */
+  #send(order?: Order): void {
+    const changes = this.engine.takeControlChanges();
+    if (changes.length > 0) this.#post(['controls', changes]);
+    for (const [bus] of changes) this.#writtenBuses.set(bus, this.#ordersSent);
+    if (order) this.#post(order);
+  }
+
+  #post(order: Order): void {
     if (this.#hasEnded) return;
     this.#ordersSent++;
     if (order[0] !== 'ring') this.#lastWork = this.#ordersSent;
@@ -175,7 +188,7 @@ export class ChildTransport implements Transport {
     return { ...metrics, pendingJobs: metrics.pendingJobs + (ordersTaken < this.#lastWork ? 1 : 0) };
   }
 
-  #hear({ state, rings, happenings }: Report): void {
+  #hear({ state, controls, rings, happenings }: Report): void {
     const wasQueued = this.queuedBytes > 0;
     if (state) {
       const { periodSize, inputLatency, outputLatency } = this.info ?? {};
@@ -183,9 +196,17 @@ export class ChildTransport implements Transport {
       if (info.periodSize !== periodSize || info.inputLatency !== inputLatency || info.outputLatency !== outputLatency)
         this.info = Object.freeze({ ...info, engine: 'separate' });
     }
+    if (state) this.#takeControls(controls, state.ordersTaken);
     for (const [id, update] of rings) this.engine.ringChanged(id, update, this.#isLive);
     for (const happening of happenings) guarded(() => this.#dispatch(happening));
     if (wasQueued && this.queuedBytes === 0) this.#listener?.drain();
+  }
+
+  /** A value from before our last write must not undo that. */
+  #takeControls(changes: Report['controls'], ordersTaken: number): void {
+    this.#send();
+    for (const [bus, order] of this.#writtenBuses) if (order <= ordersTaken) this.#writtenBuses.delete(bus);
+    this.engine.controlsChanged(changes.filter(([bus]) => !this.#writtenBuses.has(bus)));
   }
 
   #dispatch(happening: Happening): void {
