@@ -36,7 +36,7 @@ export interface Health {
   readonly synths?: number;
   /** Share of the time that the engine needs: 1 is the most that fits. Absent while that is not known. */
   readonly load?: number;
-  /** Present while an engine runs in this process. */
+  /** Present while our own engine runs, and not for a stock server. */
   readonly metrics?: ServerMetrics;
   /** How many failures there have been, across reboots. */
   readonly failureCount: number;

@@ -216,10 +216,10 @@ export class Server extends DisposableEmitter {
     return this.rootGroup.tree(options);
   }
 
-  /** Load, xruns, late bundles, queue depths and drops. Needs an engine in this process. */
+  /** Load, xruns, late bundles, queue depths and drops. A stock server has only `status`. */
   metrics(): ServerMetrics {
     const { session } = this;
-    const engine = session.engine('metrics()');
+    const engine = session.engine('metrics()', 'Use status() for the load and the counts.');
     return {
       ...engine.metrics(),
       queuedBytes: session.commandQueue.queuedBytes,

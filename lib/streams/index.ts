@@ -40,7 +40,7 @@ export interface SnapshotOptions extends RequestOptions {
 }
 
 declare module '../server/server.js' {
-  /** Of these, only `feed` needs our own engine. The bus is the output unless given. */
+  /** The bus is the output unless given. */
   interface Server {
     /** The sound of a bus from now on, as a stream of blocks. */
     tap(bus?: AudioBus, options?: TapOptions): Tap;

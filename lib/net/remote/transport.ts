@@ -3,16 +3,18 @@ import { COMMANDS } from '../../commands/index.js';
 import { ScsynthError } from '../../errors/index.js';
 import { decodeEngineMessage } from '../../osc/decode.js';
 import { encode } from '../../osc/encode.js';
+import type { OscMessage } from '../../osc/types.js';
 import { deferred } from '../../async/promises.js';
-import type { BusRing, BusRingOptions, TapHost } from '../../server/protocol/embedded-engine.js';
+import type { BusRing, BusRingOptions, RingHost } from '../../server/protocol/embedded-engine.js';
 import type { IdSpace, ServerInfo, Transport, TransportListener } from '../../server/protocol/transport.js';
 import { formatAddress } from '../sockets/address.js';
 import type { Peer } from '../sockets/peer.js';
 import { assemble, type Assembly } from './assemble.js';
 import { RemoteClock } from './clock.js';
 import type { Connection } from './login/connection.js';
-import { PolledTap } from './polled-tap.js';
 import { isFromSynth } from './receiving/synth-replies.js';
+import { PolledFeed } from './rings/polled-feed.js';
+import { PolledTap } from './rings/polled-tap.js';
 import { Exchange } from './sending/exchange.js';
 import { NO_SINK } from './sending/flow-control.js';
 
@@ -35,6 +37,9 @@ export class RemoteTransport implements Transport {
   readonly #connection: Connection;
   readonly #clock = new RemoteClock();
   readonly #ended = deferred();
+  readonly #rings = new Set<BusRing>();
+  /** Of `#ask`. */
+  readonly #unanswered = new Set<(reason: unknown) => void>();
   #parts!: Assembly;
   #closing: Promise<void> | undefined;
   #hasEnded = false;
@@ -67,7 +72,8 @@ export class RemoteTransport implements Transport {
     });
     if (!owned && link.peer.address.protocol === 'udp') logOutAtExit(link.peer, this.#ended.promise);
     link.receiver = { packet: (bytes) => this.#hear(bytes), closed: (error) => void this.#disconnected(error) };
-    owned?.listen((line) => listener.log(line));
+    // As it quits, scsynth complains of each reply that it can no longer send.
+    owned?.listen((line) => void (this.#hasEnded || listener.log(line)));
     void owned?.ended.then((error) => this.#end(error));
   }
 
@@ -82,8 +88,11 @@ export class RemoteTransport implements Transport {
     return !this.#hasEnded && this.#parts.schedule.cancel(tag);
   }
 
-  openTap(host: TapHost, options: BusRingOptions): BusRing {
-    return new PolledTap(host, options);
+  openPolledRing(host: RingHost, options: BusRingOptions): BusRing {
+    const ring = new (options.direction === 'tap' ? PolledTap : PolledFeed)(host, (ask) => this.#ask(ask), options);
+    const close = (): Promise<void> => ring.close().finally(() => this.#rings.delete(ring));
+    this.#rings.add(ring);
+    return { counters: ring.counters, channels: ring.channels, close };
   }
 
   ref(): void {
@@ -149,6 +158,21 @@ export class RemoteTransport implements Transport {
     this.#enqueue(exchange);
   }
 
+  #ask(message: OscMessage): Promise<OscMessage> {
+    if (this.#hasEnded) return Promise.reject(new ScsynthError('SERVER_QUIT', 'The server has gone'));
+    const { promise, resolve, reject } = deferred<OscMessage>();
+    const packet = Buffer.from(encode(message));
+    let reply: OscMessage = message;
+    const exchange = new Exchange([packet], this.#parts.planner.read(packet), {
+      reply: (heard) => (reply = heard.message),
+      fail: reject,
+      done: () => (this.#unanswered.delete(reject), resolve(reply)),
+    });
+    this.#unanswered.add(reject);
+    this.#enqueue(exchange);
+    return promise;
+  }
+
   #enqueue(exchange: Exchange): void {
     this.#parts.flowControl.add({ exchanges: [exchange], bytes: exchange.bytes + 1 });
     this.#pumpSoon();
@@ -176,6 +200,8 @@ export class RemoteTransport implements Transport {
     this.#keepAlive(true);
     this.#parts.schedule.close();
     this.#parts.loginCheck?.stop();
+    // So that a recording has its last sound, and nothing of ours stays on a server that goes on.
+    await Promise.all([...this.#rings].map((ring) => ring.close()));
     // scsynth crashes if it has something to say on a connection that has closed, so all that we began must be over.
     const isOpen = (exchange: Exchange): boolean => !(owned && this.#parts.dispatcher.isTimed(exchange));
     do await this.#after([]);
@@ -204,6 +230,7 @@ export class RemoteTransport implements Transport {
     this.#parts.schedule.close();
     this.#parts.planner.temporaryFiles.clear();
     this.#connection.link.peer.close();
+    for (const reject of this.#unanswered) reject(error);
     this.#ended.resolve();
     if (!this.#closing) this.#parts.listener.closed(error);
   }

@@ -105,10 +105,10 @@ export class Service extends EventEmitter<ServiceEvents> implements AsyncDisposa
   };
 }
 
-/** Opens an engine in this process to other programs, such as sclang, with scsynth's own protocol. */
+/** Opens our own engine to other programs, such as sclang, with scsynth's own protocol. */
 export async function serve(server: Server, options: ServeOptions = {}): Promise<Service> {
   if (!(server instanceof Server)) throw invalidArgument('the first argument of serve', 'a Server from boot()', server);
   const settings = resolveServeOptions(options);
-  accessOf(server).engine('serve()');
+  accessOf(server).engine('serve()', 'For an engine that other programs can join, use spawn() with a port.');
   return new Service(server, settings).open();
 }

@@ -81,7 +81,7 @@ export interface FileStreams {
 }
 
 /**
- * What only an engine in this process can do. Each call takes its turn after the batches already written, and its
+ * What only our own engine can do. Each call takes its turn after the batches already written, and its
  * promise rejects if the engine quits first.
  */
 export interface EmbeddedEngine {
@@ -111,16 +111,17 @@ interface Allocator {
   release(first: number, count: number): void;
 }
 
-/** What a transport may use of its session, to tap a bus by commands alone. */
-export interface TapHost {
+/** What a transport may use of its session, to tap or feed a bus by commands alone. */
+export interface RingHost {
   readonly info: { readonly sampleRate: number; readonly blockSize: number };
   readonly isOpen: boolean;
   readonly hasEnded: boolean;
   readonly buffers: Allocator;
   readonly controlBuses: Allocator;
+  readonly keptGroups: {
+    add(fill: (groupId: number) => void, purpose: 'tap' | 'feed'): { readonly id: number; free(): void };
+  };
   nextNodeId(): number;
   post(message: readonly unknown[]): void;
-  ask<Result>(message: readonly unknown[], pick: (reply: never) => Result): Promise<Result>;
-  outsideBundle<T>(run: () => T): T;
-  keepLast(fill: (groupId: number) => void, options: { onlyListens: boolean }): { free(): void };
+  flush(): void;
 }

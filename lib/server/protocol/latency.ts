@@ -2,7 +2,7 @@
 export interface DeviceLatency {
   /** Seconds from a sound reaching the device's input to the engine reading it. 0 with no input or no device here. */
   readonly inputLatency: number;
-  /** Seconds from the engine computing a frame to the device playing it. 0 with no device in this process. */
+  /** Seconds from the engine computing a frame to the device playing it. 0 with no device, or on a stock server. */
   readonly outputLatency: number;
 }
 

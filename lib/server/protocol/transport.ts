@@ -1,5 +1,5 @@
 import type { ErrorCode, ScsynthError } from '../../errors/index.js';
-import type { BusRing, BusRingOptions, EmbeddedEngine, TapHost } from './embedded-engine.js';
+import type { BusRing, BusRingOptions, EmbeddedEngine, RingHost } from './embedded-engine.js';
 import type { DeviceLatency } from './latency.js';
 
 /*
@@ -127,7 +127,7 @@ export interface Transport {
   /** Present only for our own engine, in this process or a child of it. */
   readonly engine?: EmbeddedEngine;
   /** For a transport with no `engine`. */
-  openTap?(host: TapHost, options: BusRingOptions): BusRing;
+  openPolledRing?(host: RingHost, options: BusRingOptions): BusRing;
   /** Whether a gate that a command with tag -1 closes stays open for its synth's first block. */
   readonly holdsGates?: boolean;
   /** Called once, before the first `write`. */

@@ -91,7 +91,7 @@ export class ControlBus<Value extends number | number[] = number | number[]> ext
 
   /**
    * The engine's own memory for these buses: reading and writing it sends no message, and does not wait for commands
-   * sent earlier. Needs an engine in this process.
+   * sent earlier. With `engine: 'separate'` they are a copy, up to 20 ms behind. A stock server has none.
    */
   get values(): Float32Array {
     return this.#values ?? this.#view();
@@ -130,7 +130,7 @@ export class ControlBus<Value extends number | number[] = number | number[]> ext
 
   #view(): Float32Array {
     const index = this.live();
-    const { controlBuses } = this.session.engine('ControlBus.values');
+    const { controlBuses } = this.session.engine('ControlBus.values', 'Use get() and set().');
     return (this.#values = controlBuses.subarray(index, index + this.channels));
   }
 

@@ -49,7 +49,7 @@ function silent(session: Session, frames: number, channels = 1, sampleRate = ses
     await session.ask(commands.bufferAlloc(id, frames, { channels, sampleRate }), ignore);
     // scsynth 3.13 ignores the rate, and says nothing.
     if (session.info.driver === 'remote' && (await query(session, id)).sampleRate !== Math.fround(sampleRate)) {
-      const advice = 'Use scsynth 3.14 or later, or the embedded engine on Linux.';
+      const advice = 'Load it from a file, or use scsynth 3.14 or later, or the embedded engine on Linux.';
       throw new ScsynthError(
         'UNSUPPORTED',
         `This server cannot give a buffer the sample rate ${sampleRate}. ${advice}`,

@@ -11,10 +11,12 @@ export interface KeptGroup {
   free(): void;
 }
 
+/** A feed's group is kept first instead, and a tap's behind those that change the sound. */
+type Purpose = 'feed' | 'effect' | 'tap';
+
 interface Kept {
   readonly fill: (id: number) => void;
-  /** Such a group stays behind those that change the sound. */
-  readonly onlyListens: boolean;
+  readonly purpose: Purpose;
   /** How many commands that make it anew are on their way, so that an end which they follow needs no answer. */
   underWay: number;
 }
@@ -37,14 +39,14 @@ export class KeptGroups {
     this.#session = session;
   }
 
-  add(fill: Kept['fill'], onlyListens: boolean): KeptGroup {
+  add(fill: Kept['fill'], purpose: Purpose): KeptGroup {
     const session = this.#session;
     const id = session.nodes.nextId();
-    const kept = { fill, onlyListens, underWay: 0 };
+    const kept = { fill, purpose, underWay: 0 };
     session.outsideBundle(() => this.#session.together(() => this.#make(id, kept)));
     const unreserve = session.nodes.reserve({ start: id, end: id + 1 });
     this.#groups.set(id, kept);
-    if (!onlyListens) this.#putListenersLast();
+    if (purpose === 'effect') this.#putTapsLast();
     const free = (): void => {
       if (!this.#groups.delete(id)) return;
       unreserve();
@@ -65,7 +67,14 @@ export class KeptGroups {
   /** Call after a command that may have put a node at the tail of the root group. */
   moveLast(): void {
     if (this.isEmpty) return;
-    for (const id of this.#groups.keys()) this.#session.post(['/g_tail', 0, id], RACE_TAG);
+    for (const [id, { purpose }] of this.#groups)
+      if (purpose !== 'feed') this.#session.post(['/g_tail', 0, id], RACE_TAG);
+    this.moveFeedsFirst();
+  }
+
+  moveFeedsFirst(): void {
+    for (const [id, { purpose }] of this.#groups)
+      if (purpose === 'feed') this.#session.post(['/g_head', 0, id], RACE_TAG);
   }
 
   get isEmpty(): boolean {
@@ -78,8 +87,8 @@ export class KeptGroups {
     if (kept?.underWay === 0 && this.#session.isOpen) guarded(() => this.#session.together(() => this.#make(id, kept)));
   }
 
-  #putListenersLast(): void {
-    for (const [id, kept] of [...this.#groups].filter(([, { onlyListens }]) => onlyListens)) {
+  #putTapsLast(): void {
+    for (const [id, kept] of [...this.#groups].filter(([, { purpose }]) => purpose === 'tap')) {
       this.#groups.delete(id);
       this.#groups.set(id, kept);
       this.#session.outsideBundle(() => this.#session.post(['/g_tail', 0, id], RACE_TAG));
@@ -90,7 +99,7 @@ export class KeptGroups {
     const session = this.#session;
     const isPrompt = !session.bundle?.isTimed;
     const arrived = (): void => void (isPrompt && kept.underWay--);
-    session.post(['/g_new', id, 1, 0], { ...IGNORED, done: arrived, abandon: arrived });
+    session.post(['/g_new', id, kept.purpose === 'feed' ? 0 : 1, 0], { ...IGNORED, done: arrived, abandon: arrived });
     if (isPrompt) kept.underWay++;
     session.post(['/g_freeAll', id], RACE_TAG);
     kept.fill(id);

@@ -45,6 +45,8 @@ export interface ChunkHook {
   readonly maxFrames: number;
   /** Whether it stands for music that is still to come, which a render `untilSilent` waits for. */
   readonly hasTasks?: boolean;
+  /** Whether it acts on the ends of nodes, of which a score tells only when it must. */
+  readonly needsEnds?: boolean;
   /** It may add to the chunk's input. If it holds time, it must let go when `signal` is aborted. */
   before?(frames: number, inputs: Float32Array[], signal?: AbortSignal): void | Promise<void>;
   /** Runs while the engine renders the chunk. What it sends comes after that chunk. */

@@ -23,8 +23,8 @@ export interface ServerAccess {
   readonly info: ServerInfo;
   /** Seconds on the sample clock. */
   readonly now: number;
-  /** The engine in this process, with all earlier commands handed to it. Throws for a remote one. */
-  engine(feature: string): EmbeddedEngine;
+  /** Our own engine, with all earlier commands handed to it. Throws for a remote one, and names the remedy. */
+  engine(feature: string, remedy?: string): EmbeddedEngine;
   /** A tap works with a remote engine too, and a feed does not. */
   openRing(feature: string, options: BusRingOptions): BusRing;
 

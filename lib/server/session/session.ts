@@ -143,21 +143,21 @@ export class Session implements ServerAccess {
     return this.#endTime !== undefined;
   }
 
-  engine(feature: string): EmbeddedEngine {
+  engine(feature: string, remedy = ''): EmbeddedEngine {
     this.commandQueue.assertOpen();
     const { engine } = this.transport;
     if (!engine) {
-      const message = `${feature} needs an engine in this process, which boot() has only on Linux. This one is reached by OSC alone: docs/platforms.md says what to use instead.`;
-      throw new ScsynthError('UNSUPPORTED', message);
+      const message = `${feature} needs an engine in this process or its child, which boot() has only on Linux. ${remedy}`;
+      throw new ScsynthError('UNSUPPORTED', message.trim());
     }
     this.commandQueue.flush();
     return engine;
   }
 
   openRing(feature: string, options: BusRingOptions): BusRing {
-    if (options.direction === 'feed' || !this.transport.openTap) return this.engine(feature).openRing(options);
+    if (!this.transport.openPolledRing) return this.engine(feature).openRing(options);
     this.commandQueue.assertOpen();
-    return this.transport.openTap(this, options);
+    return this.transport.openPolledRing(this, options);
   }
 
   submit(parts: readonly CheckedPart[], outcome?: Outcome): void {
@@ -216,13 +216,14 @@ export class Session implements ServerAccess {
     this.scheduler.current?.add({ bundleDropped: rollBack });
   }
 
-  keepLast(fill: (groupId: number) => void, { onlyListens = false } = {}): KeptGroup {
-    return this.keptGroups.add(fill, onlyListens);
+  keepLast(fill: (groupId: number) => void): KeptGroup {
+    return this.keptGroups.add(fill, 'effect');
   }
 
   /** It may be there already, which is no failure. */
   makeDefaultGroup(outcome = IGNORED): void {
     this.post(['/g_new', this.defaultGroupId, 0, 0], outcome);
+    this.keptGroups.moveFeedsFirst();
     if (!this.bundle?.isTimed) this.hasDefaultGroup = true;
   }
 

@@ -47,7 +47,7 @@ function idsOf({ ids, info }: Transport, seat: number): IdSpace {
 export class Seat implements Transport {
   readonly ids: IdSpace;
   readonly engine: EmbeddedEngine | undefined;
-  readonly openTap: Transport['openTap'];
+  readonly openPolledRing: Transport['openPolledRing'];
   /** The names that it has loaded, which other seats share. */
   readonly definitions = new Set<string>();
   /** The tags of its bundles that wait for their time. */
@@ -64,7 +64,7 @@ export class Seat implements Transport {
     this.#leave = leave;
     this.ids = idsOf(transport, index);
     this.engine = transport.engine && this.#notingRings(transport.engine);
-    this.openTap = transport.openTap?.bind(transport);
+    if (transport.openPolledRing) this.openPolledRing = (...args) => this.#note(transport.openPolledRing!(...args));
   }
 
   get info(): ServerInfo {
@@ -128,12 +128,13 @@ export class Seat implements Transport {
   }
 
   /** A server that quits takes its taps and feeds to have gone with the engine. */
+  #note(ring: BusRing): BusRing {
+    this.#rings.add(ring);
+    return { ...ring, close: () => ring.close().finally(() => this.#rings.delete(ring)) };
+  }
+
   #notingRings(engine: EmbeddedEngine): EmbeddedEngine {
-    const openRing: EmbeddedEngine['openRing'] = (options) => {
-      const ring = engine.openRing(options);
-      this.#rings.add(ring);
-      return { ...ring, close: () => ring.close().finally(() => this.#rings.delete(ring)) };
-    };
+    const openRing: EmbeddedEngine['openRing'] = (options) => this.#note(engine.openRing(options));
     return new Proxy(engine, {
       get(target, key) {
         const member: unknown = key === 'openRing' ? openRing : Reflect.get(target, key);
