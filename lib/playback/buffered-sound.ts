@@ -16,6 +16,7 @@ import { loadOnce } from './definitions.js';
 import { spread, widthOf } from './destination.js';
 import { fadeGain, ramp, releaseGain, SHORT_FADE } from './levels.js';
 import { type Move, type OpenSound, SOUND_CONTROLS, type SoundRequest } from './open-sound.js';
+import { ReckonedPosition } from './reckoned-position.js';
 
 function bufferDefinition(name: string, channels: number, width: number): SynthDef {
   return synthDef(name, { ...SOUND_CONTROLS, loop: 0 }, (controls) => {
@@ -42,16 +43,14 @@ function bufferDefinition(name: string, channels: number, width: number): SynthD
   }) as SynthDef;
 }
 
-/** A file that is loaded whole, and played by stock UGens: for an engine in another process, or a score. */
+/** A file that is loaded whole, and played by stock UGens: for a server that is reached by OSC, or a score. */
 export class BufferedSound implements OpenSound {
   readonly path: string;
   readonly definition: string;
   readonly controls: Record<string, number>;
   readonly #access: ServerAccess;
   readonly #buffer: SoundBuffer;
-  readonly #loops: boolean;
-  /** The position is reckoned by the clock, from the last move. */
-  #last: { time: number; position: number; isRunning: boolean };
+  readonly #position: ReckonedPosition;
 
   private constructor(access: ServerAccess, { path, loop, start }: SoundRequest, buffer: SoundBuffer, name: string) {
     this.path = path;
@@ -59,8 +58,7 @@ export class BufferedSound implements OpenSound {
     this.controls = { buffer: buffer.id, loop: Number(loop), seekWhole: Math.floor(start), seekPart: start % 1 };
     this.#access = access;
     this.#buffer = buffer;
-    this.#loops = loop;
-    this.#last = { time: 0, position: start, isRunning: false };
+    this.#position = new ReckonedPosition(access, buffer.duration, { start, loop });
   }
 
   static async open(server: Server, request: SoundRequest): Promise<BufferedSound> {
@@ -83,21 +81,15 @@ export class BufferedSound implements OpenSound {
   }
 
   get position(): number {
-    return this.#positionAt(this.#access.now);
+    return this.#position.at();
   }
 
-  moved({ time = this.#access.now, position = this.#positionAt(time), isRunning = this.#last.isRunning }: Move): void {
-    this.#last = { time, position, isRunning };
+  moved(move: Move): void {
+    this.#position.moved(move);
   }
 
   async close(): Promise<void> {
     this.moved({ time: undefined, isRunning: false });
     await this.#buffer.free().catch((error) => this.#access.isOpen && Promise.reject(error));
-  }
-
-  #positionAt(now: number): number {
-    const { time, position, isRunning } = this.#last;
-    const reached = position + (isRunning ? Math.max(0, now - time) : 0);
-    return this.#loops ? reached % this.duration : Math.min(reached, this.duration);
   }
 }

@@ -19,6 +19,9 @@ export const SOUND_CONTROLS = {
   seekPart: 0,
 };
 
+/** The frames that a file's follower is told to wait while that file does not move. */
+export const NOT_SOON = 1e9;
+
 export interface SoundRequest {
   readonly path: string;
   readonly destination: Destination;
@@ -47,4 +50,14 @@ export interface OpenSound {
   moved(move: Move): void;
   /** Frees all that it holds, once its synth has gone. Rejects if the file failed while it played. */
   close(): Promise<void>;
+}
+
+/** A file that is ready for a playlist. Its synth has the control `wait`: the frames until it begins. */
+export interface OpenTrack extends Omit<OpenSound, 'moved'> {
+  /** The `wait` of a synth that comes later in the tree, to start it on the frame where this one leaves off. */
+  readonly followersWait: `${'a' | 'c'}${number}`;
+  /** The `wait` of a first track in a bundle of this time, if its synth does not find that frame itself. */
+  waitFor?(time: number): number;
+  /** Hears when it becomes the current track, pauses and resumes, if its synth does not tell its position. */
+  reckon?(move: Move): void;
 }

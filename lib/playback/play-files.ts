@@ -4,7 +4,9 @@ import { checkPath } from '../files/check-path.js';
 import { checkSeed } from '../patterns/values/random.js';
 import { accessOf } from '../server/access.js';
 import type { Server } from '../server/index.js';
+import { BufferedTrack } from './buffered-track.js';
 import { checkFade } from './levels.js';
+import type { OpenTrack } from './open-sound.js';
 import { type PlaybackOptions, settingsOf } from './options.js';
 import { loadOutputDefinition, startPlaylistNodes } from './playlist-nodes.js';
 import { Playlist, type PlaylistSettings, type Track } from './playlist.js';
@@ -40,7 +42,7 @@ function playlistSettingsOf(server: Server, files: unknown, options: PlaylistOpt
 
 /**
  * Plays a folder, or a list of files and folders, with no gaps or with cross-fades. Resolves once the first files are
- * ready, and rejects if none can be played. Needs an engine in this process.
+ * ready, and rejects if none can be played.
  */
 export function playFiles(
   server: Server,
@@ -58,14 +60,12 @@ export function playFiles(
     );
     const access = accessOf(server);
     return prepare('playFiles', access, options, async (assertWanted) => {
-      if (!fileStreamsOf(access))
-        throw new ScsynthError(
-          'UNSUPPORTED',
-          'playFiles needs the embedded engine, on Linux. Call playFile for each file in turn.',
-        );
+      if (!fileStreamsOf(access) && access.info.engine === 'embedded')
+        throw new ScsynthError('UNSUPPORTED', 'In a score, nothing tells when a file ends. Use playFile, or render().');
       let lead = 0;
-      const open = async (path: string): Promise<StreamedSound> => {
+      const open = async (path: string): Promise<OpenTrack> => {
         const request = { path, destination, loop: false, start: 0 };
+        if (!fileStreamsOf(access)) return BufferedTrack.open(server, request);
         const sound = await StreamedSound.open(server, request, { lead, joinsNext: crossfade === 0 });
         lead = sound.nextLead;
         return sound;

@@ -5,11 +5,11 @@ import type { ChunkHook } from '../server/access.js';
 import type { Server } from '../server/index.js';
 import { holdTime } from './hold-time.js';
 import { SHORT_FADE } from './levels.js';
+import type { OpenTrack } from './open-sound.js';
 import type { PlaybackSettings } from './options.js';
 import { Playback, type PlaybackControls } from './playback.js';
 import type { PlaylistNodes } from './playlist-nodes.js';
 import { type ScheduledSynth, startAt } from './scheduled-synth.js';
-import type { StreamedSound } from './streamed-sound.js';
 import type { TrackSupply } from './track-supply.js';
 
 /** How long JavaScript may stall, unless the tracks are so short that the next limit comes first. */
@@ -33,7 +33,9 @@ export interface PlaylistSettings extends PlaybackSettings {
 }
 
 interface Entry extends ScheduledSynth {
-  readonly sound: StreamedSound;
+  readonly sound: OpenTrack;
+  /** Seconds for which it plays beside the one before. */
+  readonly overlap: number;
   isSkipped: boolean;
 }
 
@@ -43,7 +45,7 @@ export class Playlist extends Playback {
   readonly ready: Promise<void>;
   readonly #server: Server;
   readonly #settings: PlaylistSettings;
-  readonly #supply: TrackSupply<StreamedSound>;
+  readonly #supply: TrackSupply<OpenTrack>;
   readonly #nodes: PlaylistNodes;
   /** The current track, and those that wait in the engine, each for the one before it. */
   readonly #queue: Entry[] = [];
@@ -57,8 +59,8 @@ export class Playlist extends Playback {
   constructor(
     server: Server,
     settings: PlaylistSettings,
-    supply: TrackSupply<StreamedSound>,
-    sound: StreamedSound,
+    supply: TrackSupply<OpenTrack>,
+    sound: OpenTrack,
     nodes: PlaylistNodes,
   ) {
     super(server, settings);
@@ -77,7 +79,7 @@ export class Playlist extends Playback {
     const first = this.#enqueue(sound, settings.at, settings.fadeIn);
     this.#fill();
     this.ready = Promise.resolve(this.#filling);
-    this.#announce(first);
+    this.#announce(first, settings.at);
   }
 
   /** The file that is playing. There is none after the end, or while no file can be played. */
@@ -104,8 +106,10 @@ export class Playlist extends Playback {
 
   /** @internal */
   protected apply(controls: PlaybackControls): void {
-    if ('running' in controls) this.#nodes.running.set(controls.running);
-    else this.#nodes.output.set(controls);
+    if (!('running' in controls)) return void this.#nodes.output.set(controls);
+    this.#nodes.running.set(controls.running);
+    const move = { time: this.access.bundleTime, isRunning: controls.running > 0 };
+    this.access.whenRun(() => this.#current?.sound.reckon?.(move));
   }
 
   get #current(): Entry | undefined {
@@ -132,6 +136,7 @@ export class Playlist extends Playback {
     const maxFrames = (): number =>
       this.#supply.isExhausted || this.#retry ? Infinity : (this.#secondsQueued() * this.access.info.sampleRate) / 2;
     return {
+      needsEnds: true,
       get maxFrames() {
         return maxFrames();
       },
@@ -174,7 +179,7 @@ export class Playlist extends Playback {
     if (this.#supply.isExhausted && fadeOut > 0) this.#queue.at(-1)?.synth.set({ fadeOut });
   }
 
-  #enqueue(sound: StreamedSound, time?: number, firstFade = 0): Entry {
+  #enqueue(sound: OpenTrack, time?: number, firstFade = 0): Entry {
     const { tracks, mix, running } = this.#nodes;
     const before = this.#queue.at(-1);
     const overlap = before ? Math.min(this.#settings.crossfade, before.sound.duration / 2, sound.duration / 2) : 0;
@@ -182,12 +187,13 @@ export class Playlist extends Playback {
       ...sound.controls,
       out: mix,
       running: running.asMap(),
-      wait: before?.sound.followersWait ?? 0,
+      wait: before?.sound.followersWait ?? (time === undefined ? 0 : (sound.waitFor?.(time) ?? 0)),
       fadeIn: before ? overlap : firstFade,
     };
     // The first track may be scheduled, and so reach the tree after those that follow it.
     const placement = { target: tracks, addAction: before ? 'tail' : 'head' } as const;
-    const entry = { ...startAt(this.#server, time, sound.definition, controls, placement), sound, isSkipped: false };
+    const scheduled = startAt(this.#server, time, sound.definition, controls, placement);
+    const entry = { ...scheduled, sound, overlap, isSkipped: false };
     if (overlap > 0) before?.synth.set({ fadeOut: overlap });
     this.#queue.push(entry);
     entry.synth.whenEnded((failure) => this.#trackEnded(entry, failure));
@@ -216,8 +222,10 @@ export class Playlist extends Playback {
     holdTime(this.access, next);
   }
 
-  #announce({ sound: { path, duration } }: Entry): void {
+  #announce({ sound, overlap }: Entry, time?: number): void {
+    const { path, duration } = sound;
     const { onTrack } = this.#settings;
+    sound.reckon?.({ time, position: overlap, isRunning: this.state === 'playing' });
     // Not before the caller of playFiles has its result.
     if (onTrack) void this.ready.then(() => setImmediate(() => guarded(() => onTrack({ path, duration }))));
   }

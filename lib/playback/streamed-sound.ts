@@ -6,14 +6,20 @@ import { defineUGen, FreeSelfWhenDone, Out, synthDef, type SynthDef } from '../s
 import { loadOnce } from './definitions.js';
 import { spread, widthOf } from './destination.js';
 import { ramp } from './levels.js';
-import { type Move, type OpenSound, SOUND_CONTROLS, type SoundRequest } from './open-sound.js';
+import {
+  type Move,
+  NOT_SOON,
+  type OpenSound,
+  type OpenTrack,
+  SOUND_CONTROLS,
+  type SoundRequest,
+} from './open-sound.js';
 
 /** The control buses that the UGen writes. */
 const POSITION = 0;
 const FOLLOWERS_WAIT = 1;
 const SEEKS_DONE = 2;
 const STATUS_BUSES = 3;
-const NOT_SOON = 1e9;
 
 /**
  * The UGen of native/engine/plugin_api/file_player.cpp. It begins in the block where `wait`, in frames, runs out, and
@@ -52,13 +58,13 @@ export interface Joining {
   readonly joinsNext: boolean;
 }
 
-/** What an engine in this process needs to stream files. Any other has none. */
+/** What our own engine needs to stream files. Any other has none. */
 export function fileStreamsOf(access: ServerAccess): FileStreams | undefined {
   return access.info.driver === 'remote' ? undefined : access.engine('Streaming a file').files;
 }
 
-/** A file that an engine in this process reads and converts as it plays. */
-export class StreamedSound implements OpenSound {
+/** A file that our own engine reads and converts as it plays. */
+export class StreamedSound implements OpenSound, OpenTrack {
   readonly path: string;
   readonly #access: ServerAccess;
   readonly #buffer: number;
@@ -118,7 +124,6 @@ export class StreamedSound implements OpenSound {
     return this.#file.nextLead;
   }
 
-  /** The `wait` of a synth that comes later in the tree, to start it on the frame where this one leaves off. */
   get followersWait(): `${'a' | 'c'}${number}` {
     return this.#status.asMap(FOLLOWERS_WAIT);
   }
