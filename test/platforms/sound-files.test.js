@@ -67,6 +67,15 @@ t.test('a root note and a loop', async (t) => {
   await readsAlike(t, path);
 });
 
+t.test('FLAC goes through scsynth, with the same samples', async (t) => {
+  const [ours, theirs] = [join(folder, 'öurs.flac'), join(folder, 'theirs.flac')];
+  for (const sampleFormat of ['int16', 'int24']) {
+    const written = await own.writeSoundFile(ours, sound, { sampleFormat });
+    t.strictSame(await bare.writeSoundFile(theirs, sound, { sampleFormat }), written);
+    t.strictSame(await own.readSoundFile(theirs), await bare.readSoundFile(ours));
+  }
+});
+
 t.test('a file that cannot be read says why', async (t) => {
   const path = join(folder, 'flawed');
   await t.rejects(bare.readSoundFile(path), { code: 'FILE_NOT_FOUND' });
@@ -79,7 +88,9 @@ t.test('a file that cannot be read says why', async (t) => {
       await t.rejects(bare.readSoundFile(path), { code: 'INVALID_FILE' });
     }
   }
-  await t.rejects(bare.writeSoundFile(path, sound, { format: 'flac' }), {
+  writeFileSync(path, 'fLaC, and nothing that follows it');
+  await t.rejects(bare.readSoundFile(path), { code: 'INVALID_FILE', message: /flawed/ });
+  await t.rejects(bare.writeSoundFile(path, sound, { format: 'ogg' }), {
     code: 'UNSUPPORTED',
     message: /WAV or AIFF/,
   });

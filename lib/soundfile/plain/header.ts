@@ -51,9 +51,9 @@ async function readChunks(file: FileHandle, fileSize: number, isBigEndian: boole
   return chunks;
 }
 
+/** The caller then has scsynth convert it. */
 function otherFormat(path: string): ScsynthError {
-  const message = `Without the embedded engine, only uncompressed WAV and AIFF files can be read, and ${path} is neither. Convert it to WAV.`;
-  return new ScsynthError('UNSUPPORTED', message);
+  return new ScsynthError('UNSUPPORTED', `${path} is no uncompressed WAV or AIFF file`);
 }
 
 function describeWave(path: string, chunks: Chunks): Description {

@@ -62,7 +62,7 @@ export class PlainWriter {
 
   constructor(name: string, descriptor: number, { layout, mayStaySmall = false }: NativeEncoding) {
     if (!FORMATS.includes(layout.format)) {
-      const message = `Without the embedded engine, ${name} cannot be written as ${layout.format}. Use WAV or AIFF.`;
+      const message = `Without the embedded engine, ${name} cannot be written as ${layout.format}. Use WAV or AIFF, or FLAC for a file.`;
       throw new ScsynthError('UNSUPPORTED', message);
     }
     this.#name = name;
@@ -128,13 +128,17 @@ export class PlainWriter {
     return bytes;
   }
 
-  async #put(bytes: Buffer, position: number): Promise<void> {
-    try {
-      for (let at = 0; at < bytes.length;)
-        at += (await promisify(write)(this.#descriptor, bytes, at, bytes.length - at, position + at)).bytesWritten;
-    } catch (error) {
-      throw fileError('write', this.#name, error);
-    }
+  #put(bytes: Buffer, position: number): Promise<void> {
+    return writeAt(this.#name, this.#descriptor, bytes, position);
+  }
+}
+
+export async function writeAt(name: string, descriptor: number, bytes: Buffer, position: number): Promise<void> {
+  try {
+    for (let at = 0; at < bytes.length;)
+      at += (await promisify(write)(descriptor, bytes, at, bytes.length - at, position + at)).bytesWritten;
+  } catch (error) {
+    throw fileError('write', name, error);
   }
 }
 
