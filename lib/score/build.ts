@@ -1,28 +1,27 @@
 import { accessOf, LATEST_TIME } from '../server/access.js';
-import { type EngineSettings, resolveSettings } from '../boot/options.js';
+import { resolveSettings } from '../boot/options.js';
 import { checkFunction, checkInteger, checkNumber, checkOptions, ScsynthError } from '../errors/index.js';
 import { awaitBuild } from './await-build.js';
 import { type Server, startServer } from '../server/index.js';
 import { NO_LATENCY } from '../server/protocol/latency.js';
 import type { Fillable, MakeScore } from './read.js';
-import { RecordingTransport, type Refusal } from './recording-transport.js';
+import { RecordingTransport, type Purpose } from './recording-transport.js';
 import type { ScoreBuildOptions } from './types.js';
 
 const OPTIONS = ['duration', 'sampleRate', 'blockSize', 'inputs', 'outputs', 'firstBuffer', 'firstBus'];
 
-const REFUSAL: Refusal = { owner: 'a score', remedy: 'Schedule with at(), or use render() instead.' };
+const REFUSAL: Purpose = { owner: 'a score', remedy: 'Schedule with at(), or use render() instead.' };
 
-/** `purpose` is for a score that stands in for an engine with those settings. */
 export async function recordScore<Made extends Fillable>(
   options: ScoreBuildOptions,
   build: (server: Server) => unknown,
   make: MakeScore<Made>,
-  purpose: Refusal & { settings?: EngineSettings } = REFUSAL,
+  purpose: Purpose = REFUSAL,
 ): Promise<Made> {
   checkOptions('Score.build', options, OPTIONS);
   checkFunction('the second argument of Score.build', build);
   const { duration, firstBuffer = 0, firstBus = 0, ...engineOptions } = options;
-  const settings = purpose.settings ?? resolveSettings({ ...engineOptions, driver: 'offline' });
+  const settings = purpose.standIn?.settings ?? resolveSettings({ ...engineOptions, driver: 'offline' });
   const { sampleRate, blockSize, inputs, outputs, audioBuses, controlBuses, buffers, maxNodes } = settings;
   const frames = Math.round(checkNumber('duration, in seconds', duration, 0, LATEST_TIME) * sampleRate);
   const sizes = { sampleRate, blockSize, inputs, outputs, audioBuses, controlBuses, buffers, maxNodes };
@@ -31,7 +30,7 @@ export async function recordScore<Made extends Fillable>(
     {
       ...sizes,
       ...NO_LATENCY,
-      engine: purpose.settings ? 'separate' : 'embedded',
+      engine: purpose.standIn ? 'separate' : 'embedded',
       driver: 'offline',
       device: '',
       periodSize: settings.periodSize,
@@ -54,7 +53,7 @@ export async function recordScore<Made extends Fillable>(
   const server = await startServer(transport);
   try {
     const access = accessOf(server);
-    if (!(await awaitBuild(server, build, frames, settings.periodSize)) && access.isSoundAwaited) {
+    if (!(await awaitBuild(server, build, frames, settings.periodSize)) && access.isSoundAwaited && !purpose.standIn) {
       const message = `In ${purpose.owner}, nothing tells when a synth starts or ends. ${purpose.remedy}`;
       throw new ScsynthError('UNSUPPORTED', message);
     }

@@ -22,7 +22,7 @@ function unitsPerBlock({ sampleRate, blockSize }: Clock): number {
  * sclang cuts a time down to a tag. An exact time is counted in the stock renderer's own steps instead, and kept just
  * inside its block, since a tag on the boundary runs in the block before. That is where the mark of an end belongs.
  */
-function unitsOf({ time, exact, messages }: ScoreEntry, clock: Clock): number {
+export function unitsOf({ time, exact, messages }: ScoreEntry, clock: Clock): number {
   if (!exact) return Math.floor(time * UNITS_PER_SECOND);
   const { sampleRate, blockSize } = clock;
   const framesPerUnit = sampleRate / UNITS_PER_SECOND;
@@ -58,7 +58,10 @@ export function framesOf(entries: readonly ScoreEntry[], clock: Clock): number {
 }
 
 export function encodeScore(entries: readonly ScoreEntry[], clock: Clock): Uint8Array {
-  const placed = entries.length > 0 ? place(entries, clock) : [{ units: 0, messages: [] }];
+  return encodePlaced(entries.length > 0 ? place(entries, clock) : [{ units: 0, messages: [] }]);
+}
+
+export function encodePlaced(placed: readonly Placed[]): Uint8Array {
   const pieces = placed.flatMap(({ units, messages }) => {
     const bundle = encodePart({ time: timeTagOf(units), messages: messages.map(checkForStock) });
     const size = Buffer.alloc(4);

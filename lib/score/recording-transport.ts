@@ -1,5 +1,6 @@
 import { CHUNK_SAMPLES, interleave } from '../server/access.js';
 import { SerialQueue } from '../async/serial-queue.js';
+import type { EngineSettings } from '../boot/options.js';
 import { type CheckedMessage, forEachMessage, readEntry } from '../commands/index.js';
 import { ScsynthError } from '../errors/index.js';
 import { encode } from '../osc/encode.js';
@@ -20,13 +21,23 @@ import { BufferSizes } from './buffer-sizes.js';
 import { checkForScore } from './messages.js';
 
 const NOT_RECORDED = ['/sync', '/notify', '/b_query', '/clearSched'];
+/** A node's own method may come after its end, which is no failure. */
+const NODE_METHOD_TAG = -1;
+const MUTE = ['/error', -1];
+const UNMUTE = ['/error', -2];
 
 export type Recorder = (time: number, messages: readonly unknown[], exact: boolean) => void;
 
-/** Words the error for what only a running engine can do. */
-export interface Refusal {
+export interface Purpose {
+  /** These two word the error for what only a running engine can do. */
   readonly owner: string;
   readonly remedy: string;
+  /** For a score that stands in for an engine, and is rendered at once. */
+  readonly standIn?: {
+    readonly settings: EngineSettings;
+    /** The starts and ends of nodes before this time, as far as they are needed. */
+    noticesBy(time: number): Promise<OscMessage[]>;
+  };
 }
 
 /** Stands where an offline engine would, and notes each command at the time when that engine would run it. */
@@ -36,7 +47,7 @@ export class RecordingTransport implements Transport {
   readonly queuedBytes = 0;
   readonly engine: EmbeddedEngine;
   readonly #record: Recorder;
-  readonly #refusal: Refusal;
+  readonly #purpose: Purpose;
   readonly #buffers: BufferSizes;
   /** Counts in frames. */
   readonly #timeline = new Timers(() => this.#computed - 1, false);
@@ -47,8 +58,8 @@ export class RecordingTransport implements Transport {
   /** Answers come later than their commands, and in their order. */
   readonly #answers = new SerialQueue();
 
-  constructor(info: ServerInfo, ids: IdSpace, record: Recorder, refusal: Refusal) {
-    this.#refusal = refusal;
+  constructor(info: ServerInfo, ids: IdSpace, record: Recorder, purpose: Purpose) {
+    this.#purpose = purpose;
     this.info = info;
     this.ids = ids;
     this.#record = record;
@@ -112,7 +123,7 @@ export class RecordingTransport implements Transport {
   }
 
   #unsupported(what: string): ScsynthError {
-    const { owner, remedy } = this.#refusal;
+    const { owner, remedy } = this.#purpose;
     return new ScsynthError('UNSUPPORTED', `${what} needs a running engine, and ${owner} has none. ${remedy}`);
   }
 
@@ -134,7 +145,13 @@ export class RecordingTransport implements Transport {
   #advance(frames: number): Promise<void> {
     this.#frames += frames;
     this.#timeline.runDue();
-    return this.#answers.add(() => {});
+    const time = this.#computed / this.info.sampleRate;
+    return this.#answers.add(async () => {
+      for (const message of (await this.#purpose.standIn?.noticesBy(time)) ?? []) {
+        const bytes = Buffer.from(encode(message));
+        this.#listener.notice(bytes, 0, bytes.length);
+      }
+    });
   }
 
   #setSamples(id: number, start: number, channels: readonly Float32Array[], ...first: OscMessage[]): Promise<void> {
@@ -156,7 +173,10 @@ export class RecordingTransport implements Transport {
     return this.#answers.add(async () => {
       const kept = [];
       for (const { tag, payload } of entries) {
-        if (await this.#answer(tag, payload)) kept.push(readEntry(payload));
+        if (await this.#answer(tag, payload)) {
+          const message = readEntry(payload);
+          kept.push(...(tag === NODE_METHOD_TAG && this.#purpose.standIn ? [MUTE, message, UNMUTE] : [message]));
+        }
         if (tag > 0) this.#listener.done(tag);
       }
       if (kept.length > 0) this.#record(time, kept, exact);

@@ -1,16 +1,16 @@
 // The installed scsynth in place of the addon.
-import { execFile } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
+import { finished } from 'node:stream/promises';
 import { promisify } from 'node:util';
 import { encodeSynthDefs } from 'node-scsynth/synthdef';
 import t from 'tap';
-import { findProgram } from '../../dist/files/supercollider.js';
 import { runProgram } from '../support/child.js';
-import { peak, temporaryFolder } from '../support/engine.js';
+import { maxDifference, peak, temporaryFolder } from '../support/engine.js';
 import { click, counter, countJumps, level, noise, sameBits, thru } from '../support/signals.js';
 import { until } from '../support/waiting.js';
-import { importPackage, useJack, withoutAddon } from './support.js';
+import { clientName, importPackage, useJack, withoutAddon } from './support.js';
 
 const [own, bare] = [await importPackage(), await withoutAddon(t)];
 const folder = temporaryFolder(t);
@@ -47,6 +47,45 @@ t.test('a render has the samples of the embedded engine', async (t) => {
   t.strictSame(readdirSync(scratch), []);
 });
 
+t.test('a render that waits for the ends of synths has those samples too', async (t) => {
+  const pieceFor = (sc) => async (server) => {
+    const hiss = sc.synthDef('hiss', { seed: 0 }, ({ seed }) => {
+      sc.RandSeed.ir(1, seed);
+      sc.Out.ar(0, sc.WhiteNoise.ar().mul(sc.Line.kr(1, 0, sc.Rand.new(0.01, 0.05), 'freeSelf')));
+    });
+    await Promise.all([load(server), server.load(hiss)]);
+    for (const seed of [1, 2, 3]) await server.synth(hiss, { seed }).ended;
+    const late = server.synth('click');
+    server.at(0.3, () => late.free());
+    void server.synth(hiss).ended.then(() => server.synth('level', { value: 0.25 }));
+  };
+  const options = { duration: 0.4, strict: true };
+  const [here, there] = [await own.render(options, pieceFor(own)), await bare.render(options, pieceFor(bare))];
+  t.equal(here.channels[0].at(-1), 0.25);
+  t.ok(sameBits(here.channels, there.channels));
+  const quiet = async (server) => (await load(server), server.synth('click', { amp: 0 }).ended);
+  const lengthOn = async (sc) =>
+    (await sc.render({ untilSilent: { hold: 0.1 }, duration: 1 }, quiet)).channels[0].length;
+  t.equal(await lengthOn(bare), await lengthOn(own), 'untilSilent keeps the time that was waited for');
+  t.strictSame(readdirSync(scratch), []);
+});
+
+t.test('a playlist joins and fades its files on the same frames', async (t) => {
+  const cuts = [0, 10007, 10010, 10112, 30011, ramp.length];
+  const files = cuts.slice(1).map((_, i) => join(folder, `${i}.wav`));
+  for (const [i, path] of files.entries())
+    await own.writeSoundFile(path, { sampleRate: 48000, channels: [ramp.slice(cuts[i], cuts[i + 1])] });
+  const cases = [
+    [files, { loop: true, at: 0.0101 }, 8],
+    [[files[3], files[0], files[4]], { crossfade: 0.05, fadeIn: 0.01, fadeOut: 0.02 }, 1],
+  ];
+  for (const [list, options, duration] of cases) {
+    const heard = async (sc) =>
+      (await sc.render({ duration, strict: true }, (server) => sc.playFiles(server, list, options))).channels[0];
+    t.ok(maxDifference(await heard(own), await heard(bare)) < 1e-6);
+  }
+});
+
 t.test('untilSilent, seed and progress', async (t) => {
   const clicks = async (server) => (await load(server), server.at(1, () => server.synth('click')));
   const progress = [];
@@ -81,7 +120,7 @@ t.test('a render that fails says why, and leaves nothing', async (t) => {
 
 t.test('live', async (t) => {
   await useJack(t);
-  const server = await bare.boot();
+  const server = await bare.boot({ clientName });
   t.teardown(() => server.quit());
   server.on('fail', (error) => t.error(error));
   await load(server);
@@ -104,10 +143,22 @@ t.test('live', async (t) => {
   await until(() => Math.abs(meter.peak[0] - 0.05) < 1e-4, 'a meter outlasts reset(), and comes after the master');
   await meter.close();
 
-  const last = await server.record(path);
-  await until(() => last.duration > 0);
+  const [fedBus, target] = [server.audioBus(1), server.audioBus(1)];
+  const feed = server.feed(fedBus, { capacity: 0.2 });
+  await server.reset();
+  await server.load(
+    bare.synthDef('copy', { less: 0 }, ({ less }) => bare.Out.ar(target.index, bare.In.ar(fedBus.index).sub(less))),
+  );
+  const copy = server.synth('copy');
+  const last = await server.record(path, { bus: target, capacity: 60 });
+  await finished(feed.end([ramp.subarray(1)]));
+  copy.set({ less: 1 });
+  await server.sync();
   await server.reboot();
-  t.equal((await last.ended).frames, (await own.soundFileInfo(path)).frames, 'the end of the engine completes a file');
+  await last.ended;
+  const [heard] = (await own.readSoundFile(path)).channels;
+  t.ok(sameBits([heard.filter((sample) => sample > 0)], [ramp.slice(1)]), 'a feed comes whole, and before all synths');
+  t.ok(heard.at(-1) < 0, "the engine's end costs a recording nothing");
   t.notMatch(JSON.stringify(await server.tree()), 'node-scsynth:tap');
 
   const main = join(bare.folder, 'dist/cli/main.js');
@@ -115,7 +166,10 @@ t.test('live', async (t) => {
     promisify(execFile)(process.execPath, [main, ...args], { env: { ...process.env, SCLANG_PATH: 'none' } });
   const piece = join(folder, 'piece.mjs');
   const source = `await server.load(Uint8Array.from([${click.toBytes()}])); server.at(server.now + 0.3, () => server.synth('click'));`;
-  writeFileSync(piece, `export default async (server) => { ${source} };`);
+  writeFileSync(
+    piece,
+    `export const options = { clientName: '${clientName}-play' }; export default async (server) => { ${source} };`,
+  );
   await cli('play', piece, '--record', path);
   t.equal(peak((await own.readSoundFile(path)).channels[0]), 1, 'play ends by itself, after its last sound');
   const { stdout } = await cli('doctor', '--json');
@@ -149,7 +203,7 @@ t.test("a Mac's folders, and the advice where SuperCollider is missing", async (
   const contents = join(home, 'Applications/SuperCollider 3.14 é/SuperCollider.app/Contents');
   const [scsynth, sclang] = [join(contents, 'Resources/scsynth'), join(contents, 'MacOS/sclang')];
   for (const path of [scsynth, sclang]) mkdirSync(dirname(path), { recursive: true });
-  symlinkSync(findProgram('scsynth'), scsynth);
+  symlinkSync(execFileSync('sh', ['-c', 'command -v scsynth'], { encoding: 'utf8' }).trim(), scsynth);
   writeFileSync(sclang, '#!/bin/sh\necho sclang 3.14.0\n', { mode: 0o755 });
   t.match(await run('darwin', doctor), /3\.14 é.*scsynth renders[^]*sclang 3\.14\.0/);
 });

@@ -29,3 +29,6 @@ export async function useJack(t) {
   Object.assign(process.env, jack.env);
   delete process.env.NODE_SCSYNTH_DRIVER;
 }
+
+/** JACK names a client's socket without its server, so a client of another test must not have the same name. */
+export const clientName = `platforms-${process.pid}`;

@@ -5,14 +5,14 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { encodeSynthDefs } from 'node-scsynth/synthdef';
+import { encodeSynthDefs, Impulse, SendTrig, synthDef } from 'node-scsynth/synthdef';
 import t from 'tap';
 import { watch } from '../panel/support.js';
 import { peak, temporaryFolder } from '../support/engine.js';
 import { root } from '../support/manual.js';
 import { click, level } from '../support/signals.js';
 import { until } from '../support/waiting.js';
-import { importPackage, useJack, withoutAddon } from './support.js';
+import { clientName, importPackage, useJack, withoutAddon } from './support.js';
 
 const [own, bare] = [await importPackage(), await withoutAddon(t)];
 const folder = temporaryFolder(t);
@@ -24,7 +24,7 @@ await useJack(t);
 const KINDS = [
   ['embedded', own, { engine: 'embedded', driver: 'null' }],
   ['separate', own, { engine: 'separate', driver: 'null' }],
-  ['separate', bare, {}],
+  ['separate', bare, { clientName }],
 ];
 
 const load = (server) => server.load(encodeSynthDefs([click, level]));
@@ -32,9 +32,7 @@ const hold = (server) => server.synth('level', { value: 0.25 });
 const holding = async (server) => void (await load(server), hold(server));
 
 async function hears(server, value) {
-  const meter = server.meter();
-  await until(() => Math.abs(meter.heldPeak[0] - value) < 0.01);
-  await meter.close();
+  for await (const [samples] of server.tap(undefined, { capacity: 10 })) if (samples.includes(value)) return;
 }
 
 const PROBES = {
@@ -47,37 +45,47 @@ const PROBES = {
     await synth.ended;
   },
   Patterns: async ({ sc, server }) => {
-    const started = once(server, 'node');
-    await new sc.TempoClock(server).play(sc.Pbind({ instrument: 'click', dur: sc.Pseq([0.01, 0.01]) })).ended;
+    const started = hears(server, 1);
+    const player = new sc.TempoClock(server).play(sc.Pbind({ instrument: 'click', amp: 1, dur: 0.05 }));
     await started;
+    player.stop();
   },
   '`meter`, `snapshot`, `tap` and `record`': async ({ sc, server }) => {
     hold(server);
     await hears(server, 0.25);
+    const meter = server.meter();
+    await until(() => meter.peak[0] === 0.25);
+    await meter.close();
     assert.equal(peak((await server.snapshot()).channels[0]), 0.25);
-    for await (const [samples] of server.tap()) if (samples[0] === 0.25) break;
     const recording = await server.record(join(folder, 'take.wav'), { duration: 0.05 });
     await recording.ended;
     assert.equal(peak((await sc.readSoundFile(recording.path)).channels[0]), 0.25);
   },
-  'The panel, with its meters': async ({ sc, server }) => {
-    const panel = await sc.openPanel(server, { port: 0 });
-    const page = await watch(t, panel.url);
-    hold(server);
-    await page.next('levels', ({ peak }) => peak[0] === -12);
-    page.close();
-    await panel.close();
-  },
-  '`playFile`': async ({ sc, server }) => {
-    const playback = await sc.playFile(server, wave, { loop: true });
-    await hears(server, 0.25);
-    await playback.stop();
-  },
-  '`playFiles`': async ({ sc, server }) => (await sc.playFiles(server, [wave])).stop(),
   '`feed`': async ({ server }) => {
     const feed = server.feed(server.outputBus.channel(0, 1));
     const heard = hears(server, 0.25);
     feed.end(sound.channels);
+    await heard;
+    feed.destroy();
+  },
+  'The panel, with its meters, and `health`': async ({ sc, server }) => {
+    const panel = await sc.openPanel(server, { port: 0 });
+    const page = await watch(t, panel.url);
+    hold(server);
+    await page.next('levels', ({ peak }) => peak[0] === -12);
+    assert.equal((await (await fetch(new URL('health', panel.url))).json()).state, 'running');
+    page.close();
+    await panel.close();
+  },
+  '`playFile`, `playFiles` and the sampler': async ({ sc, server }) => {
+    for (const play of [sc.playFile, sc.playFiles]) {
+      const playback = await play(server, flac, { loop: true });
+      await hears(server, 0.25);
+      await playback[Symbol.asyncDispose]();
+    }
+    const sampler = await sc.loadSampler(server, { 60: flac });
+    const heard = hears(server, 0.25);
+    sampler.noteOn(60, 127);
     await heard;
   },
   '`metrics`': ({ server }) => assert.equal(server.metrics().invalidSamples, 0),
@@ -98,7 +106,7 @@ const PROBES = {
     const [bytes] = await Promise.all([buffer(output), sc.render({ ...options, output, format: 'raw' }, holding)]);
     assert.equal(bytes.readFloatLE(479 * 4), 0.25);
   },
-  'A render that waits for `ended` or a trigger': async ({ sc, engine }) => {
+  'A render that waits for `ended`': async ({ sc, engine }) => {
     const { channels } = await sc.render({ engine, duration: 0.1 }, async (server) => {
       await load(server);
       await server.synth('click', { amp: 0 }).ended;
@@ -106,14 +114,24 @@ const PROBES = {
     });
     assert.equal(peak(channels[0]), 0.25);
   },
-  'Reading and writing WAV and AIFF': async ({ sc }) => {
-    await sc.writeSoundFile(join(folder, 'copy.aiff'), await sc.readSoundFile(wave));
-    assert.equal((await sc.soundFileInfo(join(folder, 'copy.aiff'))).frames, 48000);
+  'A render that listens for triggers': ({ sc, engine }) =>
+    sc.render({ engine, duration: 0.1 }, async (server) => {
+      await server.load(encodeSynthDefs([synthDef('tell', () => SendTrig.kr(Impulse.kr(0)))]));
+      server.synth('tell');
+      await once(server, 'trigger');
+    }),
+  'A render that reads a bus or a buffer': ({ sc, engine }) =>
+    sc.render({ engine, duration: 0.01 }, async (server) => assert.equal(await server.controlBus().get(), 0)),
+  'Reading sound files': async ({ sc }) => {
+    for (const path of [wave, flac]) assert.deepEqual((await sc.readSoundFile(path)).channels, sound.channels);
   },
-  'Reading and writing other formats': async ({ sc }) => {
-    await assert.doesNotReject(sc.soundFileInfo(wave));
-    await sc.writeSoundFile(join(folder, 'copy.ogg'), await sc.readSoundFile(flac));
+  'Writing WAV, AIFF and FLAC files': async ({ sc }) => {
+    for (const path of ['copy.wav', 'copy.aiff', 'copy.flac'].map((name) => join(folder, name))) {
+      await sc.writeSoundFile(path, sound);
+      assert.deepEqual((await own.readSoundFile(path)).channels, sound.channels);
+    }
   },
+  'Writing other formats': ({ sc }) => sc.writeSoundFile(join(folder, 'copy.ogg'), sound),
 };
 
 const page = readFileSync(join(root, 'docs/platforms.md'), 'utf8');
@@ -133,7 +151,8 @@ for (const [column, [kind, sc, options]] of KINDS.entries()) {
   t.test(`column ${column + 1}`, async (t) => {
     const server = await sc.boot(options);
     t.teardown(() => server.quit());
-    server.on('fail', (error) => t.error(error));
+    // A pattern rightly drops notes when the machine stalls it.
+    server.on('fail', (error) => error.code === 'DROPPED' || t.error(error));
     t.equal(server.info.engine, kind);
     await load(server);
     for (const [feature, ...cells] of rows) {

@@ -2,7 +2,9 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { basename } from 'node:path';
+import type { Readable } from 'node:stream';
 import { guardAgainstOrphan } from '../../async/orphan-guard.js';
+import { ignore } from '../../async/promises.js';
 import { ScsynthError } from '../../errors/index.js';
 import type { Owned } from '../remote/login/connection.js';
 
@@ -25,7 +27,7 @@ export class Child implements Owned {
     executable: string,
     args: string[],
     env: NodeJS.ProcessEnv,
-    { port, folder }: { port?: number; folder?: string },
+    { port, folder, input }: { port?: number; folder?: string; input?: Readable },
   ) {
     this.#name = basename(executable);
     // Windows ends an attached child with its parent. Elsewhere it is detached, so that Ctrl-C is ours to handle.
@@ -34,10 +36,12 @@ export class Child implements Owned {
       env,
       cwd: folder,
       detached,
-      stdio: ['ignore', 'pipe', 'pipe'],
+      stdio: [input ? 'pipe' : 'ignore', 'pipe', 'pipe'],
       windowsHide: true,
     }));
     const guard = detached && child.pid ? guardAgainstOrphan(child.pid, folder) : undefined;
+    // If it has gone, its exit says how.
+    if (child.stdin) input?.pipe(child.stdin.on('error', ignore));
     for (const stream of [child.stdout, child.stderr]) if (stream) this.#read(stream as Socket);
     this.ended = new Promise((resolve) => {
       child.on('error', (cause) => {

@@ -11,10 +11,13 @@ import type { Input } from '../../render/input.js';
 import type { Output } from '../../render/output.js';
 import type { Options, Piece, Plan } from '../../render/plan.js';
 import { SilenceTrimmer, warnOfLimit } from '../../render/until-silent.js';
+import { encodeScore } from '../../score/encode.js';
+import { Score } from '../../score/score.js';
 import { CHUNK_FRAMES } from '../../server/access.js';
 import { FileWriter } from '../../soundfile/file-writer.js';
 import { layoutOf } from '../../soundfile/formats.js';
-import { scoreOf } from './render-score.js';
+import { recordPiece } from './record-piece.js';
+import { completeScore, playable } from './render-score.js';
 import { INPUT_FILE, SCORE_FILE, ScsynthRun } from './scsynth-run.js';
 import { installedScsynth, scsynthOptions } from './scsynth.js';
 
@@ -117,14 +120,22 @@ export async function renderInstalled(render: Render, lack: ScsynthError): Promi
   const forgetExit = atExit(() => folder && rmSync(folder, { recursive: true, force: true }));
   let run: ScsynthRun | undefined;
   try {
-    const { score, lastFrame } = await guard(scoreOf(piece, settings, plan.frames, options));
     folder = await mkdtemp(join(tmpdir(), 'node-scsynth-'));
-    await writeFile(join(folder, SCORE_FILE), score.toBytes());
     if (input) await writeInput(join(folder, INPUT_FILE), input, settings, plan.frames);
+    checkSignal('The render', signal);
+    const runOptions = { scsynth, settings, folder, hasInput: input !== undefined };
+    const {
+      entries: given,
+      seed,
+      builtFrames,
+    } = piece instanceof Score
+      ? { entries: playable(piece.entries), seed: settings.seed, builtFrames: 0 }
+      : await guard(recordPiece(piece, plan.frames, options, runOptions));
+    const { entries, lastFrame } = await completeScore(given, seed, settings, plan.frames);
+    await writeFile(join(folder, SCORE_FILE), encodeScore(entries, settings));
     const onFailure = strict ? interrupt : rationedWarnings('More commands of this render have failed.');
-    const { sampleRate, outputs } = settings;
-    run = await ScsynthRun.start(scsynth, { folder, sampleRate, outputs, hasInput: input !== undefined, onFailure });
-    await copySound(run, render, settings, lastFrame, guard);
+    run = await ScsynthRun.start(runOptions, onFailure);
+    await copySound(run, render, settings, Math.max(lastFrame, builtFrames), guard);
   } finally {
     signal?.removeEventListener('abort', abort);
     await run?.stop();

@@ -1,6 +1,8 @@
 import { type FileHandle, open } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { EngineSettings } from '../../boot/options.js';
 import { ScsynthError } from '../../errors/index.js';
 import { Child } from '../../net/spawn/child.js';
 import { resolveSpawnOptions, type SpawnOptions } from '../../net/spawn/options.js';
@@ -11,13 +13,21 @@ const OUTPUT_FILE = 'output.raw';
 const POLL_MS = 5;
 const FAILURE = /^(FAILURE IN SERVER|\*\*\* ERROR|ERROR|exception in|File '.*' could not be opened)/;
 
-interface RunOptions {
+export interface RunOptions {
+  readonly scsynth: SpawnOptions;
+  readonly settings: EngineSettings;
   /** It holds the score, and the input if there is one. */
   readonly folder: string;
-  readonly sampleRate: number;
-  readonly outputs: number;
   readonly hasInput: boolean;
-  readonly onFailure: (error: ScsynthError) => void;
+}
+
+/** The names of files are bare, since on Windows scsynth cannot open a score whose path has letters outside ASCII. */
+export function startScsynth(options: RunOptions, files: { score: string; output: string }, input?: Readable): Child {
+  const { scsynth, settings, folder, hasInput } = options;
+  const { executable, args, env } = resolveSpawnOptions(scsynth);
+  const names = [files.score, hasInput ? INPUT_FILE : '_', files.output];
+  const all = [...args, '-V', '-1', '-N', ...names, String(settings.sampleRate), 'raw', 'float'];
+  return new Child(executable, all, env, { folder, input });
 }
 
 /** One run of `scsynth -N`, whose sound is read as it is written. */
@@ -35,16 +45,11 @@ export class ScsynthRun {
     void child.ended.then(() => (this.#hasEnded = true));
   }
 
-  static async start(scsynth: SpawnOptions, options: RunOptions): Promise<ScsynthRun> {
-    const { folder, sampleRate, outputs, hasInput, onFailure } = options;
-    const { executable, args, env } = resolveSpawnOptions(scsynth);
-    const file = await open(join(folder, OUTPUT_FILE), 'w+');
-    // Bare names, since on Windows scsynth cannot open a score whose path has letters outside ASCII.
-    const files = [SCORE_FILE, hasInput ? INPUT_FILE : '_', OUTPUT_FILE];
-    const all = [...args, '-V', '-1', '-N', ...files, String(sampleRate), 'raw', 'float'];
-    const child = new Child(executable, all, env, { folder });
+  static async start(options: RunOptions, onFailure: (error: ScsynthError) => void): Promise<ScsynthRun> {
+    const file = await open(join(options.folder, OUTPUT_FILE), 'w+');
+    const child = startScsynth(options, { score: SCORE_FILE, output: OUTPUT_FILE });
     child.listen((line) => FAILURE.test(line) && onFailure(new ScsynthError('COMMAND_FAILED', `scsynth: ${line}`)));
-    return new ScsynthRun(child, file, outputs);
+    return new ScsynthRun(child, file, options.settings.outputs);
   }
 
   /** The next frames, interleaved. */

@@ -1,6 +1,6 @@
 // Finds the installed scsynth, and puts the options of `boot` in its terms.
 import { existsSync, realpathSync, statSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 import type { EngineSettings } from '../../boot/options.js';
 import { ScsynthError } from '../../errors/index.js';
 import { findScsynth } from '../../net/spawn/executable.js';
@@ -24,7 +24,9 @@ function pluginFolders(executable: string, pluginPaths: readonly string[]): stri
   const folder = dirname(realpathSync(executable));
   const places = ['plugins', '../lib/SuperCollider/plugins', '../lib64/SuperCollider/plugins'];
   const core = places.map((place) => join(folder, place)).find((path) => existsSync(path));
-  if (core) return [core, ...pluginPaths];
+  const holdsCore = (path: string): boolean => (realpathSync(core!) + sep).startsWith(realpathSync(path) + sep);
+  // It aborts if it loads them twice.
+  if (core) return pluginPaths.some(holdsCore) ? [...pluginPaths] : [core, ...pluginPaths];
   const remedy = "Put the plugins in SuperCollider's Extensions folder, and leave pluginPaths out.";
   throw new ScsynthError('UNSUPPORTED', `The core plugins of ${executable} were not found. ${remedy}`);
 }
