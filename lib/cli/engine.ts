@@ -46,6 +46,8 @@ export function bootOptionsOf(args: Arguments): BootOptions {
 }
 
 export function describeOutput({ info }: Server): string {
+  if (info.driver === 'remote')
+    return `the installed scsynth, ${info.sampleRate} Hz, ${info.inputs} in, ${info.outputs} out`;
   const device = info.device ? `${info.driver} '${info.device}'` : info.driver;
   return `${device}, ${info.sampleRate} Hz, ${info.periodSize} frames, ${info.inputs} in, ${info.outputs} out`;
 }

@@ -1,3 +1,5 @@
+import { lackOfAddon } from '../../boot/load-addon.js';
+import { ScsynthError } from '../../errors/index.js';
 import { boot } from '../../boot/index.js';
 import { serve } from '../../net/serve/serve.js';
 import type { Panel } from '../../panel/index.js';
@@ -35,6 +37,13 @@ export const command: Command = {
     const complain = ({ message }: Error, command = ''): void => {
       if (verbosity > -2) print(`FAILURE IN SERVER ${command} ${message}`);
     };
+    const lack = lackOfAddon();
+    if (lack)
+      throw new ScsynthError(
+        'UNSUPPORTED',
+        `serve needs our own engine, on Linux. Run SuperCollider's scsynth instead: it takes the same flags.`,
+        { cause: lack },
+      );
     outliveReader();
     const ports = portsOf(args, warn);
     const options = { ...engineOptionsOf(args, warn), signal: interruption() };

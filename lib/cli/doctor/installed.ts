@@ -23,7 +23,7 @@ export async function checkInstalledEngine(): Promise<Finding> {
 }
 
 export function checkInstalledOutput(options: BootOptions): Promise<Finding> {
-  return withServer<Finding>(options, async (server) => {
+  return withServer<Finding>({ clientName: 'node-scsynth-doctor', ...options }, async (server) => {
     const { major, minor, patch } = await server.version();
     const { sampleRate, outputs } = server.info;
     return {
