@@ -13,7 +13,7 @@ import { capture, root, run } from './setup/shell.js';
 import { installSystemPackages } from './setup/system-packages.js';
 
 if (!process.argv.includes('--built')) run(process.execPath, [path.join(root, 'scripts/setup/index.js')]);
-installSystemPackages(['wine', 'wine64', 'gcc-mingw-w64-x86-64-win32'], "to run Windows' Node");
+installSystemPackages(['wine', 'wine64', 'gcc-mingw-w64-x86-64-win32', 'procps'], "to run Windows' Node");
 const { boot } = await import('node-scsynth');
 const { serve } = await import('node-scsynth/net');
 const { Out, SinOsc, synthDef } = await import('node-scsynth/synthdef');
