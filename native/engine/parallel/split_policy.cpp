@@ -17,7 +17,8 @@ constexpr double kCostDecay = 63.0 / 64;
 constexpr double kOverhead = 0.15;
 // The first lets a trial run for some blocks. The second rides out one hiccup of a quiet machine.
 constexpr double kFirstCredit = 0.001, kMaxCredit = 0.02;
-constexpr double kFirstPause = 0.1, kMaxPause = 2;
+// A first trial often fails only because JavaScript has the other core for a moment.
+constexpr double kFirstPause = 0.015, kMaxPause = 2;
 
 double secondsOf(Clock::duration duration) noexcept { return std::chrono::duration<double>(duration).count(); }
 
