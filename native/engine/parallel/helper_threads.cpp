@@ -4,6 +4,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <climits>
 
 #include "drivers/threads.h"
@@ -20,6 +21,9 @@ using std::chrono::microseconds;
 
 // Long enough to bridge the audio thread's work between two blocks. Live, the rest of a period is slept through.
 constexpr microseconds kLiveSpin{50}, kOfflineSpin{300};
+
+// Claiming stalls the processor, so a thread takes several bodies at once while many are left.
+constexpr int32_t kMaxClaim = 8;
 
 NODESC_THREAD_LOCAL Clock::rep tWaited = 0;
 
@@ -66,8 +70,8 @@ HelperThreads::~HelperThreads() {
   }
 }
 
-void HelperThreads::add(SplitSynth& synth) noexcept {
-  Lane& lane = *lanes_[synth.state->bodyThread()];
+void HelperThreads::add(SplitSynth& synth, int thread) noexcept {
+  Lane& lane = *lanes_[thread];
   lane.queue[lane.added++ % kQueueSize] = &synth;
   prefetchToWrite(&lane.queue[(lane.added + 16) % kQueueSize], 1);
 }
@@ -89,16 +93,34 @@ void HelperThreads::wake() noexcept {
 }
 
 bool HelperThreads::runFrom(Lane& lane, Lane& own, int waiting) noexcept {
-  for (uint32_t next = lane.taken.load(std::memory_order_relaxed);;) {
+  const bool fromBack = own.thread.number == 0;
+  for (Taken taken = lane.taken.load(std::memory_order_relaxed);;) {
     // Signed, because `taken` may be seen ahead of `published`.
-    const auto left = static_cast<int32_t>(lane.published.load(std::memory_order_acquire) - next);
+    const uint32_t end = lane.published.load(std::memory_order_acquire) - taken.back;
+    const auto left = static_cast<int32_t>(end - taken.front);
     if (left < waiting) return false;
-    if (!lane.taken.compare_exchange_weak(next, next + 1, std::memory_order_relaxed)) continue;
-    // The entries stay as they are until this synth is computed, since its pass cannot end before.
-    if (left > 8) prefetchToRead(&lane.queue[(next + 8) % kQueueSize], 1);
-    if (left > 1 && &lane == &own) prefetchToWrite(lane.queue[(next + 1) % kQueueSize], sizeof(SplitSynth));
-    lane.queue[next % kQueueSize]->runBody(own.thread);
+    const uint32_t count = std::clamp(left / (&lane == &own ? 3 : 6), 1, kMaxClaim);
+    const Taken after = fromBack ? Taken{taken.front, taken.back + count} : Taken{taken.front + count, taken.back};
+    if (!lane.taken.compare_exchange_weak(taken, after, std::memory_order_relaxed)) continue;
+    if (fromBack) lane.isTakenFromBack = true;
+    // The entries stay as they are until the last of these is computed, since their pass cannot end before.
+    const auto entry = [&](uint32_t step) {
+      return &lane.queue[(fromBack ? end - 1 - step : taken.front + step) % kQueueSize];
+    };
+    if (left > 2 * kMaxClaim) prefetchToRead(entry(2 * kMaxClaim), 1);
+    for (uint32_t step = 0; step < count; ++step) {
+      if (static_cast<int32_t>(step) + 1 < left && &lane == &own) prefetchToWrite(*entry(step + 1), sizeof(SplitSynth));
+      (*entry(step))->runBody(own.thread);
+    }
     return true;
+  }
+}
+
+// Nothing is left to take, so no other thread can change `taken`. One that has the old value and sees the next pass
+// published has also acquired this store, so its claim fails.
+void HelperThreads::endPass() noexcept {
+  for (const auto& lane : lanes_) {
+    if (std::exchange(lane->isTakenFromBack, false)) lane->taken.store({lane->added, 0}, std::memory_order_relaxed);
   }
 }
 
@@ -112,7 +134,8 @@ bool HelperThreads::runAny(Lane& own, int waiting) noexcept {
 
 bool HelperThreads::hasWork() const noexcept {
   for (const auto& lane : lanes_) {
-    if (lane->published.load(std::memory_order_relaxed) != lane->taken.load(std::memory_order_relaxed)) return true;
+    const Taken taken = lane->taken.load(std::memory_order_relaxed);
+    if (lane->published.load(std::memory_order_relaxed) != taken.front + taken.back) return true;
   }
   return false;
 }
@@ -121,12 +144,15 @@ void HelperThreads::work(Lane& lane) noexcept {
   flushDenormalsToZero();
   tAwaitAudioTurn = awaitTurn;
   lane.threadId = static_cast<int>(syscall(SYS_gettid));
-  for (Clock::time_point idleSince{}, limitSeen{};;) {
+  for (Clock::time_point idleSince{}, othersSeen{}, limitSeen{};;) {
     const Clock::time_point now = Clock::now();
-    if (runAny(lane, now - idleSince < kOwnersTime ? 2 : 1)) {
-      while (runAny(lane, 2)) {
+    // Each look at another's queue takes its counts out of that thread's cache.
+    const bool looksAround = now - othersSeen >= kShortWait;
+    if (looksAround) othersSeen = now;
+    if (looksAround ? runAny(lane, backlogToTakeFrom(now - idleSince)) : runFrom(lane, lane, 1)) {
+      while (runAny(lane, backlogToTakeFrom({}))) {
       }
-      idleSince = Clock::now();
+      othersSeen = idleSince = Clock::now();
       const std::chrono::nanoseconds busy = idleSince - now - Clock::duration(std::exchange(tWaited, 0));
       lane.busyNanoseconds.fetch_add(static_cast<uint32_t>(busy.count()), std::memory_order_relaxed);
     } else if (now - idleSince < spinTime_) {

@@ -13,7 +13,7 @@ using Progress = SplitSynth::Progress;
 
 constexpr size_t kSavedFloats = 1 << 19;
 // Telling the helpers of each synth alone would keep a cache line going back and forth.
-constexpr uint32_t kSynthsPerPublication = 16;
+constexpr uint32_t kFirstPublication = 3, kSynthsPerPublication = 16;
 // How many synths ahead to fetch.
 constexpr uint32_t kAhead = 6;
 constexpr uint32_t kBlocksBetweenPriorityChecks = 8;
@@ -31,6 +31,7 @@ SynthBatch::SynthBatch(const EngineConfig& config, World& world, HelperThreads& 
       isLive_(!config.offline()),
       shuffles_(config.splitting == Splitting::kShuffled),
       policy_(config, world.mFullRate.mBufDuration),
+      balance_(helpers.count()),
       order_(config.audioBuses),
       saved_(static_cast<float*>(std::aligned_alloc(64, kSavedFloats * sizeof(float))), std::free) {
   if (!saved_) throw std::bad_alloc();
@@ -60,13 +61,15 @@ bool SynthBatch::makeRoom(size_t floats) noexcept {
   return floats <= kSavedFloats;
 }
 
-SplitSynth& SynthBatch::append(Graph& graph, SynthState* state, size_t floats) noexcept {
-  prefetchToWrite(&synths_[(count_ + kAhead) % kCapacity], sizeof(SplitSynth));
-  SplitSynth& synth = synths_[count_++];
+SplitSynth& SynthBatch::append(Graph& graph, SynthState* state, size_t floats, int thread) noexcept {
+  const uint32_t shared = count_++ - ownCount_;
+  if (thread != 0) prefetchToWrite(&synths_[(shared + kAhead) % kCapacity], sizeof(SplitSynth));
+  SplitSynth& synth = synths_[thread == 0 ? kCapacity - ++ownCount_ : shared];
   synth.node = &graph.mNode;
   synth.state = state;
   synth.plan = state ? &state->plan : nullptr;
-  synth.saved = saved_.get() + std::exchange(savedCount_, savedCount_ + floats);
+  synth.saved = saved_.get() + (thread == 0 ? kSavedFloats - (ownSavedCount_ += floats) : savedCount_ - ownSavedCount_);
+  savedCount_ += floats;
   synth.blockSize = world_.mBufLength;
   synth.doneActions = 0;
   synth.fault = Fault::kNone;
@@ -76,10 +79,11 @@ SplitSynth& SynthBatch::append(Graph& graph, SynthState* state, size_t floats) n
   return synth;
 }
 
-void SynthBatch::list(int number, SplitSynth& synth, bool hasBody, bool hasTail) noexcept {
+void SynthBatch::list(int number, SplitSynth& synth, int thread, bool hasBody, bool hasTail) noexcept {
   Pass& pass = passes_[number];
   const auto bytes = static_cast<uint32_t>(synth.plan ? synth.plan->slots * world_.mBufLength * sizeof(float) : 0);
-  Visit* const visit = &(visits_[visitCount_++] = {&synth, nullptr, synth.saved, bytes, hasBody, hasTail});
+  Visit* const visit =
+      &(visits_[visitCount_++] = {&synth, nullptr, synth.saved, bytes, static_cast<uint8_t>(thread), hasBody, hasTail});
   (pass.first ? pass.last->next : pass.first) = visit;
   pass.last = visit;
   pass.bodies += hasBody;
@@ -90,18 +94,19 @@ bool SynthBatch::add(Graph& graph) noexcept {
   state.update();
   const size_t floats = SplitSynth::savedFloats(state.plan, world_.mBufLength);
   if (!state.maySplit() || !makeRoom(floats)) return false;
-  SplitSynth& synth = append(graph, &state, floats);
+  const bool hasHead = !state.plan.steps[SynthPlan::kHead].empty();
+  const int thread = balance_.choose(state.bodyThread(), hasHead);
+  SplitSynth& synth = append(graph, &state, floats, thread);
   maxWires_ = std::max(maxWires_, state.plan.lastWriters.size());
   const auto [body, tail] = order_.place(state);
-  list(body, synth, true, tail == body);
-  if (tail != body) list(tail, synth, false, true);
+  list(body, synth, thread, true, tail == body);
+  if (tail != body) list(tail, synth, thread, false, true);
 
-  const bool hasHead = !state.plan.steps[SynthPlan::kHead].empty();
   if (hasHead && std::exchange(unpublished_, 0) > 0) helpers_.publish();
   synth.runHead(helpers_.thread(0));
   if (body > 0 || shuffles_) return true;
-  helpers_.add(synth);
-  if (++unpublished_ == kSynthsPerPublication || count_ == 4) {
+  helpers_.add(synth, thread);
+  if (thread != 0 && (++unpublished_ == kSynthsPerPublication || count_ - ownCount_ == kFirstPublication)) {
     helpers_.publish();
     unpublished_ = 0;
   }
@@ -111,7 +116,7 @@ bool SynthBatch::add(Graph& graph) noexcept {
 bool SynthBatch::addToFree(Graph& graph) noexcept {
   const SynthPlan& plan = SynthState::of(graph).plan;
   if (!plan.splits || !makeRoom(0)) return false;
-  list(order_.placeFreeing(plan), append(graph, nullptr, 0), false, true);
+  list(order_.placeFreeing(plan), append(graph, nullptr, 0, 0), 0, false, true);
   return true;
 }
 
@@ -120,7 +125,7 @@ void SynthBatch::startBodies(const Pass& pass, bool areQueued) noexcept {
   for (const Visit* visit = pass.first; visit && !areQueued; visit = visit->next) {
     if (!visit->hasBody) continue;
     if (pass.bodies == 1) return visit->synth->runBody(helpers_.thread(0));
-    helpers_.add(*visit->synth);
+    helpers_.add(*visit->synth, visit->thread);
   }
   helpers_.publish(true);
   while (helpers_.runOwn()) {
@@ -146,29 +151,35 @@ void SynthBatch::runShuffled(const Pass& pass) noexcept {
 }
 
 // Past a moment, it waits only for a body that a helper has begun: whatever is still queued, it computes itself.
-void SynthBatch::awaitBody(SplitSynth& synth) noexcept {
+// Gives whether the body was not ready.
+bool SynthBatch::awaitBody(SplitSynth& synth) noexcept {
   const auto progress = [&synth] { return synth.progress.load(std::memory_order_acquire); };
+  if (progress() == Progress::kComputed) return false;
+  Clock::duration idle{};
   for (Progress found; (found = progress()) != Progress::kComputed;) {
     if (found == Progress::kWantsTurn) {
       synth.progress.store(found = Progress::kHasTurn, std::memory_order_release);
-    } else {
-      if (helpers_.runAny(2)) continue;
-      const Clock::time_point until = Clock::now() + HelperThreads::kOwnersTime;
-      timing_.waited += spinUntil([&] { return progress() != found || Clock::now() > until; });
-      if (progress() != found || helpers_.runAny(1)) continue;
+    } else if (helpers_.runAny(HelperThreads::backlogToTakeFrom(idle))) {
+      continue;
+    } else if (idle < HelperThreads::kOwnersTime) {
+      const Clock::time_point until = Clock::now() + HelperThreads::kShortWait;
+      idle += spinUntil([&] { return progress() != found || Clock::now() > until; });
+      continue;
     }
     const Clock::duration waited = spinUntil([&] { return progress() != found; });
     timing_.waited += waited;
     if (waited > kStall) timing_.stalled += waited;
   }
+  timing_.waited += idle;
+  return true;
 }
 
 // A constructor that writes no first sample passes on what the synths before it left in that wire.
 void SynthBatch::restoreWires() noexcept {
   float* const wires = helpers_.thread(0).wires;
   size_t wire = 0;
-  for (uint32_t number = count_; number-- > 0 && wire < maxWires_;) {
-    const SplitSynth& synth = synths_[number];
+  for (uint32_t number = visitCount_; number-- > 0 && wire < maxWires_;) {
+    const SplitSynth& synth = *visits_[number].synth;
     if (!synth.plan || synth.hasFailed()) continue;
     for (; wire < synth.plan->lastWriters.size(); ++wire) wires[wire * world_.mBufLength] = synth.firstSamples()[wire];
   }
@@ -180,23 +191,26 @@ void SynthBatch::finish() noexcept {
     const Pass pass = std::exchange(passes_[number], {});
     if (pass.bodies > 0) startBodies(pass, number == 0);
     uint32_t lead = 0;
+    bool hasWaited = false;
     for (const Visit *visit = pass.first, *ahead = visit; visit; visit = visit->next, --lead) {
       for (; ahead && lead < kAhead; ahead = ahead->next, ++lead) {
         prefetchToRead(ahead->synth, sizeof(SplitSynth));
         prefetchToRead(ahead->saved, ahead->savedBytes);
       }
       SplitSynth& synth = *visit->synth;
-      if (visit->hasBody) awaitBody(synth);
+      if (visit->hasBody) hasWaited |= awaitBody(synth);
       if (!visit->hasTail) continue;
       if (synth.state) synth.runTail(helpers_.thread(0), world_);
       if (!synth.state || synth.doneActions != 0 || synth.lacksMemory || synth.hasFailed()) conclude_(synth);
     }
+    helpers_.endPass();
+    balance_.notePass(pass.bodies, hasWaited);
   }
   restoreWires();
   order_.clear();
   splitCount_.store(splitCount_.load(std::memory_order_relaxed) + count_, std::memory_order_relaxed);
-  count_ = visitCount_ = unpublished_ = 0;
-  savedCount_ = maxWires_ = 0;
+  count_ = ownCount_ = visitCount_ = unpublished_ = 0;
+  savedCount_ = ownSavedCount_ = maxWires_ = 0;
 }
 
 }  // namespace nodesc

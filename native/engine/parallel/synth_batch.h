@@ -3,6 +3,7 @@
 #include "engine/parallel/bus_order.h"
 #include "engine/parallel/helper_threads.h"
 #include "engine/parallel/split_policy.h"
+#include "engine/parallel/thread_balance.h"
 
 namespace nodesc {
 
@@ -38,6 +39,7 @@ class SynthBatch {
     // Those of the synth, so that they can be fetched without a look at it.
     const float* saved;
     uint32_t savedBytes;
+    uint8_t thread;
     bool hasBody, hasTail;
   };
   struct Pass {
@@ -45,12 +47,12 @@ class SynthBatch {
     int bodies;
   };
 
-  SplitSynth& append(Graph& synth, SynthState* state, size_t floats) noexcept;
-  void list(int pass, SplitSynth& synth, bool hasBody, bool hasTail) noexcept;
+  SplitSynth& append(Graph& synth, SynthState* state, size_t floats, int thread) noexcept;
+  void list(int pass, SplitSynth& synth, int thread, bool hasBody, bool hasTail) noexcept;
   bool makeRoom(size_t floats) noexcept;
   void startBodies(const Pass& pass, bool areQueued) noexcept;
   void runShuffled(const Pass& pass) noexcept;
-  void awaitBody(SplitSynth& synth) noexcept;
+  bool awaitBody(SplitSynth& synth) noexcept;
   void restoreWires() noexcept;
 
   World& world_;
@@ -59,6 +61,7 @@ class SynthBatch {
   const Concluder conclude_;
   const bool isLive_, shuffles_;
   SplitPolicy policy_;
+  ThreadBalance balance_;
   BusOrder order_;
   // Left uninitialised, so that their pages take no memory until they are needed.
   const std::unique_ptr<SplitSynth[]> synths_{new SplitSynth[kCapacity]};
@@ -66,7 +69,9 @@ class SynthBatch {
   const std::unique_ptr<float[], void (*)(void*)> saved_;
   Pass passes_[kMaxPasses]{};
   uint32_t count_ = 0, visitCount_ = 0, unpublished_ = 0, shuffleSeed_ = 1;
-  size_t savedCount_ = 0, maxWires_ = 0;
+  // The audio thread's share is taken from the far end of `synths_` and `saved_`, so that it stays in one cache.
+  uint32_t ownCount_ = 0;
+  size_t savedCount_ = 0, ownSavedCount_ = 0, maxWires_ = 0;
   uint64_t splitBlocks_ = 0;
   bool isTimed_ = false;
   Clock::time_point start_;

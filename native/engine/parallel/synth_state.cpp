@@ -5,6 +5,8 @@
 #include <cstring>
 #include <new>
 
+#include "engine/parallel/prefetch.h"
+
 namespace nodesc {
 namespace {
 
@@ -13,6 +15,8 @@ constexpr uint32_t kBlocksToFirstLook = 2;
 constexpr uint32_t kMaxBlocksBetweenLooks = 256;
 constexpr size_t kMaxComparedBytes = 512;
 constexpr size_t kMaxComparedOutputs = 512;
+// With the lists of its wires, which follow it.
+constexpr size_t kUsualUnitBytes = 256;
 constexpr int kMappedToAudioBus = 2;
 
 // An EnvGen that waits for its gate counts down from the largest integer, which changes nothing for a month.
@@ -159,6 +163,7 @@ void SynthState::runWhole(int32_t block) {
 // Every wire keeps its number, so a unit shares memory between inputs and outputs just as it did.
 void SynthState::moveBody(int thread, float* wires) noexcept {
   if (std::exchange(bodyThread_, static_cast<uint8_t>(thread)) == thread) return;
+  for (const SynthPlan::Step& step : plan.steps[SynthPlan::kBody]) prefetchToWrite(units[step.place], kUsualUnitBytes);
   const auto point = [&](Wire** ports, float** samples, uint32_t count) {
     for (uint32_t port = 0; port < count; ++port) {
       float* const own = ports[port]->mBuffer;
