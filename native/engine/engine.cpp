@@ -13,6 +13,7 @@
 #include "engine/plugin_api/plugin_interface.h"
 #include "engine/support/denormals.h"
 #include "engine/support/failure.h"
+#include "engine/support/sample_memory.h"
 
 namespace nodesc {
 namespace {
@@ -67,7 +68,7 @@ Engine::Engine(const EngineConfig& config, int sampleRate, Bridge& bridge)
   FaultTrap::install();
   replacePluginInterface(*world->ft);
   loadPlugins(*world->ft, {adaptUGen, adaptLibrary}, config.corePluginFolder, config.pluginPaths);
-  if (config.lockMemory || !config.offline()) keepMemoryResident();
+  preparePool();
 
   pluginContext.seeds.init(config.seed ? *config.seed : std::random_device()());
   for (uint32_t i = 0; i < world->mNumRGens; ++i) world->mRGen[i].init(pluginContext.nextSeed());
@@ -98,11 +99,13 @@ void Engine::runCompletionOf(Job& job) noexcept {
   runCompletion(commandContext, job.completionEntries, {job.origin.tag, &job});
 }
 
-// The engine's own option for locking takes every future page of the process, and V8 reserves far too many for that.
-void Engine::keepMemoryResident() {
+void Engine::preparePool() {
   const size_t size = config.realtimeMemory / 64 * 63;
   void* pool = stockInterface().fRTAlloc(&*world, size);
-  unforkedPool_.emplace(pool, size);
+  // Live, clearing a huge page could hold up a block.
+  if (config.offline() && pool) expectFilling(pool, size);
+  if (config.lockMemory || !config.offline()) unforkedPool_.emplace(pool, size);
+  // The engine's own option for locking takes every future page of the process, and V8 reserves far too many for that.
   const bool refused = config.lockMemory && (!pool || mlock(pool, size) != 0);
   if (pool) stockInterface().fRTFree(&*world, pool);
   if (refused) {

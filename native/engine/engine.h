@@ -45,7 +45,7 @@ struct Engine {
                                 jobs,   definitions, tree,    scheduler, pluginContext.running};
 
  private:
-  void keepMemoryResident();
+  void preparePool();
   void computeBlock(int64_t block) noexcept;
   void runCompletionOf(Job& job) noexcept;
 

@@ -4,6 +4,7 @@
 
 #include "engine/bridge/bridge.h"
 #include "engine/definitions/library.h"
+#include "engine/parallel/prefetch.h"
 #include "engine/support/failure.h"
 #include "engine/support/fault_trap.h"
 
@@ -61,6 +62,13 @@ void dropFirstBlockValues(Graph& graph) noexcept {
   for (uint32_t i = 0; i < graph.mNumControls; ++i) {
     if (graph.mMapControls[i] == spareValue(graph, i)) graph.mMapControls[i] = graph.mControls + i;
   }
+}
+
+// What the walk reads first: of this node its list of units and its state, and of the one after it where those are.
+void prefetchStartOf(Node* node) noexcept {
+  constexpr size_t kBytes = 192;
+  if (!node->mIsGroup) prefetchToRead(asGraph(node)->mCalcUnits, kBytes);
+  if (node->mNext) prefetchToRead(node->mNext, kBytes);
 }
 
 constexpr auto kAtTail = static_cast<int32_t>(AddAction::kTail);
@@ -270,7 +278,10 @@ void NodeTree::runTrapped(const Work& work) noexcept {
 void NodeTree::walkAlone() noexcept {
   while (next_ && !bridge_.stopping.load(std::memory_order_relaxed)) {
     runTrapped([this] {
-      while (Node* node = takeNext()) compute(node);
+      while (Node* node = takeNext()) {
+        if (next_) prefetchStartOf(next_);
+        compute(node);
+      }
     });
   }
 }
