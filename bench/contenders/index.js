@@ -12,12 +12,13 @@
 export const OURS = { null: 'node-scsynth, null', alsa: 'node-scsynth, ALSA', jack: 'node-scsynth, JACK' };
 export const PEER = 'supercolliderjs';
 export const SOCKET = 'bare socket';
+export const SUPERNOVA = 'supernova, parallel group';
 
 /** Imports that contender's library and no other, and gives the function that boots it. */
 export async function importContender(name) {
   const driver = Object.keys(OURS).find((key) => OURS[key] === name);
   const { open } = await import(driver ? './embedded.js' : name === PEER ? './supercolliderjs.js' : './socket.js');
-  return (settings) => open(settings, driver);
+  return (settings) => open(settings, name === SUPERNOVA ? 'supernova' : driver);
 }
 
 export async function openContender(name, settings) {

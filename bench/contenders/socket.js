@@ -3,7 +3,17 @@ import { spawn } from 'node:child_process';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { encode, float } from 'node-scsynth/osc';
-import { countLosses, environment, EXECUTABLE, flags, freePort, HOST, quit } from './stock.js';
+import {
+  countLosses,
+  environment,
+  EXECUTABLE,
+  flags,
+  freePort,
+  HOST,
+  PARALLEL_GROUP,
+  quit,
+  SUPERNOVA_EXECUTABLE,
+} from './stock.js';
 
 const packet = (message) => Buffer.from(encode(message));
 /** The four bytes after the slash tell the replies apart. */
@@ -12,23 +22,27 @@ const N_END = keyOf('/n_end');
 const SYNCED = keyOf('/synced');
 const SYNC = packet(['/sync', 1]);
 
-async function startScsynth(port, settings) {
+async function startServer(executable, port, settings) {
   const options = { env: environment(), stdio: ['ignore', 'pipe', 'ignore'] };
-  const child = spawn(EXECUTABLE, ['-u', port, ...flags(settings)], options);
+  const child = spawn(executable, ['-u', port, ...flags(settings)], options);
   const kill = () => child.kill();
   process.on('exit', kill);
   child.on('exit', () => process.off('exit', kill));
   let output = '';
   await new Promise((resolve, reject) => {
-    child.stdout.on('data', (text) => (output += text).includes('server ready') && resolve());
-    child.on('exit', () => reject(new Error(`scsynth did not start:\n${output}`)));
+    child.stdout.on('data', (text) => /(server|Supernova) ready/.test((output += text)) && resolve());
+    child.on('exit', () => reject(new Error(`${executable} did not start:\n${output}`)));
   });
   return child;
 }
 
-export async function open(settings) {
+export async function open(settings, server = 'scsynth') {
   const port = await freePort();
-  const child = await startScsynth(port, settings);
+  const isSupernova = server === 'supernova';
+  const child = await (isSupernova
+    ? startServer(SUPERNOVA_EXECUTABLE, port, { plugins: settings.supernovaPlugins })
+    : startServer(EXECUTABLE, port, settings));
+  const group = isSupernova ? PARALLEL_GROUP : 0;
   const socket = createSocket({ type: 'udp4', recvBufferSize: 4 << 20 }).bind(0, HOST);
   await once(socket, 'listening');
   socket.connect(port, HOST);
@@ -63,7 +77,7 @@ export async function open(settings) {
     pids: [process.pid, child.pid],
     notesEnded: 0,
     load(def) {
-      notes.set(def, packet(['/s_new', def.name, 0, 0, 0, 'freq', float(0)]));
+      notes.set(def, packet(['/s_new', def.name, 0, 0, group, 'freq', float(0)]));
       return done(packet(['/d_recv', def.toBytes()]));
     },
     sync() {
@@ -74,7 +88,7 @@ export async function open(settings) {
     async start(def) {
       const id = nextId++;
       const [set, get] = [packet(['/n_set', id, 'freq', float(0)]), packet(['/s_get', id, 'freq'])];
-      await started(packet(['/s_new', def.name, id, 0, 0]));
+      await started(packet(['/s_new', def.name, id, 0, group]));
       return {
         set: (freq) => sendWithLastValue(set, freq),
         get: () => value(get).then((reply) => reply.readFloatBE(reply.length - 4)),
@@ -95,5 +109,6 @@ export async function open(settings) {
     },
   };
   await done(packet(['/notify', 1]));
+  if (isSupernova) await started(packet(['/p_new', group, 0, 0]));
   return contender;
 }

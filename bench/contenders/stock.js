@@ -1,9 +1,12 @@
-// What the two clients of a stock scsynth share.
+// What the two clients of a stock scsynth or supernova share.
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 
 export const EXECUTABLE = '/usr/bin/scsynth';
+export const SUPERNOVA_EXECUTABLE = '/usr/bin/supernova';
+/** The id of the parallel group in which supernova plays everything. */
+export const PARALLEL_GROUP = 2;
 export const HOST = '127.0.0.1';
 
 export async function freePort() {

@@ -28,11 +28,12 @@ function sonicPiInstruments() {
 /** Forty notes a second, each of a second and a half, from each instrument in turn. */
 export function sonicPiNotes(duration) {
   const defs = sonicPiInstruments();
-  const notes = range(Math.ceil(duration * 40)).map((index) => {
-    const controls = ['note', 40 + ((index * 7) % 40), 'sustain', 0.5, 'release', 1, 'amp', 0.05];
-    return [0.01 + index / 40, ['/s_new', defs[index % defs.length].name, 1000 + index, 0, 0, ...controls]];
-  });
-  return writeEntries([[0, ...defs], SEEDING, ...notes], duration);
+  const notesIn = (group) =>
+    range(Math.ceil(duration * 40)).map((index) => {
+      const controls = ['note', 40 + ((index * 7) % 40), 'sustain', 0.5, 'release', 1, 'amp', 0.05];
+      return [0.01 + index / 40, ['/s_new', defs[index % defs.length].name, 1000 + index, 0, group, ...controls]];
+    });
+  return writeEntries((group) => [[0, ...defs], SEEDING, ...notesIn(group)], duration);
 }
 
 const effect = (name, process) =>
@@ -49,14 +50,21 @@ const source = u.synthDef('source', { bus: 0, freq: 110 }, ({ bus, freq }) => {
 
 /** Eight sources, each followed by its own effect on its own bus. */
 export function chains(duration) {
-  const synths = range(8).flatMap((chain) => [
-    ['/s_new', 'source', 1000 + chain, 1, 0, 'bus', 16 + chain, 'freq', 110 + 30 * chain],
-    ['/s_new', EFFECTS[chain % EFFECTS.length].name, 2000 + chain, 1, 0, 'bus', 16 + chain],
-  ]);
-  return writeEntries([[0, source, ...EFFECTS], SEEDING, [0.01, ...synths]], duration);
+  const chainsIn = (parent) =>
+    range(8).flatMap((chain) => {
+      // Inside a parallel group, only a group of its own keeps a chain in order.
+      const group = parent === 0 ? 0 : 100 + chain;
+      return [
+        ...(group === 0 ? [] : [['/g_new', group, 1, parent]]),
+        ['/s_new', 'source', 1000 + chain, 1, group, 'bus', 16 + chain, 'freq', 110 + 30 * chain],
+        ['/s_new', EFFECTS[chain % EFFECTS.length].name, 2000 + chain, 1, group, 'bus', 16 + chain],
+      ];
+    });
+  return writeEntries((group) => [[0, source, ...EFFECTS], SEEDING, [0.01, ...chainsIn(group)]], duration);
 }
 
 export function steadyVoices(count, duration) {
-  const synths = range(count).map((index) => ['/s_new', pad.name, 1000 + index, 0, 0, 'freq', 110 + index]);
-  return writeEntries([[0, pad, ...synths]], duration);
+  const synthsIn = (group) =>
+    range(count).map((index) => ['/s_new', pad.name, 1000 + index, 0, group, 'freq', 110 + index]);
+  return writeEntries((group) => [[0, pad, ...synthsIn(group)]], duration);
 }

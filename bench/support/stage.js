@@ -31,12 +31,13 @@ export function compileJackClient(name) {
   return executable;
 }
 
-/** The 25 core plugins. Left to itself, scsynth would be slowed by every other one that is installed. */
-export function corePluginFolder() {
+/** The 25 core plugins, for scsynth or supernova. Left to itself, either would be slowed by every other one that is installed. */
+export function corePluginFolder(server = 'scsynth') {
   const folder = join(temporaryFolder(), 'plugins');
   mkdirSync(folder);
   for (const file of readdirSync(PLUGINS)) {
-    if (CORE_PLUGIN.test(file)) symlinkSync(join(PLUGINS, file), join(folder, file));
+    const name = server === 'scsynth' ? file : file.includes('_supernova') && file.replace('_supernova', '');
+    if (name && CORE_PLUGIN.test(name)) symlinkSync(join(PLUGINS, file), join(folder, file));
   }
   return folder;
 }
@@ -51,6 +52,7 @@ export async function onStage(periodSize, work) {
     periodSize,
     devices: { jack: jack.name, alsa: alsa.defineJack('bench') },
     plugins: corePluginFolder(),
+    supernovaPlugins: corePluginFolder('supernova'),
   };
 
   /** Gives `{ name: await use(contender, name) }`. Only one engine runs at a time. */

@@ -1,5 +1,5 @@
 // Many half-second pieces, one after another, where the cost of starting an engine is what counts.
-import { checkSameSound, OURS, RENDERERS, STOCK, writeScore } from '../support/scores.js';
+import { checkSameSound, ONE_THREAD, OURS, RENDERERS, STOCK, writeScore } from '../support/scores.js';
 import { repeat, timed } from '../support/timing.js';
 
 export default async function (report, { quick }) {
@@ -8,8 +8,8 @@ export default async function (report, { quick }) {
   await checkSameSound(report, score);
 
   const totals = {};
-  for (const [name, render] of Object.entries(RENDERERS))
-    totals[name] = await timed(() => repeat(count, () => render(score)));
+  for (const name of [OURS, ONE_THREAD, STOCK])
+    totals[name] = await timed(() => repeat(count, () => RENDERERS[name](score)));
   const title = `${count} half-second renders`;
   report.table(title, 'ms', totals);
   report.ratio(`${title}: ${STOCK} / ${OURS}`, totals[STOCK] / totals[OURS], { atLeast: 10 });

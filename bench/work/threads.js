@@ -2,7 +2,17 @@
 import { spawn } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { chains, sonicPiNotes, steadyVoices } from '../support/scenes.js';
-import { checkSameSound, ONE_THREAD, OURS, RENDERERS, STOCK, writeScore } from '../support/scores.js';
+import {
+  checkAsLoud,
+  checkSameSound,
+  ONE_THREAD,
+  OURS,
+  RENDERERS,
+  STOCK,
+  SUPERNOVA,
+  WEB_AUDIO,
+  writeScore,
+} from '../support/scores.js';
 import { inTurns, pairedRatio, timed } from '../support/timing.js';
 
 /** Each program ends by itself if this one dies. */
@@ -20,8 +30,8 @@ export default async function (report, { quick }) {
   const [rounds, scale] = quick ? [1, 0.02] : [7, 1];
   const empty = await writeScore({ notes: 0, duration: 0.01 });
   const time = (name, ...scores) => timed(() => Promise.all(scores.map((score) => RENDERERS[name](score))));
-  async function compare(title, names, ...scores) {
-    const samples = await inTurns(rounds, Object.fromEntries(names.map((name) => [name, () => time(name, ...scores)])));
+  async function compare(title, count, names, ...scores) {
+    const samples = await inTurns(count, Object.fromEntries(names.map((name) => [name, () => time(name, ...scores)])));
     report.table(title, 'ms', samples);
     return samples;
   }
@@ -32,8 +42,8 @@ export default async function (report, { quick }) {
       atLeast && { atLeast },
     );
 
-  const all = [OURS, ONE_THREAD, STOCK];
-  const startUp = await compare('an empty score', all, empty);
+  const engines = [OURS, ONE_THREAD, STOCK];
+  const startUp = await compare('an empty score', rounds, [...engines, SUPERNOVA, WEB_AUDIO], empty);
   const scenes = [
     ["Sonic Pi's instruments", await sonicPiNotes(16 * scale), 1.8, 1.15],
     ['dense plucks', await writeScore({ notes: 750 * scale, duration: 16 * scale, length: 2 * scale }), 1.5, 1],
@@ -41,18 +51,23 @@ export default async function (report, { quick }) {
   ];
   for (const [title, score, shared, alone] of scenes) {
     await checkSameSound(report, score, `${title}: both`);
-    const whole = await compare(title, all, score);
+    const others = score.plucks ? [SUPERNOVA, WEB_AUDIO] : [SUPERNOVA];
+    for (const other of others) await checkAsLoud(report, other, score, title);
+    const all = [...engines, ...others];
+    const whole = await compare(title, rounds, all, score);
     const net = Object.fromEntries(
       all.map((name) => [name, whole[name].map((ms, round) => ms - startUp[name][round])]),
     );
     speed(title, whole, OURS, STOCK);
     speed(`${title}, less start-up`, net, OURS, STOCK, shared);
     speed(`${title}, less start-up`, net, ONE_THREAD, STOCK, alone);
+    for (const other of others) speed(`${title}, less start-up`, net, OURS, other, 1);
   }
 
   const dense = scenes[1][1];
+  // The differences sought here are smaller than those between two rounds, so these take more.
   const noSlower = async (title, ...scores) =>
-    speed(title, await compare(title, [OURS, ONE_THREAD], ...scores), OURS, ONE_THREAD, 0.97);
+    speed(title, await compare(title, 3 * rounds, [OURS, ONE_THREAD], ...scores), OURS, ONE_THREAD, 0.97);
   await noSlower('16 voices', await steadyVoices(16, 40 * scale));
   await noSlower('two renders at once', dense, dense);
   await withBusyCores(() => noSlower('beside programs that fill the cores', dense));

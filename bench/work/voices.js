@@ -1,6 +1,6 @@
 // How many voices play before JACK reports an overrun, and the CPU time that a fixed number takes.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { OURS, SOCKET } from '../contenders/index.js';
+import { OURS, SOCKET, SUPERNOVA } from '../contenders/index.js';
 import { pad } from '../support/instruments.js';
 import { withProbe } from '../support/probe.js';
 import { watchUsage } from '../support/processes.js';
@@ -67,13 +67,15 @@ export default async function (report, { quick, periods }) {
     const rounds = await onStage(periodSize, ({ jack, each }) =>
       withProbe(jack, (probe) =>
         repeat(effort.rounds, () =>
-          each([OURS.jack, SOCKET], [pad], (contender) => ramp(contender, probe, periodSize, effort)),
+          each([OURS.jack, SOCKET, SUPERNOVA], [pad], (contender) => ramp(contender, probe, periodSize, effort)),
         ),
       ),
     );
-    const found = mapValues({ [OURS.jack]: OURS.jack, [STOCK]: SOCKET }, (name) => rounds.map((round) => round[name]));
+    const found = mapValues({ [OURS.jack]: OURS.jack, [STOCK]: SOCKET, [SUPERNOVA]: SUPERNOVA }, (name) =>
+      rounds.map((round) => round[name]),
+    );
     report.check(
-      'both engines played the voices asked for',
+      'all engines played the voices asked for',
       Object.values(found).every((ramps) => ramps.every(({ counted }) => counted)),
     );
     const table = (title, unit, figure) =>
@@ -85,9 +87,9 @@ export default async function (report, { quick, periods }) {
     table(`overruns with no voice, ${periodSize} frames`, 'a second', 'strays');
     const title = `voices before an overrun, ${periodSize} frames`;
     const voices = table(title, 'voices', 'most');
-    report.ratio(`${title}: ${OURS.jack} / ${STOCK}`, voices[OURS.jack].median / voices[STOCK].median, {
-      atLeast: 1.5,
-    });
+    for (const [other, atLeast] of Object.entries({ [STOCK]: 1.5, [SUPERNOVA]: 1 })) {
+      report.ratio(`${title}: ${OURS.jack} / ${other}`, voices[OURS.jack].median / voices[other].median, { atLeast });
+    }
     const cpuTitle = `CPU for ${effort.fixed} voices, ${periodSize} frames`;
     const cpu = table(cpuTitle, '% of a core', 'cpu');
     report.ratio(`${cpuTitle}: ${OURS.jack} / ${STOCK}`, cpu[OURS.jack].median / cpu[STOCK].median);
