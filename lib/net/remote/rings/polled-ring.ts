@@ -7,8 +7,8 @@ import type { SynthDef } from '../../../synthdef/format/index.js';
 import { COUNT_WRAP } from './definitions.js';
 
 const POLL_MS = 20;
-/** Requests under way at once, few enough for a socket's buffer. */
-const CHUNKS_IN_FLIGHT = 8;
+/** Requests under way at once. A round trip takes a period, and the commands of the application wait behind them. */
+const CHUNKS_IN_FLIGHT = 48;
 
 /** Sends a command past the session, which takes none once it quits. Gives its reply, and rejects if it fails. */
 export type Ask = (message: OscMessage) => Promise<OscMessage>;
