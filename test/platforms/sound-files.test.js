@@ -74,10 +74,12 @@ t.test('FLAC goes through scsynth, with the same samples', async (t) => {
     t.strictSame(await bare.writeSoundFile(theirs, sound, { sampleFormat }), written);
     t.strictSame(await own.readSoundFile(theirs), await bare.readSoundFile(ours));
   }
+  await bare.writeSoundFile(theirs, { sampleRate: 44100, channels: [new Float32Array(), new Float32Array()] });
+  t.match(execFileSync('soxi', [theirs], { encoding: 'utf8' }), /Channels +: 2\n.*: 44100\n.*24-bit/, 'no frames');
 });
 
 t.test('a file that cannot be read says why', async (t) => {
-  const path = join(folder, 'flawed');
+  const path = join(folder, 'flawed %n%n');
   await t.rejects(bare.readSoundFile(path), { code: 'FILE_NOT_FOUND' });
   await t.rejects(bare.readSoundFile(folder), { code: 'INVALID_FILE' });
   for (const format of ['wav', 'aiff']) {

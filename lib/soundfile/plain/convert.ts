@@ -1,13 +1,14 @@
 // Other formats, by way of a WAV file and the installed scsynth, which carries libsndfile.
 import { execFile } from 'node:child_process';
 import { rmSync } from 'node:fs';
-import { access, mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { access, copyFile, mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { extname, join } from 'node:path';
 import { atExit } from '../../async/at-exit.js';
 import { ignore } from '../../async/promises.js';
 import { SerialQueue } from '../../async/serial-queue.js';
 import { ScsynthError } from '../../errors/index.js';
+import { fileError } from '../../files/file-error.js';
 import { findProgram, installAdvice } from '../../files/supercollider.js';
 import { encode } from '../../osc/encode.js';
 import { TimeTag } from '../../osc/time-tag.js';
@@ -37,6 +38,13 @@ export class Converter {
     throw new ScsynthError('UNSUPPORTED', message);
   }
 
+  /** scsynth aborts when it reports a path with a `%`, so it gets a copy. */
+  async copyOf(path: string): Promise<string> {
+    const copy = join(this.#folder, `source${extname(path).replaceAll('%', '')}`);
+    await copyFile(path, copy).catch((error) => Promise.reject(fileError('read', path, error)));
+    return copy;
+  }
+
   /** Gives the path of the result. `failure` begins the message of an error. */
   async run(source: string, format: 'wav' | 'flac', sampleFormat: string, failure: string): Promise<string> {
     const target = join(this.#folder, `sound.${format}`);
@@ -59,7 +67,10 @@ export class Converter {
     );
     const isThere = (await access(target).catch(() => false)) !== false;
     if (isThere && !error && !/FAILURE|could not|ERROR/.test(said)) return target;
-    throw new ScsynthError('INVALID_FILE', `${failure}: ${said.split('\n')[0] || error?.message}`);
+    throw new ScsynthError(
+      'INVALID_FILE',
+      `${failure}: ${said.split('\n')[0].replace(/^.*could not be opened: /, '') || error?.message}`,
+    );
   }
 
   async close(): Promise<void> {
