@@ -16,9 +16,9 @@ import { note } from '../terminal.js';
 const POLL_MS = 50;
 const FADE_SECONDS = 1;
 
-/** Those of the master and of taps do not count, since they never end. */
+/** Those of the master, of taps and of feeds do not count, since they never end. */
 function hasSynth(node: TreeGroup | TreeSynth): boolean {
-  return 'children' in node ? node.children.some(hasSynth) : !/^node-scsynth:(master|tap)-/.test(node.name);
+  return 'children' in node ? node.children.some(hasSynth) : !/^node-scsynth:(master|tap|feed)-/.test(node.name);
 }
 
 async function isSounding(server: Server): Promise<boolean> {

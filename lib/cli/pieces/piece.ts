@@ -1,4 +1,5 @@
 import { runInNewContext } from 'node:vm';
+import { lackOfAddon } from '../../boot/load-addon.js';
 import type { BootOptions } from '../../boot/index.js';
 import { checkNumber, invalidArgument, ScsynthError } from '../../errors/index.js';
 import { type BuildFunction, Score, soundFileInfo } from '../../render/index.js';
@@ -94,9 +95,10 @@ export async function loadPiece(path: string, args: Arguments): Promise<Piece> {
   if (kind === 'module') return fromModule(path, args);
   if (kind === 'score') return { source: notDefinition(await Score.read(path), args) };
   if (kind === 'sound') {
-    const { sampleRate } = notDefinition(await soundFileInfo(path), args);
+    // The installed scsynth would change the system's rate, or fail on one that the device lacks.
+    const options = notDefinition(lackOfAddon() ? {} : { sampleRate: (await soundFileInfo(path)).sampleRate }, args);
     const { playSound } = await import('./sound.js');
-    return { source: (server) => playSound(server, path), isSoundFile: true, options: { sampleRate } };
+    return { source: (server) => playSound(server, path), isSoundFile: true, options };
   }
   // sclang saves scores as lists in .scd files too.
   const score = kind === 'sclang' ? await Score.read(path).catch(() => undefined) : undefined;
