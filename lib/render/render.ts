@@ -3,7 +3,7 @@ import { lackOfAddon } from '../boot/load-addon.js';
 import { abortedError, checkSignal, ScsynthError } from '../errors/index.js';
 import { awaitBuild } from '../score/await-build.js';
 import { Score } from '../score/score.js';
-import { accessOf } from '../server/access.js';
+import { accessOf, CHUNK_FRAMES } from '../server/access.js';
 import type { Server, Sound } from '../server/index.js';
 import type { WrittenSound } from '../soundfile/types.js';
 import { type Input, openInput } from './input.js';
@@ -48,6 +48,16 @@ async function start(server: Server, piece: Piece, passage: Passage): Promise<vo
   if (offline.endTime !== undefined || passage.position === 0) await offline.run(0);
 }
 
+function goesToStream({ output }: Options): boolean {
+  return typeof output === 'object' && !(output instanceof URL);
+}
+
+/** The engine stands still for about a millisecond between chunks, so a score that nobody follows gets longer ones. */
+function chunkFramesOf(options: Options, piece: Piece, { outputs }: Plan): number {
+  const isFollowed = goesToStream(options) || (options.signal ?? options.onProgress ?? options.input) !== undefined;
+  return piece instanceof Score && !isFollowed && outputs <= 2 ? 4 * CHUNK_FRAMES : CHUNK_FRAMES;
+}
+
 async function play(
   options: Options,
   piece: Piece,
@@ -63,7 +73,9 @@ async function play(
   const work = async (): Promise<void> => {
     await start(server, piece, passage);
     const { offline, info } = accessOf(server);
-    await offline.run(Math.max(0, (trimmer ? Math.min(ownFrames, frames) : frames) - passage.position));
+    await offline.run(Math.max(0, (trimmer ? Math.min(ownFrames, frames) : frames) - passage.position), {
+      chunkFrames: chunkFramesOf(options, piece, plan),
+    });
     if (!trimmer) return;
     if (await runUntilSilent(server, passage, trimmer)) passage.reportEnd(passage.position - trimmer.quietFrames);
     else if (options.duration === undefined) warnOfLimit(Math.round(frames / info.sampleRate));
@@ -91,8 +103,7 @@ export async function renderPiece(options: Options, piece: Piece): Promise<Sound
     // A stream may never take its last bytes, whereas a file that has been renamed cannot be called back.
     const finish = output.finish.bind(output);
     checkSignal('The render', options.signal);
-    const isStream = typeof options.output === 'object' && !(options.output instanceof URL);
-    return await (isStream ? interruptible(finish, options) : finish());
+    return await (goesToStream(options) ? interruptible(finish, options) : finish());
   } catch (error) {
     await output?.abandon(error as Error);
     throw error;

@@ -33,6 +33,8 @@ export interface AdvanceOptions {
 
 export interface RunOptions {
   readonly signal?: AbortSignal;
+  /** The longest chunk, unless a hook asks for shorter ones: `CHUNK_FRAMES`. */
+  readonly chunkFrames?: number;
   /** Receives the whole output. Without it, each chunk goes to scratch arrays that are used again. */
   readonly into?: readonly Float32Array[];
   /** Fills the next chunk of each input channel, which starts silent. `offset` counts from the start of the run. */
@@ -142,9 +144,9 @@ export class OfflineRunner {
     throw new ScsynthError('UNSUPPORTED', `advance() needs the driver 'offline', and this server's is '${driver}'`);
   }
 
-  async #run(frames: number, { signal, into, input }: RunOptions): Promise<void> {
+  async #run(frames: number, { signal, into, input, chunkFrames = CHUNK_FRAMES }: RunOptions): Promise<void> {
     const { sampleRate, blockSize, inputs, outputs } = this.#session.info;
-    const longest = Math.min(frames, Math.max(CHUNK_FRAMES, blockSize));
+    const longest = Math.min(frames, Math.max(chunkFrames, blockSize));
     const inputScratch = silence(inputs, longest);
     const outputScratch = into ? [] : silence(outputs, longest);
     this.endTime = (this.#position + frames) / sampleRate;
@@ -153,7 +155,7 @@ export class OfflineRunner {
         await this.#runTimers();
         if (offset === frames) return;
         checkSignal('advance', signal);
-        const count = this.#chunkFrames(frames - offset);
+        const count = this.#chunkFrames(frames - offset, chunkFrames);
         const sources = inputScratch.map((channel) => channel.subarray(0, count).fill(0));
         const start = into ? offset : 0;
         const sinks = (into ?? outputScratch).map((channel) => channel.subarray(start, start + count));
@@ -185,10 +187,9 @@ export class OfflineRunner {
     for (let round = 0; round < MAX_TIMER_ROUNDS && this.#session.timers.runDue(); round++) await setImmediate();
   }
 
-  #chunkFrames(left: number): number {
+  #chunkFrames(left: number, longest: number): number {
     const { info, timers } = this.#session;
     const { blockSize, sampleRate } = info;
-    let longest = CHUNK_FRAMES;
     for (const hook of this.hooks) longest = Math.min(longest, hook.maxFrames);
     const block = Math.floor(this.#position / blockSize);
     const timerBlock = Math.ceil((timers.nextTime * sampleRate) / blockSize - 1e-7);
