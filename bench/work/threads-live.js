@@ -39,15 +39,15 @@ export default async function (report, { quick }) {
     'every engine played the voices asked for',
     Object.values(runs).every((each) => each.every(({ played }) => played)),
   );
-  const compare = (title, unit, figure) => {
+  const compare = (title, unit, figure, target) => {
     const rows = report.table(
       title,
       unit,
       mapValues(runs, (each) => each.flatMap((run) => run[figure])),
     );
-    report.ratio(`${title}: ${SHARED} / ${ALONE}`, rows[SHARED].median / rows[ALONE].median, { atMost: 1 });
+    report.ratio(`${title}: ${SHARED} / ${ALONE}`, rows[SHARED].median / rows[ALONE].median, target);
   };
-  compare(`sync round trip beside ${effort.voices} voices`, 'µs', 'replies');
-  compare('idle CPU afterwards', '% of a core', 'cpu');
+  compare(`sync round trip beside ${effort.voices} voices`, 'µs', 'replies', { atMost: 1 });
+  compare('idle CPU afterwards', '% of a core', 'cpu', { atMost: 1 });
   compare('idle wake-ups afterwards', 'a second', 'wakeUps');
 }

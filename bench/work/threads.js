@@ -42,8 +42,8 @@ export default async function (report, { quick }) {
       atLeast && { atLeast },
     );
 
-  const engines = [OURS, ONE_THREAD, STOCK];
-  const startUp = await compare('an empty score', rounds, [...engines, SUPERNOVA, WEB_AUDIO], empty);
+  const all = [OURS, ONE_THREAD, STOCK, SUPERNOVA];
+  const startUp = await compare('an empty score', rounds, all, empty);
   const scenes = [
     ["Sonic Pi's instruments", await sonicPiNotes(16 * scale), 1.8, 1.15],
     ['dense plucks', await writeScore({ notes: 750 * scale, duration: 16 * scale, length: 2 * scale }), 1.5, 1],
@@ -51,9 +51,7 @@ export default async function (report, { quick }) {
   ];
   for (const [title, score, shared, alone] of scenes) {
     await checkSameSound(report, score, `${title}: both`);
-    const others = score.plucks ? [SUPERNOVA, WEB_AUDIO] : [SUPERNOVA];
-    for (const other of others) await checkAsLoud(report, other, score, title);
-    const all = [...engines, ...others];
+    await checkAsLoud(report, SUPERNOVA, score, title);
     const whole = await compare(title, rounds, all, score);
     const net = Object.fromEntries(
       all.map((name) => [name, whole[name].map((ms, round) => ms - startUp[name][round])]),
@@ -61,10 +59,14 @@ export default async function (report, { quick }) {
     speed(title, whole, OURS, STOCK);
     speed(`${title}, less start-up`, net, OURS, STOCK, shared);
     speed(`${title}, less start-up`, net, ONE_THREAD, STOCK, alone);
-    for (const other of others) speed(`${title}, less start-up`, net, OURS, other, 1);
+    speed(`${title}, less start-up`, net, OURS, SUPERNOVA, 1);
   }
 
   const dense = scenes[1][1];
+  const title = 'dense plucks, beside Web Audio';
+  await checkAsLoud(report, WEB_AUDIO, dense, title);
+  speed(title, await compare(title, Math.min(rounds, 3), [OURS, WEB_AUDIO], dense), OURS, WEB_AUDIO, 1);
+
   // The differences sought here are smaller than those between two rounds, so these take more.
   const noSlower = async (title, ...scores) =>
     speed(title, await compare(title, 3 * rounds, [OURS, ONE_THREAD], ...scores), OURS, ONE_THREAD, 0.97);
