@@ -246,6 +246,7 @@ Node* NodeTree::takeNext() noexcept {
   while (Node* node = next_) {
     const NodeCalcFunc state = node->mCalcFunc;
     next_ = state == runningGroup_ ? nextInside(node, root_) : nodeAfter(node, root_);
+    if (next_) prefetchStartOf(next_);
     if (state != runningGroup_ && state != paused_) return node;
   }
   return nullptr;
@@ -278,10 +279,7 @@ void NodeTree::runTrapped(const Work& work) noexcept {
 void NodeTree::walkAlone() noexcept {
   while (next_ && !bridge_.stopping.load(std::memory_order_relaxed)) {
     runTrapped([this] {
-      while (Node* node = takeNext()) {
-        if (next_) prefetchStartOf(next_);
-        compute(node);
-      }
+      while (Node* node = takeNext()) compute(node);
     });
   }
 }

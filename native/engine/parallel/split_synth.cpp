@@ -57,7 +57,7 @@ void SplitSynth::runHead(const ComputeThread& audioThread) noexcept {
 }
 
 void SplitSynth::runBody(const ComputeThread& thread) noexcept {
-  if (thread.number != 0) prefetchToWrite(saved, savedFloats(*plan, blockSize) * sizeof(float));
+  prefetchToWrite(saved, savedFloats(*plan, blockSize) * sizeof(float));
   if (state->bodyThread() != thread.number) state->moveBody(thread.number, thread.wires);
   runPart(SynthPlan::kBody, thread, !plan->controlUnits.empty() && plan->steps[SynthPlan::kHead].empty());
   // Releases all that the body wrote, in the synth and in `saved`, to the audio thread.
