@@ -2,8 +2,8 @@
 import { writeSoundFile } from 'node-scsynth';
 import { SAMPLE_RATE } from './timing.js';
 
-/** Every node costs time from its making on, so notes are made only this many seconds ahead. */
-const AHEAD = 0.25;
+/** A node costs time even while it is silent. So each few notes get a context of their own, which also uses every core. */
+const NOTES_IN_PART = 12;
 /** These make its saws and its envelope as loud as SuperCollider's. */
 const [SAW_LEVEL, DECAYS_IN_NOTE] = [0.5, 4];
 
@@ -34,15 +34,20 @@ function pluck(context, { time, freq, pan, length }) {
 
 export async function renderWithWebAudio({ plucks, duration }, output) {
   const { OfflineAudioContext } = await import('node-web-audio-api');
-  const context = new OfflineAudioContext(2, Math.ceil(duration * SAMPLE_RATE), SAMPLE_RATE);
-  const makeNotesFrom = (start) => {
-    for (const note of plucks) if (note.time >= start && note.time < start + AHEAD) pluck(context, note);
-  };
-  makeNotesFrom(0);
-  for (let start = AHEAD; start < duration; start += AHEAD) {
-    void context.suspend(start - AHEAD / 10).then(() => (makeNotesFrom(start), context.resume()));
+  const channels = [0, 1].map(() => new Float32Array(Math.ceil(duration * SAMPLE_RATE)));
+  async function addPart(notes) {
+    const first = Math.floor(notes[0].time * SAMPLE_RATE);
+    const end = Math.min(channels[0].length, Math.ceil((notes.at(-1).time + notes.at(-1).length) * SAMPLE_RATE));
+    const context = new OfflineAudioContext(2, end - first, SAMPLE_RATE);
+    for (const note of notes) pluck(context, { ...note, time: Math.max(0, note.time - first / SAMPLE_RATE) });
+    const part = await context.startRendering();
+    channels.forEach((sum, channel) =>
+      part.getChannelData(channel).forEach((sample, frame) => (sum[first + frame] += sample)),
+    );
   }
-  const sound = await context.startRendering();
-  const channels = [0, 1].map((channel) => sound.getChannelData(channel));
+  const parts = Array.from({ length: Math.ceil(plucks.length / NOTES_IN_PART) }, (_, part) =>
+    plucks.slice(part * NOTES_IN_PART, (part + 1) * NOTES_IN_PART),
+  );
+  await Promise.all(parts.map(addPart));
   await writeSoundFile(output, { sampleRate: SAMPLE_RATE, channels }, { sampleFormat: 'float' });
 }
