@@ -14,6 +14,7 @@ const WORK = [
   'boot',
   'heavy-render',
   'threads',
+  'threads-live',
   'short-renders',
   'buffer',
   'bus',
