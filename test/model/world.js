@@ -1,4 +1,5 @@
 // What one random program has made, and what it believes of it.
+import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -59,6 +60,9 @@ export class World {
     files.forEach((file) => file.stop());
     const freed = new NodeProxy(server).free(0);
     await (this.kind === 'offline' ? server.advance(0.21) : Promise.all([freed, ...files.map((file) => file.ended)]));
+    // So do taps and feeds over a connection.
+    if (this.kind === 'connect')
+      await Promise.all([server.meter().close(), once(server.feed(server.outputBus.channel(0)).destroy(), 'close')]);
     await server.sync();
     this.clock = new TempoClock(server, { tempo: 20 });
     this.atStart = await this.holdings();
