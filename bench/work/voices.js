@@ -12,6 +12,15 @@ const AT_ONCE = 50;
 const STEP = 10;
 /** How many periods in a row must pass with no overrun. */
 const CLEAN_PERIODS = 50;
+const MAX_RAMP_MS = 60_000;
+
+/** A server that loses a packet under overload would never answer. */
+function inTime(name, work) {
+  const overdue = sleep(MAX_RAMP_MS, undefined, { ref: false }).then(() => {
+    throw new Error(`${name} stopped answering, or never had an overrun`);
+  });
+  return Promise.race([work, overdue]);
+}
 
 /** Gives a function that starts or frees voices until so many play. */
 function choir(contender) {
@@ -67,7 +76,9 @@ export default async function (report, { quick, periods }) {
     const rounds = await onStage(periodSize, ({ jack, each }) =>
       withProbe(jack, (probe) =>
         repeat(effort.rounds, () =>
-          each([OURS.jack, SOCKET, SUPERNOVA], [pad], (contender) => ramp(contender, probe, periodSize, effort)),
+          each([OURS.jack, SOCKET, SUPERNOVA], [pad], (contender, name) =>
+            inTime(name, ramp(contender, probe, periodSize, effort)),
+          ),
         ),
       ),
     );
