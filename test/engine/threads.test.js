@@ -2,7 +2,19 @@
 import fc from 'fast-check';
 import { boot } from 'node-scsynth';
 import { TimeTag } from 'node-scsynth/osc';
-import { Dser, Dseries, Dswitch1, Duty, Out, PlayBuf, Saw, SinOsc, synthDef } from 'node-scsynth/synthdef';
+import {
+  Dser,
+  Dseries,
+  Dswitch1,
+  Duty,
+  LPF,
+  Out,
+  PlayBuf,
+  Saw,
+  SinOsc,
+  synthDef,
+  WhiteNoise,
+} from 'node-scsynth/synthdef';
 import t from 'tap';
 import { bootFor, peak, takeFailures } from '../support/engine.js';
 import { renderWithScsynth } from '../support/nrt.js';
@@ -110,6 +122,19 @@ t.test('guards and faults have the same effect on a helper', async (t) => {
     const { channels } = await server.advance(0.1);
     t.same([await takeFailures(server), stuck.state], [['OUT_OF_RANGE', 'OUT_OF_RANGE', 'UGEN_FAULT'], 'ended']);
     t.equal(channels[1].at(-1), 0.25, 'two of the four players are left');
+    results.push(channels);
+  }
+  t.ok(results.every((channels) => sameBits(channels, results[0])));
+});
+
+t.test('more synths than a queue holds, while they move between threads', async (t) => {
+  const noisy = synthDef('noisy', {}, () => void Out.ar(0, LPF.ar(WhiteNoise.ar(), 500).mul(0.01)));
+  const results = [];
+  for (const options of Object.values(THREAD_MODES)) {
+    const server = await bootFor(t, { defs: [steady, noisy], seed: 1, ...options });
+    for (let i = 0; i < 2500; i++) server.synth(...(i % 9 === 0 ? [noisy] : [steady, { freq: 100 + i }]));
+    const { channels } = await server.advance(0.1);
+    t.same([peak(channels[0]) > 0.1, server.metrics().splitSynths > 150_000], [true, options.threads > 1]);
     results.push(channels);
   }
   t.ok(results.every((channels) => sameBits(channels, results[0])));
