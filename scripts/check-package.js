@@ -9,7 +9,7 @@ import { checkPrebuildContents } from './checks/prebuild-contents.js';
 import { check, finish } from './checks/tally.js';
 import { npmInstall, packTarball } from './checks/tarball.js';
 import { testPrebuild } from './checks/test-prebuild.js';
-import { NODE_VERSIONS, nodeFolder, pnpmScript } from './checks/tools.js';
+import { NODE_VERSIONS, nodeOfVersion, pnpmScript } from './checks/tools.js';
 import { capture, readJson, root, run } from './setup/shell.js';
 import { targets } from './setup/targets.js';
 
@@ -44,7 +44,7 @@ await check('attw', () => tool('attw', [tarball, '--profile=esm-only', '--no-def
 
 for (const version of NODE_VERSIONS) {
   await check(`import, require and a piece on Node ${version}`, () => {
-    const node = path.join(nodeFolder(process.arch, version), 'bin/node');
+    const node = nodeOfVersion(version);
     capture(node, ['entry-points.cjs'], { cwd: project });
     return assertSamePiece(renderPiece(project, { node }));
   });

@@ -1,9 +1,10 @@
 // A minimal Debian 12 with Node and nothing else, made by debootstrap. Needs root.
 import fs from 'node:fs';
 import path from 'node:path';
+import { findNodeFolder } from '../native/settings.js';
 import { capture, depsFolder, emptyFolder, findProgram, remove, say } from '../setup/shell.js';
 import { installSystemPackages } from '../setup/system-packages.js';
-import { nodeFolder } from './tools.js';
+import { standaloneNode } from './tools.js';
 
 const SUITE = 'bookworm';
 const USER = '1000:1000';
@@ -43,7 +44,8 @@ export class BareRoot {
 
     // What it takes to reach the package registries as this machine does.
     for (const file of ['/etc/resolv.conf', '/etc/hosts', CERTIFICATES].filter(fs.existsSync)) this.copyIn(file, file);
-    for (const part of ['bin', 'include']) this.copyIn(path.join(nodeFolder(), part), `/usr/local/${part}`);
+    this.copyIn(standaloneNode(), '/usr/local/bin/node');
+    this.copyIn(path.join(findNodeFolder(), 'include/node'), '/usr/local/include/node');
     this.copyIn(path.resolve(fs.realpathSync(findProgram('npm')), '../..'), '/usr/local/lib/node_modules/npm');
     fs.symlinkSync('../lib/node_modules/npm/bin/npm-cli.js', this.pathOf('/usr/local/bin/npm'));
     this.asRoot('useradd --create-home --uid 1000 user');

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { installSystemPackages } from '../setup/system-packages.js';
 import { targets } from '../setup/targets.js';
 import { scratchFolder } from './piece.js';
-import { nodeFolder } from './tools.js';
+import { standaloneNode } from './tools.js';
 
 /** A program that behaves as `node`, but is another processor's Node under qemu-user, and loads the prebuild. */
 export function emulatedNode(arch) {
@@ -15,7 +15,7 @@ export function emulatedNode(arch) {
   const preload = path.join(folder, 'preload.cjs');
   fs.writeFileSync(preload, `process.execPath = ${JSON.stringify(launcher)};\n`);
   // The cross compiler brings the C and C++ run times, and there are no other libraries: a bare system.
-  const command = `qemu-${qemu}-static -L /usr/${triplet} '${nodeFolder(arch)}/bin/node'`;
+  const command = `qemu-${qemu}-static -L /usr/${triplet} '${standaloneNode(arch)}'`;
   const environment = `PREBUILDS_ONLY=1 NODE_OPTIONS='--require "${preload}"'`;
   fs.writeFileSync(launcher, `#!/bin/sh\n${environment} exec ${command} "$@"\n`, { mode: 0o755 });
   return launcher;

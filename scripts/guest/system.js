@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { nodeFolder } from '../checks/tools.js';
+import { standaloneNode } from '../checks/tools.js';
 import { DebianArchive } from '../setup/debian-archive.js';
 import { capture, depsFolder, emptyFolder, remove, say } from '../setup/shell.js';
 import { targets } from '../setup/targets.js';
@@ -51,7 +51,7 @@ function build(arch, work) {
     () => root,
   );
   capture('sh', ['-c', `rm -rf ${UNWANTED.replaceAll('\n', ' ')}`], { cwd: root });
-  fs.cpSync(path.join(nodeFolder(arch), 'bin/node'), path.join(root, 'usr/bin/node'));
+  fs.cpSync(standaloneNode(arch), path.join(root, 'usr/bin/node'));
   addKernel(archive, arch, work, root);
   pack(root, path.join(work, 'initramfs'));
   remove(root);
