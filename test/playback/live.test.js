@@ -60,7 +60,7 @@ t.test('a seek, and a file that fails, live', async (t) => {
   t.same(await takeFailures(server), ['INVALID_FILE']);
 });
 
-t.test('a stock server plays a file from a buffer, and has no playlist', async (t) => {
+t.test('a stock server plays a file from a buffer, and a playlist with no gap', async (t) => {
   const jack = await startJack();
   const server = await spawn({ env: jack.env, timeout: 60 });
   t.teardown(() => server.quit().then(() => jack.stop()));
@@ -73,7 +73,16 @@ t.test('a stock server plays a file from a buffer, and has no playlist', async (
   player.stop();
   await player.ended;
   t.match(await server.request(['/b_query', 0]), { buffers: [{ frames: 0 }] });
-  await t.rejects(playFiles(server, folder), { code: 'UNSUPPORTED' });
+
+  const counting = samplesOf(30000, (frame) => frame + 1);
+  const parts = [await write('one.wav', counting.slice(0, 10007)), await write('two.wav', counting.slice(10007))];
+  const tap = server.tap(undefined, { capacity: 30 });
+  const blocks = [];
+  const playlist = await playFiles(server, parts);
+  for await (const block of tap) if (blocks.push(block) && block[0].includes(counting.length)) break;
+  await playlist.ended;
+  const heard = joinBlocks(blocks)[0].filter((sample) => sample > 0);
+  t.same([heard.length, maxDifference(heard, counting)], [counting.length, 0]);
 });
 
 t.test('a score plays a file from a buffer, with its pitch, fades, pause, seek and stop', async (t) => {
@@ -103,4 +112,12 @@ t.test('a score plays a file from a buffer, with its pitch, fades, pause, seek a
     ) < 1e-6,
   );
   t.same(positions, [0.2]);
+});
+
+t.test('a score has no playlist, since it never learns that a file has ended', async (t) => {
+  const path = await write('only.wav', constant(480, 0.25));
+  await t.rejects(
+    Score.build({ duration: 1 }, (server) => playFiles(server, [path])),
+    { code: 'UNSUPPORTED', message: /playFile, or render/ },
+  );
 });
