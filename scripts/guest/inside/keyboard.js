@@ -14,8 +14,9 @@ const RECEIVED = '/tmp/received';
  */
 export async function makeKeyboard(index = 0) {
   const folder = `/sys/kernel/config/usb_gadget/keyboard${index}`;
+  // systemd also mounts configfs once the module appears, and either may be first.
   await sh(`modprobe dummy_hcd num=2 is_high_speed=0; modprobe -a snd-seq-midi snd-seq-dummy usb_f_midi
-    grep -q configfs /proc/mounts || mount -t configfs none /sys/kernel/config
+    mount -t configfs none /sys/kernel/config 2>/dev/null || grep -q configfs /proc/mounts
     [ -d ${folder} ] && exit
     mkdir ${folder}; cd ${folder}; mkdir -p strings/0x409 configs/c.1 functions/midi.0
     echo 0x1d6b >idVendor; echo Keystation >strings/0x409/product; echo Far${index} >functions/midi.0/id
