@@ -1,7 +1,7 @@
 // What buffers and DiskOut write, when the format is hard on its encoder or the disk fills.
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { soundFileInfo } from 'node-scsynth';
+import { readSoundFile, soundFileInfo } from 'node-scsynth';
 import t from 'tap';
 import { runProgram } from '../support/child.js';
 import { bootFor, temporaryFolder } from '../support/engine.js';
@@ -29,6 +29,21 @@ t.test('a minute of Ogg, and samples that no encoder expects', async (t) => {
     await t.rejects(writing, { code: 'INVALID_ARGUMENT', message: /does not take/ });
   }
   t.ok(fs.readFileSync(path).equals(old), 'a refused format leaves the old file');
+});
+
+t.test('a buffer takes the lossy endings that a render takes', async (t) => {
+  const server = await bootFor(t);
+  const buffer = await server.buffer({ data: [new Float32Array(48000).map((_, i) => Math.sin(i / 20) / 2)] });
+  for (const [name, codec] of Object.entries({ 'tone.opus': 'OpusHead', 'tone.oga': 'vorbis' })) {
+    const path = join(folder, name);
+    await buffer.write(path);
+    t.match(fs.readFileSync(path).toString('latin1', 0, 64), codec);
+    const { channels } = await readSoundFile(path);
+    t.equal(channels[0].length, 48000);
+    t.ok(
+      channels[0].subarray(4000, 44000).every((sample, i) => Math.abs(sample - Math.sin((i + 4000) / 20) / 2) < 0.05),
+    );
+  }
 });
 
 t.test('a full disk is reported once, also if it shows only at the close', async (t) => {

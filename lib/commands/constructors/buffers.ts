@@ -49,6 +49,7 @@ export const WRITE_OPTIONS = ['format', 'sampleFormat', 'startFrame', 'frames', 
 const FORMAT_BY_ENDING = new Map<string, string>([
   ...['wav', 'aiff', 'flac', 'ogg', 'caf', 'w64', 'rf64', 'raw'].map((name) => [`.${name}`, name] as const),
   ...Object.entries({ '': 'wav', '.aif': 'aiff', '.aifc': 'aiff', '.au': 'next', '.snd': 'next', '.mp3': 'mpeg' }),
+  ...Object.entries({ '.oga': 'ogg', '.opus': 'ogg' }),
 ]);
 const FINEST_SAMPLE_FORMAT = new Map(Object.entries({ flac: 'int24', ogg: 'vorbis', mpeg: 'mp3' }));
 
@@ -110,7 +111,8 @@ export function bufferWrite(
   checkOptions('bufferWrite', options, [...WRITE_OPTIONS, 'completion']);
   const file = checkPath('the path of /b_write', path);
   const { format = formatOf(file), leaveOpen, frames = leaveOpen ? 0 : -1, startFrame, completion } = options;
-  const sampleFormat = options.sampleFormat ?? FINEST_SAMPLE_FORMAT.get(format) ?? 'float';
+  const isOpus = format === 'ogg' && extname(file).toLowerCase() === '.opus';
+  const sampleFormat = options.sampleFormat ?? (isOpus ? 'opus' : FINEST_SAMPLE_FORMAT.get(format)) ?? 'float';
   return command('/b_write', [buffer, file, format, sampleFormat, frames, startFrame, leaveOpen], completion);
 }
 
