@@ -4,6 +4,7 @@ import { runProgram } from '../support/child.js';
 t.test('no promise that is under way at a quit, or asked for after it, ends the process', async (t) => {
   const result = await runProgram(`
     import { boot, Score } from 'node-scsynth';
+    import { serve } from 'node-scsynth/net';
     import { defaultInstrument } from 'node-scsynth/synthdef';
     const score = new Score([[0, defaultInstrument], [1]]);
     for (const end of ['quit', 'reboot']) {
@@ -12,7 +13,7 @@ t.test('no promise that is under way at a quit, or asked for after it, ends the 
       const calls = () => [
         server.advance(30), server.advance(1), score.play(server), server.snapshot(), server.sync(), server.reset(),
         server.load(defaultInstrument), server.buffer({ data: [1] }), server.request(['/status']), server.tree(),
-        buffer.getData(), buffer.setData([1]), buffer.zero(), buffer.query(),
+        buffer.getData(), buffer.setData([1]), buffer.zero(), buffer.query(), serve(server, { port: 0 }),
       ];
       calls();
       const ending = server[end]();

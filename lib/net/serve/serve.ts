@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events';
 import { accessOf } from '../../server/access.js';
 import { invalidArgument } from '../../errors/index.js';
 import { encode } from '../../osc/encode.js';
-import { guarded } from '../../async/promises.js';
+import { attempt, guarded, harmlessOnQuit } from '../../async/promises.js';
 import { Server } from '../../server/index.js';
 import type { Protocol } from '../sockets/address.js';
 import { listen, type Listener } from '../sockets/listen.js';
@@ -106,9 +106,13 @@ export class Service extends EventEmitter<ServiceEvents> implements AsyncDisposa
 }
 
 /** Opens our own engine to other programs, such as sclang, with scsynth's own protocol. */
-export async function serve(server: Server, options: ServeOptions = {}): Promise<Service> {
-  if (!(server instanceof Server)) throw invalidArgument('the first argument of serve', 'a Server from boot()', server);
-  const settings = resolveServeOptions(options);
-  accessOf(server).engine('serve()', 'For an engine that other programs can join, use spawn() with a port.');
-  return new Service(server, settings).open();
+export function serve(server: Server, options: ServeOptions = {}): Promise<Service> {
+  return attempt(() => {
+    if (!(server instanceof Server)) {
+      throw invalidArgument('the first argument of serve', 'a Server from boot()', server);
+    }
+    const settings = resolveServeOptions(options);
+    accessOf(server).engine('serve()', 'For an engine that other programs can join, use spawn() with a port.');
+    return harmlessOnQuit(new Service(server, settings).open());
+  });
 }
