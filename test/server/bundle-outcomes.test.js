@@ -2,6 +2,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { connect, serve } from 'node-scsynth/net';
+import { NodeProxy } from 'node-scsynth/patterns';
 import { DC, Out, synthDef } from 'node-scsynth/synthdef';
 import t from 'tap';
 import { accessInBundle, accessOf } from '../../dist/server/access.js';
@@ -174,5 +175,47 @@ t.test("a guest's reset frees the nodes of bundles that have left for the server
   await ran;
   await until(async () => (await host.status()).synths === 1);
   t.equal(own.state, 'running');
+  await guest.quit();
+});
+
+t.test("a guest's reset keeps a proxy's definition for a bundle that has left for the server", async (t) => {
+  const host = await bootFor(t, { driver: 'null' });
+  const { port } = await serve(host, { port: 0, protocol: 'tcp' });
+  const guest = await connect({ port, protocol: 'tcp' });
+  const failures = [];
+  guest.on('fail', ({ code }) => failures.push(code));
+  const proxy = new NodeProxy(guest);
+  await guest.sync();
+  const { synthDefs } = await host.status();
+  let scheduled, ran;
+  guest.at(guest.now + 0.08, () => {
+    scheduled = proxy.setSource(0.5);
+    ran = guest.request(['/c_get', 0]);
+  });
+  await scheduled;
+  await guest.sync();
+  await guest.reset();
+  await ran;
+  await until(async () => (await host.status()).synthDefs === synthDefs);
+  t.notOk(failures.includes('SYNTHDEF_NOT_FOUND'));
+  await guest.quit();
+});
+
+t.test('over a connection, a function that throws has changed no proxy', async (t) => {
+  const host = await bootFor(t, { driver: 'null' });
+  const { port } = await serve(host, { port: 0, protocol: 'tcp' });
+  const guest = await connect({ port, protocol: 'tcp' });
+  const proxy = new NodeProxy(guest, { rate: 'control', fadeTime: 0 });
+  await proxy.setSource(0.5);
+  await until(async () => (await proxy.bus.get()) === 0.5);
+  const freeAndThrow = () => {
+    proxy.free();
+    throw new Error('planned');
+  };
+  t.throws(() => guest.at(guest.now + 0.02, freeAndThrow), /planned/);
+  await proxy.setSource(0.25);
+  await until(async () => (await proxy.bus.get()) === 0.25);
+  await proxy.free();
+  t.equal((await host.status()).synths, 0);
   await guest.quit();
 });

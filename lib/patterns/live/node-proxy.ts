@@ -290,6 +290,7 @@ export class NodeProxy {
     const layer = new Layer(this.#sequencer, plan);
     this.#layers.add(layer);
     this.#sequencer.access.ifDropped(() => this.#layers.delete(layer));
+    source.keepForBundle();
     start(layer);
     return layer;
   }
@@ -320,6 +321,7 @@ export class NodeProxy {
   }
 
   #finish(): void {
+    this.#freed ??= Promise.resolve();
     this.#sequencer.clearListeners.delete(this.#onClear);
     this.#nodes?.group.free();
     this.#nodes = undefined;

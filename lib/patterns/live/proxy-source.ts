@@ -19,6 +19,9 @@ export class ProxySource {
   readonly #sequencer: Sequencer;
   readonly #ownsDef: boolean;
   #hasArrived = false;
+  /** Bundles that start it, and have neither run nor been dropped. */
+  #waitingBundles = 0;
+  #isUnloadDue = false;
 
   constructor(sequencer: Sequencer, def: SynthDef | undefined, ownsDef: boolean) {
     this.#sequencer = sequencer;
@@ -28,11 +31,22 @@ export class ProxySource {
     this.loaded.then(() => (this.#hasArrived = true), ignore);
   }
 
-  /** Frees a definition that was made for it, but not before that has arrived. */
+  /** Keeps its definition for the open bundle, which a separate server runs even after a reset, once it has it. */
+  keepForBundle(): void {
+    const settle = (): void => {
+      this.#waitingBundles--;
+      if (this.#isUnloadDue) this.unload();
+    };
+    this.#waitingBundles++;
+    this.#sequencer.access.whenRun(settle, settle);
+  }
+
+  /** Frees a definition that was made for it, but not before that has arrived, nor while a bundle needs it. */
   unload(): void {
     const { def } = this;
     const { server, access } = this.#sequencer;
-    if (def === undefined || !this.#ownsDef) return;
+    this.#isUnloadDue = true;
+    if (def === undefined || !this.#ownsDef || this.#waitingBundles > 0) return;
     const send = (): void => void (access.isOpen && access.outsideBundle(() => server.unload(def)));
     if (this.#hasArrived) send();
     else this.loaded.then(send, ignore);

@@ -25,6 +25,10 @@ export class Scheduler {
   readonly #outcomes: Outcomes;
   readonly #events: Reporter;
   readonly #spare: OscWriter[] = [];
+  /** How many functions are filling bundles, those that have stepped outside theirs included. */
+  #filling = 0;
+  /** Timed bundles made meanwhile. A separate server could not give them back if that function then threw. */
+  readonly #held: Bundle[] = [];
   /** Shared, since a stack trace for each of 100,000 bundles would be slow and say nothing. */
   #dropped: ScsynthError | undefined;
 
@@ -47,6 +51,7 @@ export class Scheduler {
     const outer = this.current;
     const bundle = new Bundle(time, this.#startEntry(time), this.#events);
     this.#enter(bundle);
+    this.#filling++;
     try {
       fill();
     } catch (error) {
@@ -54,8 +59,10 @@ export class Scheduler {
       throw error;
     } finally {
       this.#enter(outer);
+      if (--this.#filling === 0 && this.#held.length > 0) for (const held of this.#held.splice(0)) this.#send(held);
     }
     if (outer) (outer.inner ??= []).push(bundle);
+    else if (this.#filling > 0 && bundle.isTimed) this.#held.push(bundle);
     else this.#send(bundle);
     return bundle;
   }
