@@ -96,3 +96,18 @@ t.test('what cannot be played is refused by name, and leaves no synth', async (t
     message: /cannot be heard/,
   });
 });
+
+t.test('a player that is called off at once plays nothing, though it was due within the look-ahead', async (t) => {
+  const server = await bootFor(t, { driver: 'null', defs: [click] });
+  const clock = new TempoClock(server, { lookAhead: 2 });
+  let started = 0;
+  server.on('node', ({ type, isGroup }) => (started += type === 'started' && !isGroup));
+  let player;
+  const playAndThrow = () => {
+    player = clock.play(Pbind({ instrument: click, dur: 0.1 }));
+    throw new Error('planned');
+  };
+  t.throws(() => server.at(server.now + 0.05, playAndThrow), /planned/);
+  await player.ended;
+  t.equal(started, 0);
+});

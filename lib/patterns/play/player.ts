@@ -96,7 +96,11 @@ export class Player {
     this.#next = timeline.add(start, this.#step);
     signal?.addEventListener('abort', abort);
     timeline.listeners.add(listener);
-    sequencer.access.ifDropped(() => this.#stopAt(timeline.beats));
+    sequencer.access.ifDropped(() => {
+      // Its start may lie before the clock's present, which is a look-ahead away.
+      this.#next?.cancel();
+      this.#stopAt(timeline.beats);
+    });
   }
 
   /** True until `ended` settles. */
