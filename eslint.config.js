@@ -1,4 +1,5 @@
 import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
@@ -7,7 +8,7 @@ const oneVocabulary = [
   { selector: 'Identifier[name=/^(MOST|LEAST)_/]', message: 'Name a limit MAX_ or MIN_.' },
 ];
 
-export default tseslint.config(
+export default defineConfig(
   { ignores: ['dist', 'build', 'build-*', '.deps', '.tap', 'coverage', 'out'] },
   js.configs.recommended,
   tseslint.configs.recommended,

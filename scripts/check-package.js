@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
+import { tsc } from './build/compiler.js';
 import { BareRoot } from './checks/bare-root.js';
 import { checkOtherHosts } from './checks/other-hosts.js';
 import { assertSamePiece, newProject, readSamples, renderPiece } from './checks/piece.js';
@@ -9,11 +10,11 @@ import { checkPrebuildContents } from './checks/prebuild-contents.js';
 import { check, finish } from './checks/tally.js';
 import { npmInstall, packTarball } from './checks/tarball.js';
 import { testPrebuild } from './checks/test-prebuild.js';
-import { NODE_VERSIONS, nodeOfVersion, pnpmScript } from './checks/tools.js';
+import { OLDEST_NODE, oldestNode, pnpm } from './checks/tools.js';
 import { capture, readJson, root, run } from './setup/shell.js';
 import { targets } from './setup/targets.js';
 
-const tool = (name, args, cwd = root) => void capture(path.join(root, 'node_modules/.bin', name), args, { cwd });
+const tool = (name, args) => void capture(path.join(root, 'node_modules/.bin', name), args, { cwd: root });
 
 run(process.execPath, [path.join(root, 'scripts/setup/index.js'), '--oracles']);
 const project = newProject();
@@ -42,9 +43,12 @@ await check('publint', () => tool('publint', ['run', tarball, '--strict']));
 // The package is ES modules alone; `require` loads them on every Node that it supports.
 await check('attw', () => tool('attw', [tarball, '--profile=esm-only', '--no-definitely-typed']));
 
-for (const version of NODE_VERSIONS) {
+for (const [version, findNode] of [
+  [OLDEST_NODE, oldestNode],
+  [process.versions.node, () => process.execPath],
+]) {
   await check(`import, require and a piece on Node ${version}`, () => {
-    const node = nodeOfVersion(version);
+    const node = findNode();
     capture(node, ['entry-points.cjs'], { cwd: project });
     return assertSamePiece(renderPiece(project, { node }));
   });
@@ -62,13 +66,14 @@ for (const [module, resolution] of [
     fs.writeFileSync(path.join(project, 'entries.ts'), imports.join(''));
     const types = ['--types', 'node', '--typeRoots', path.join(root, 'node_modules/@types')];
     const options = ['--noEmit', '--strict', '--target', 'es2022', '--lib', 'es2022', ...types];
-    tool('tsc', [...options, '--module', module, '--moduleResolution', resolution, 'typed.ts', 'entries.ts'], project);
+    const files = ['typed.ts', 'entries.ts'];
+    capture(tsc, [...options, '--module', module, '--moduleResolution', resolution, ...files], { cwd: project });
   });
 }
 
 await check('pnpm', () => {
   const folder = newProject();
-  capture(process.execPath, [pnpmScript(), 'add', tarball, '--store-dir', path.join(folder, 'store')], { cwd: folder });
+  capture(pnpm(), ['add', tarball, '--store-dir', path.join(folder, 'store')], { cwd: folder });
   capture(process.execPath, ['entry-points.cjs'], { cwd: folder });
   return assertSamePiece(renderPiece(folder));
 });

@@ -1,6 +1,7 @@
 // `npm run lint` checks every source; `npm run format` mends what can be mended.
 import { spawnSync } from 'node:child_process';
 import path from 'node:path';
+import { tsc } from './build/compiler.js';
 import { findUpwardIncludes } from './checks/native-layers.js';
 import { installNpmPackages } from './setup/npm-packages.js';
 import { listFiles, main, root } from './setup/shell.js';
@@ -15,7 +16,7 @@ await main(() => {
     listFiles(path.join(root, folder), /\.(cpp|h)$/).map((file) => path.join(folder, file)),
   );
   const linters = {
-    tsc: ['-p', '.', '--strict'],
+    [tsc]: ['-p', '.', '--strict'],
     eslint: ['.', '--max-warnings=0', ...(fix ? ['--fix'] : [])],
     depcruise: ['lib'],
     prettier: ['.', '--log-level=warn', fix ? '--write' : '--check'],
@@ -28,5 +29,8 @@ await main(() => {
   const upward = findUpwardIncludes(path.join(root, 'native'));
   for (const line of upward) console.error(line);
   if (upward.length > 0) failed.push('the check of includes');
-  if (failed.length > 0) throw new Error(`${failed.join(' and ')} found faults. \`npm run format\` mends most.`);
+  if (failed.length > 0)
+    throw new Error(
+      `${failed.map((name) => path.basename(name)).join(' and ')} found faults. \`npm run format\` mends most.`,
+    );
 });

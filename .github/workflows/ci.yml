@@ -14,7 +14,7 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 60
     container:
-      image: node:20-bookworm
+      image: node:26-bookworm
       # The checks make bare Debian roots, which need mount namespaces.
       options: --privileged
     steps:
@@ -53,7 +53,7 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
         with:
-          node-version: 22
+          node-version: 26
       - uses: actions/download-artifact@v4
         with:
           name: package

@@ -14,7 +14,7 @@ jobs:
   publish:
     needs: check
     runs-on: ubuntu-latest
-    container: node:24-bookworm
+    container: node:26-bookworm
     permissions:
       contents: write
       # For npm's trusted publishing, which needs no stored token.

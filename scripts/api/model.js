@@ -7,8 +7,8 @@ import { withoutHelp } from '../ugens/help/marks.js';
 const OPTIONS = {
   strict: true,
   noEmit: true,
-  target: ts.ScriptTarget.ES2023,
-  lib: ['lib.es2023.d.ts', 'lib.esnext.disposable.d.ts'],
+  target: ts.ScriptTarget.ES2025,
+  lib: ['lib.es2025.d.ts', 'lib.esnext.disposable.d.ts'],
   module: ts.ModuleKind.NodeNext,
 };
 

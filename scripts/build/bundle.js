@@ -32,6 +32,7 @@ export async function bundle() {
     platform: 'node',
     external: [/^node:/, ...Object.keys({ ...dependencies, ...peerDependencies })],
     resolve: { extensionAlias: { '.js': ['.ts'] } },
+    // 32-bit ARM has no Node that can parse `using`.
     transform: { target: 'node20' },
     experimental: { attachDebugInfo: 'none' },
     onLog(level, log) {

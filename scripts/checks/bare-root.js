@@ -24,7 +24,9 @@ function bootstrap() {
   installSystemPackages(['debootstrap'], 'to make a bare Debian root');
   say('making a bare Debian root');
   const partial = emptyFolder(`${folder}.partial`);
-  capture('unshare', [...ISOLATED, 'debootstrap', '--variant=minbase', SUITE, partial, ...debianMirror()]);
+  // Node itself needs libatomic.
+  const contents = ['--variant=minbase', '--include=libatomic1'];
+  capture('unshare', [...ISOLATED, 'debootstrap', ...contents, SUITE, partial, ...debianMirror()]);
   // A new machine has no package lists.
   for (const cache of ['var/lib/apt/lists', 'var/cache/apt']) emptyFolder(path.join(partial, cache));
   fs.renameSync(partial, folder);

@@ -7,7 +7,7 @@ import { DebianArchive } from '../setup/debian-archive.js';
 import { capture, depsFolder, emptyFolder, remove, say } from '../setup/shell.js';
 import { targets } from '../setup/targets.js';
 
-const PACKAGES = ['busybox-static', 'systemd', 'udev', 'kmod', 'alsa-utils', 'libstdc++6'];
+const PACKAGES = ['busybox-static', 'systemd', 'udev', 'kmod', 'alsa-utils', 'libstdc++6', 'libatomic1'];
 /** Stock scsynth on jackd, to compare with. They also bring the libraries that a development build links to. */
 const X64_PACKAGES = ['jackd2', 'supercollider-server'];
 const MODULES = [

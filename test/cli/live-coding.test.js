@@ -1,6 +1,5 @@
-import { mkdirSync, renameSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { pathToFileURL } from 'node:url';
+import { mkdirSync, renameSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import t from 'tap';
 import { readSoundFile, writeSoundFile } from 'node-scsynth';
 import { largestStep } from '../playback/support.js';
@@ -89,27 +88,26 @@ t.test(
   },
 );
 
-t.test('a TypeScript file runs through the tsx of its project, or else the error says how', async (t) => {
+t.test('a TypeScript file runs on Node or the tsx of its project, or else the error says how', async (t) => {
   const { path, run, fails, write } = workplace(t);
-  write(
-    'piece.ts',
-    "import type { Server } from 'node-scsynth';\nexport default (server: Server): void => console.log(server.state);",
-  );
-  if (!process.features.typescript) await fails(t, 'play piece.ts', 1, /piece\.ts.*npm install --save-dev tsx/);
+  const piece = (word) => `import { Server } from 'node-scsynth';
+    import { Word } from '${word}';
+    export default (server: Server): void => console.log(server instanceof Server, Word.Loud);`;
+  write('plain.ts', 'export const Word: { Loud: number } = { Loud: 1 };');
+  write('piece.ts', piece('./plain.ts'));
+  t.match(await run('play piece.ts'), { code: 0, stdout: /^true 1\n$/, stderr: /^Playing .*\n$/ });
 
-  // A stand-in for tsx, with the one entry point that is used.
-  mkdirSync(path('node_modules/tsx'), { recursive: true });
-  write('node_modules/tsx/package.json', JSON.stringify({ type: 'module', exports: { './esm': './esm.js' } }));
-  write('node_modules/tsx/esm.js', "import { register } from 'node:module';\nregister('./hooks.js', import.meta.url);");
-  write(
-    'node_modules/tsx/hooks.js',
-    `import ts from '${pathToFileURL(createRequire(import.meta.url).resolve('typescript'))}';
-    export async function load(url, context, next) {
-      const { format, source } = await next(url, context);
-      return { format, source: /\\.ts\\b/.test(url) ? ts.transpile(String(source), { module: 'esnext', target: 'esnext' }) : source };
-    }`,
-  );
-  t.match(await run('play piece.ts'), { code: 0, stdout: /^running\n$/ });
+  write('enum.ts', 'export enum Word { Soft, Medium, Loud }');
+  write('piece.ts', piece('./enum.ts'));
+  await fails(t, 'play piece.ts', 1, /piece\.ts.*enum.*npm install --save-dev tsx/);
+
+  // It is installed under another name, or the command would always find it beside the package.
+  mkdirSync(path('node_modules'), { recursive: true });
+  symlinkSync(join(import.meta.dirname, '../../node_modules/tsx-for-tests'), path('node_modules/tsx'));
+  for (const name of ['./enum.ts', './enum.js', './enum']) {
+    write('piece.ts', piece(name));
+    t.match(await run('play piece.ts'), { code: 0, stdout: /^true 2\n$/, stderr: /^Playing .*\n$/ }, name);
+  }
 });
 
 t.test('the REPL has a clock, and plays controls, patterns and files', async (t) => {

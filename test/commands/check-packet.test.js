@@ -1,6 +1,6 @@
 import { deepStrictEqual } from 'node:assert';
 import { join } from 'node:path';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { ScsynthError } from 'node-scsynth';
 import { decode, double, encode, float, TimeTag } from 'node-scsynth/osc';
 import t from 'tap';
@@ -249,6 +249,6 @@ t.test('any message is refused with our error, or comes out in a form that passe
     passed++;
     deepStrictEqual(through(output), [output]);
   };
-  fc.assert(fc.property(message, fc.nat(200), fc.nat(255), check), { seed: 7, numRuns: 10000 });
+  await fc.assert(fc.property(message, fc.nat(200), fc.nat(255), check), { seed: 7, numRuns: 10000 });
   t.ok(passed > 1000, `${passed} were valid`);
 });

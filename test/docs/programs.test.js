@@ -11,7 +11,7 @@ const project = temporaryFolder(t);
 mkdirSync(join(project, 'node_modules'));
 symlinkSync(root, join(project, 'node_modules/node-scsynth'));
 
-const compilerOptions = { target: ts.ScriptTarget.ES2023, module: ts.ModuleKind.ESNext };
+const compilerOptions = { target: ts.ScriptTarget.ES2025, module: ts.ModuleKind.ESNext };
 const env = { ...process.env, NODE_OPTIONS: '', NODE_SCSYNTH_DRIVER: 'null' };
 
 function run(name, { extension, source }) {

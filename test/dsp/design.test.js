@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import * as dsp from 'node-scsynth/dsp';
 import t from 'tap';
 import { maxDifference } from '../support/engine.js';
@@ -11,12 +11,12 @@ const HALF_POWER = -10 * Math.log10(2);
 const dbAt = (filter, ...frequencies) => [...frequencyResponse(filter, { sampleRate, frequencies }).db];
 const agree = (found, wanted, tolerance = 1e-5) => maxDifference(found, wanted) < tolerance;
 const holds = (t, ...property) =>
-  t.doesNotThrow(() => fc.assert(fc.property(...property), { seed: 7, numRuns: 200 }), property.at(-1).name);
+  t.resolves(fc.assert(fc.property(...property), { seed: 7, numRuns: 200 }), property.at(-1).name);
 const between = (min, max) => fc.double({ min, max, noNaN: true });
 const [hertz, quality, decibels] = [between(20, 23000), between(0.2, 20), between(-30, 30)];
 
 t.test('each design has the gains that define it', async (t) => {
-  holds(t, hertz, quality, decibels, function corners(frequency, q, gain) {
+  await holds(t, hertz, quality, decibels, function corners(frequency, q, gain) {
     const options = { frequency, q, gain, sampleRate };
     const atCorner = gain + dsp.ampDb(q);
     return (
@@ -31,11 +31,11 @@ t.test('each design has the gains that define it', async (t) => {
       agree(dbAt(peak(options), 0, frequency, 24000), [0, gain, 0])
     );
   });
-  holds(t, hertz, quality, decibels, hertz, function cutUndoesBoost(frequency, q, gain, at) {
+  await holds(t, hertz, quality, decibels, hertz, function cutUndoesBoost(frequency, q, gain, at) {
     const pair = (design) => [gain, -gain].map((gain) => design({ frequency, q, gain, sampleRate }));
     return [lowShelf, highShelf, peak].every((design) => agree(dbAt(pair(design), at), [0]));
   });
-  holds(t, hertz, between(1, 900), function edgesAreAtHalfPower(low, width) {
+  await holds(t, hertz, between(1, 900), function edgesAreAtHalfPower(low, width) {
     const high = low + width;
     return agree(dbAt(bandpass({ low, high, sampleRate }), low, high), [HALF_POWER, HALF_POWER]);
   });
@@ -125,7 +125,7 @@ t.test('units', async (t) => {
 });
 
 t.test('stability is that of the poles', async (t) => {
-  holds(t, between(-3, 3), between(-2, 2), function againstEigenvalues(a1, a2) {
+  await holds(t, between(-3, 3), between(-2, 2), function againstEigenvalues(a1, a2) {
     const [{ real, imag }] = dsp.eigenvalues([
       [-a1, -a2],
       [1, 0],

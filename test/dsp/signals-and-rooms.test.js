@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import * as dsp from 'node-scsynth/dsp';
 import t from 'tap';
 import { frequencyOf, maxDifference, rms } from '../support/engine.js';
@@ -138,10 +138,7 @@ t.test('matrices', async (t) => {
       dsp.eigenvalues(rows).every(({ real, imag }) => Math.abs(Math.hypot(real, imag) - 1) < 1e-8)
     );
   };
-  t.doesNotThrow(
-    () => fc.assert(fc.property(matrices, isLossless), { seed: 8 }),
-    'orthogonal, eigenvalues on the circle',
-  );
+  await t.resolves(fc.assert(fc.property(matrices, isLossless), { seed: 8 }), 'orthogonal, eigenvalues on the circle');
 });
 
 t.test('bad input is refused', async (t) => {

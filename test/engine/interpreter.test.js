@@ -1,5 +1,5 @@
 // The addon interprets node, control and bus commands itself. Random scores must sound exactly as on stock scsynth.
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { TimeTag } from 'node-scsynth/osc';
 import { In, K2A, Line, ReplaceOut, synthDef } from 'node-scsynth/synthdef';
 import t from 'tap';
@@ -61,7 +61,7 @@ function makeScore(numbers) {
   return score;
 }
 
-const samples = fc.sample(fc.array(fc.noBias(fc.nat(1e6)), { minLength: 997, maxLength: 997 }), {
+const samples = await fc.sample(fc.array(fc.noBias(fc.nat(1e6)), { minLength: 997, maxLength: 997 }), {
   seed: 313,
   numRuns: 12,
 });

@@ -1,5 +1,5 @@
 // However many threads share a block, and in whichever order, the samples are those of stock scsynth.
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { boot } from 'node-scsynth';
 import { TimeTag } from 'node-scsynth/osc';
 import {
@@ -78,7 +78,10 @@ async function play(score, options) {
 }
 
 const numRuns = Number(process.env.THREAD_SCORES ?? 10);
-const samples = fc.sample(fc.array(fc.noBias(fc.nat(1e6)), { minLength: 997, maxLength: 997 }), { seed: 20, numRuns });
+const samples = await fc.sample(fc.array(fc.noBias(fc.nat(1e6)), { minLength: 997, maxLength: 997 }), {
+  seed: 20,
+  numRuns,
+});
 for (const [index, numbers] of samples.entries()) {
   t.test(`score ${index}`, async (t) => {
     const score = makeScore(numbers);

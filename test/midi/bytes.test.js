@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { decodeMidi, decodeMidiFile, encodeMidi, MidiInput, readMidiFile } from 'node-scsynth/midi';
 import t from 'tap';
 import { chunk, smf, tempo, track } from './smf.js';
@@ -59,7 +59,7 @@ t.test('any bytes, cut anywhere, give the same valid messages', async (t) => {
     messages += whole.length;
     return String(heard) === String(whole.flatMap((message) => [...encodeMidi(message)]));
   });
-  fc.assert(property, { seed: 1, numRuns: 300 });
+  await fc.assert(property, { seed: 1, numRuns: 300 });
   t.ok(messages > 1000);
 });
 
@@ -175,7 +175,7 @@ t.test('a damaged file is refused with its cause', async (t) => {
       return error.code === 'INVALID_FILE';
     }
   });
-  t.doesNotThrow(() => fc.assert(property, { seed: 2, numRuns: 2000 }));
+  await t.resolves(fc.assert(property, { seed: 2, numRuns: 2000 }));
 });
 
 t.test('reading from disk', async (t) => {

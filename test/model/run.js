@@ -3,7 +3,7 @@
 // MODEL_SHRINK=1 shrinks a failing program, and MODEL_WITHOUT=name,name leaves actions out.
 import { deepStrictEqual } from 'node:assert';
 import { setImmediate } from 'node:timers/promises';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { until } from '../support/waiting.js';
 import { ACTIONS } from './actions.js';
 import { pendingPromises, stopEverything, tolerating } from './checks.js';
@@ -92,7 +92,7 @@ const program = fc.record({
 });
 
 try {
-  await fc.assert(fc.asyncProperty(program, runProgram), {
+  await fc.assert(fc.property(program, runProgram), {
     seed: Number(seed),
     numRuns: Number(runs),
     // Shrinking a live program takes real time.

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { openOscPort } from 'node-scsynth/net';
 import { encode, TimeTag } from 'node-scsynth/osc';
 import * as oscMin from 'osc-min';
@@ -55,7 +55,7 @@ t.test('patterns', async (t) => {
     );
   };
   const short = (...values) => fc.array(fc.constantFrom(...values), { maxLength: 5 });
-  t.doesNotThrow(() =>
+  await t.resolves(
     fc.assert(fc.property(short(...Object.keys(pieces)), short('a', 'b', '/'), agrees), { seed: 1, numRuns: 5000 }),
   );
 });
@@ -69,7 +69,7 @@ t.test('a stream gives back its packets, however it is cut', async (t) => {
     for (let at = 0; at < stream.length; at += step) read.push(...reader.read(stream.subarray(at, at + step)));
     return JSON.stringify(read.map((packet) => [...packet])) === JSON.stringify(sent);
   };
-  t.doesNotThrow(() =>
+  await t.resolves(
     fc.assert(fc.property(fc.constantFrom('size', 'slip'), packets, fc.integer({ min: 1, max: 30 }), survives), {
       seed: 1,
       numRuns: 1000,

@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { ScsynthError } from 'node-scsynth';
 import { decode, double, encode, float, int, isBundle, TimeTag } from 'node-scsynth/osc';
 import { fromBuffer, toBuffer } from 'osc-min';
@@ -9,7 +9,7 @@ const RUNS = { seed: 20, numRuns: 400 };
 const hex = (text) => new Uint8Array(Buffer.from(text.replaceAll(' ', ''), 'hex'));
 const bytesOf = (view) => new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
 
-const text = fc.fullUnicodeString({ maxLength: 60 }).filter((value) => !value.includes('\0'));
+const text = fc.string({ unit: 'binary', maxLength: 60 }).filter((value) => !value.includes('\0'));
 const byte = fc.nat(255);
 const word = fc.nat(2 ** 32 - 1);
 const timeTag = fc.tuple(word, word).map(([seconds, fraction]) => new TimeTag(seconds, fraction));
@@ -19,11 +19,11 @@ const scalar = fc.oneof(
   typed('float', fc.float({ noNaN: true })),
   typed('double', fc.double({ noNaN: true })),
   typed('symbol', text),
-  typed('char', fc.char()),
+  typed('char', fc.string({ minLength: 1, maxLength: 1 })),
   typed('color', fc.tuple(byte, byte, byte, byte)),
   typed('midi', fc.tuple(byte, byte, byte, byte)),
   fc.constantFrom(true, false, null, { type: 'impulse' }),
-  fc.bigIntN(64),
+  fc.bigInt({ min: -(2n ** 63n), max: 2n ** 63n - 1n }),
   fc.uint8Array(),
   text,
   timeTag,
@@ -50,20 +50,20 @@ function forOscMin(value) {
 }
 
 function holds(t, name, ...property) {
-  t.doesNotThrow(() => fc.assert(fc.property(...property), RUNS), name);
+  return t.resolves(fc.assert(fc.property(...property), RUNS), name);
 }
 
-holds(t, 'every type survives a round trip', packet, (value) => {
+await holds(t, 'every type survives a round trip', packet, (value) => {
   deepStrictEqual(decode(encode(value), { typed: true }), value);
 });
 
 // osc-min writes a colour as 16 bytes, where the specification says 4.
 const colourless = packet.filter((value) => !fc.stringify(value).includes('"color"'));
-holds(t, 'osc-min writes the same bytes', colourless, (value) => {
+await holds(t, 'osc-min writes the same bytes', colourless, (value) => {
   deepStrictEqual(encode(value), bytesOf(toBuffer(forOscMin(value))));
 });
 
-holds(t, 'osc-min reads the same values', fc.integer(), fc.float({ noNaN: true }), text, (a, b, c) => {
+await holds(t, 'osc-min reads the same values', fc.integer(), fc.float({ noNaN: true }), text, (a, b, c) => {
   const { args } = fromBuffer(encode(['/x', a, float(b), `x${c}`]));
   deepStrictEqual(
     args.map(({ value }) => value),
@@ -72,7 +72,7 @@ holds(t, 'osc-min reads the same values', fc.integer(), fc.float({ noNaN: true }
 });
 
 const damage = fc.array(fc.tuple(fc.nat(), fc.oneof(byte, fc.constantFrom(0, 0x5b, 0x5d, 0xff))), { maxLength: 4 });
-holds(t, 'damaged bytes decode or get our error', packet, damage, fc.nat(12), (value, changes, cut) => {
+await holds(t, 'damaged bytes decode or get our error', packet, damage, fc.nat(12), (value, changes, cut) => {
   const bytes = encode(value);
   for (const [at, to] of changes) bytes[at % bytes.length] = to;
   try {

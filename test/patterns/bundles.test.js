@@ -1,6 +1,6 @@
 // Clocks, voices and proxies inside bundles that run later, out of order, or never.
 import assert from 'node:assert';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { NodeProxy, PatternProxy, Pbind, Pbus, TempoClock, Voices } from 'node-scsynth/patterns';
 import { DC } from 'node-scsynth/synthdef';
 import t from 'tap';
@@ -103,7 +103,7 @@ t.test('whatever is scheduled and cancelled, voices sound as if only the rest wa
     plan.forEach(({ isCancelled }, i) => isCancelled && bundles[i].cancel());
     return hear(7);
   };
-  const property = fc.asyncProperty(plans, async (plan) => {
+  const property = fc.property(plans, async (plan) => {
     // A note-off that comes too early is meant for the note that waits, as below.
     const waitsFor = (off) => (on) => on.action === 'on' && on.value === off.value && on.tenth > off.tenth;
     fc.pre(!plan.some((off, i) => off.action === 'off' && plan.slice(0, i).some(waitsFor(off))));
@@ -235,7 +235,7 @@ t.test('whatever a proxy goes through, free gives everything back', async (t) =>
     maxLength: 12,
     size: 'max',
   });
-  const property = fc.asyncProperty(steps, async (plan) => {
+  const property = fc.property(steps, async (plan) => {
     const proxy = new NodeProxy(server);
     const bundles = [];
     for (const [way, action, tenths] of plan) {

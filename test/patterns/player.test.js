@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { render, Score } from 'node-scsynth';
 import * as patterns from 'node-scsynth/patterns';
 import { DC, Out, synthDef } from 'node-scsynth/synthdef';
@@ -121,7 +121,7 @@ t.test('any nesting, stopped at any time, leaves nothing behind', async (t) => {
       fc.tuple(tie('tree'), tie('tree')).map((pair) => Pseq(pair)),
     ),
   }));
-  const property = fc.asyncProperty(tree, fc.nat(60), fc.nat(3), async (pattern, hundredths, how) => {
+  const property = fc.property(tree, fc.nat(60), fc.nat(3), async (pattern, hundredths, how) => {
     const player = new TempoClock(server, { lookAhead: 1 }).play(pattern);
     await server.advance(hundredths / 100);
     if (how === 0) await server.reset();

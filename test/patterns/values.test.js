@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import * as patterns from 'node-scsynth/patterns';
 import t from 'tap';
 import { BeatQueue } from '../../dist/patterns/time/queue.js';
@@ -157,7 +157,7 @@ t.test('control specs stay in range, and unmap undoes map', async (t) => {
     const inRange = value >= Math.min(a, b) && value <= Math.max(a, b);
     return inRange && spec.map(0) === a && spec.map(1) === b && Math.abs(spec.unmap(value) - x) < 1e-5;
   });
-  t.doesNotThrow(() => fc.assert(property, { seed: 3, numRuns: 1000 }));
+  await t.resolves(fc.assert(property, { seed: 3, numRuns: 1000 }));
   t.equal(new ControlSpec({ minval: 2, maxval: 2 }).unmap(2), 0);
   assertNear(t, [cpsMidi(880), ampDb(0.1), expLin(200, 20, 2000, 0, 1)], [81, -20, 0.5], 'conversions');
 });
@@ -170,5 +170,5 @@ t.test('the queue keeps order through any removals', async (t) => {
     const wanted = entries.filter(({ item }) => !plan[item][1]).sort((a, b) => a.time - b.time);
     return wanted.every((entry) => queue.first === entry && queue.remove(entry)) && queue.first === undefined;
   });
-  t.doesNotThrow(() => fc.assert(property, { seed: 4 }));
+  await t.resolves(fc.assert(property, { seed: 4 }));
 });

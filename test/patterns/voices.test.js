@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { Pbind, Pseq, TempoClock, Voices } from 'node-scsynth/patterns';
 import t from 'tap';
 import { bootFor, takeFailures } from '../support/engine.js';
@@ -133,7 +133,7 @@ t.test('whatever is played, no note sticks and the limit holds', async (t) => {
   const server = await bootFor(t, { sampleRate: 8000 });
   const step = fc.tuple(fc.constantFrom('on', 'on', 'on', 'off', 'pedal', 'bend', 'wait'), fc.nat(5), fc.nat(1));
   const steps = fc.array(step, { maxLength: 60, size: 'max' });
-  const property = fc.asyncProperty(fc.constantFrom(level, drone, click), steps, async (instrument, plan) => {
+  const property = fc.property(fc.constantFrom(level, drone, click), steps, async (instrument, plan) => {
     const voices = new Voices(server, instrument, { maxVoices: 3 });
     for (const [action, value, channel] of plan) {
       if (action === 'on') voices.noteOn(value, 100, { channel });

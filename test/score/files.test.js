@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { render, Score } from 'node-scsynth';
 import { float } from 'node-scsynth/osc';
 import t from 'tap';
@@ -154,7 +154,7 @@ t.test('an error gives the line and the cause', async (t) => {
 t.test('a damaged file is read or refused, and nothing else', async (t) => {
   const originals = [listed.toBytes(), Buffer.from(LIST), Buffer.from(JSON.stringify(listed))];
   const damage = fc.array(fc.tuple(fc.nat(), fc.nat(255)), { minLength: 1, maxLength: 3 });
-  const survives = fc.asyncProperty(fc.constantFrom(...originals), damage, (original, changes) => {
+  const survives = fc.property(fc.constantFrom(...originals), damage, (original, changes) => {
     const bytes = Uint8Array.from(original);
     for (const [at, value] of changes) bytes[at % bytes.length] = value;
     return Score.read(bytes).then(

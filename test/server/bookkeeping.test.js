@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import t from 'tap';
 import { NodeTable } from '../../dist/server/session/node-table.js';
 import { RangeAllocator } from '../../dist/server/session/range-allocator.js';
@@ -27,7 +27,7 @@ t.test('the allocator gives the lowest run that fits, as a table of flags would'
       return flags.fill('x', wanted, wanted + count) && held.at(-1)[0] === wanted;
     });
   };
-  t.doesNotThrow(() => fc.assert(fc.property(steps, agrees), RUNS));
+  await t.resolves(fc.assert(fc.property(steps, agrees), RUNS));
 });
 
 t.test('node ids go round, past those in use, claimed or reserved', async (t) => {
@@ -66,5 +66,5 @@ t.test('timers fire in order of time and then of arrival, unless cancelled', asy
     const wanted = list.flatMap(([time, cancels], i) => (cancels ? [] : [[time, i]])).sort((a, b) => a[0] - b[0]);
     return JSON.stringify(fired) === JSON.stringify(wanted);
   };
-  t.doesNotThrow(() => fc.assert(fc.property(plans, inOrder), RUNS));
+  await t.resolves(fc.assert(fc.property(plans, inOrder), RUNS));
 });

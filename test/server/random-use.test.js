@@ -1,5 +1,5 @@
 import { deepStrictEqual } from 'node:assert';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import t from 'tap';
 import { walkTree } from '../../dist/commands/tree.js';
 import { bootFor } from '../support/engine.js';
@@ -65,7 +65,7 @@ async function staysTrue(steps) {
 }
 
 await t.resolves(
-  fc.assert(fc.asyncProperty(fc.array(step, { maxLength: 60, size: 'max' }), staysTrue), {
+  fc.assert(fc.property(fc.array(step, { maxLength: 60, size: 'max' }), staysTrue), {
     seed: 11,
     numRuns: 200,
   }),

@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import * as library from 'node-scsynth/synthdef';
 import t from 'tap';
 import { maxDifference, peak } from '../support/engine.js';
@@ -64,7 +64,7 @@ function program(steps, name) {
 
 t.test('random graphs sound as in sclang, and cost no more', async (t) => {
   const step = fc.tuple(fc.nat(STEPS.length - 1), fc.nat(99), fc.nat(99), fc.nat(99));
-  const samples = fc.sample(fc.array(step, { minLength: 2, maxLength: 24, size: 'max' }), {
+  const samples = await fc.sample(fc.array(step, { minLength: 2, maxLength: 24, size: 'max' }), {
     seed: 1,
     numRuns: 400,
     unbiased: true,

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { decodeSynthDefs, encodeSynthDefs, Out, Pan2, SinOsc, SynthDef, synthDef } from 'node-scsynth/synthdef';
 import t from 'tap';
 import { bootFor, lastSamples, temporaryFolder } from '../support/engine.js';
@@ -189,7 +189,7 @@ t.test('a mutated file is refused, or read into something that survives a round 
       Buffer.compare(encodeSynthDefs(decodeSynthDefs(bytes)), bytes) === 0
     );
   });
-  fc.assert(property, { seed: 2, numRuns: 10000 });
+  await fc.assert(property, { seed: 2, numRuns: 10000 });
   t.ok(accepted > 100 && accepted < 5000, `${accepted} were accepted`);
 });
 

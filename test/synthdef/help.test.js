@@ -97,7 +97,7 @@ t.test('an editor shows it, and names a misspelt option', async (t) => {
     getCompilationSettings: () => ({
       strict: true,
       module: ts.ModuleKind.NodeNext,
-      lib: ['lib.es2023.d.ts'],
+      lib: ['lib.es2025.d.ts'],
       types: [],
     }),
     getDefaultLibFileName: ts.getDefaultLibFilePath,

@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process';
-import { createRequire, register } from 'node:module';
+import { createRequire, registerHooks } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { MessageChannel } from 'node:worker_threads';
 import { ScsynthError } from '../../errors/index.js';
+import { resolveHook } from './resolve-hook.js';
 import { explainTypeScript, prepareTypeScript } from './typescript.js';
 
 const { cache: commonModules } = createRequire(import.meta.url);
@@ -11,9 +11,7 @@ let isHooked = false;
 let reloading: { version: number; onFile: (path: string) => void } | undefined;
 
 function hook(): void {
-  const { port1, port2: imports } = new MessageChannel();
-  register('./resolve-hook.js', import.meta.url, { data: { imports }, transferList: [imports] });
-  port1.on('message', (url: string) => reloading?.onFile(fileURLToPath(url))).unref();
+  registerHooks({ resolve: resolveHook((url) => reloading?.onFile(fileURLToPath(url))) });
   isHooked = true;
 }
 

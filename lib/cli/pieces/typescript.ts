@@ -36,10 +36,8 @@ export function explainTypeScript(path: string, error: unknown): ScsynthError | 
   const { code, message = '' } = Object(error) as NodeJS.ErrnoException;
   const isUnknown = code === 'ERR_UNKNOWN_FILE_EXTENSION' && TYPESCRIPT_FILE.test(message);
   if (!isUnknown && code !== 'ERR_UNSUPPORTED_TYPESCRIPT_SYNTAX') return undefined;
-  const [fault, remedy] = isUnknown
-    ? ['TypeScript', ', or use Node 22.18 or later']
-    : [`this TypeScript (${message})`, ''];
-  const advice = `Run 'npm install --save-dev tsx' in its project${remedy}.`;
+  const fault = isUnknown ? 'TypeScript with its type stripping turned off' : `this TypeScript (${message})`;
+  const advice = "Run 'npm install --save-dev tsx' in its project.";
   return new ScsynthError('UNSUPPORTED', `${path}: Node ${process.versions.node} cannot run ${fault}. ${advice}`, {
     cause: error,
   });
