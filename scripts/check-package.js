@@ -73,7 +73,7 @@ for (const [module, resolution] of [
 
 await check('pnpm', () => {
   const folder = newProject();
-  capture(pnpm(), ['add', tarball, '--store-dir', path.join(folder, 'store')], { cwd: folder });
+  capture(pnpm(), ['add', '--ignore-scripts', tarball, '--store-dir', path.join(folder, 'store')], { cwd: folder });
   capture(process.execPath, ['entry-points.cjs'], { cwd: folder });
   return assertSamePiece(renderPiece(folder));
 });

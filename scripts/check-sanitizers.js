@@ -67,7 +67,8 @@ await check('helper threads under ThreadSanitizer', () => findRaces(['test/engin
 function findRaces(args) {
   const reports = fs.mkdtempSync(path.join(scratch, 'reports-'));
   const TSAN_OPTIONS = `exitcode=0:log_path=${path.join(reports, 'report')}`;
-  runWithThreadSanitizer([process.execPath, ...args], {
+  // The sanitizer cannot see how V8 orders its own compiler threads, so they would fill its log.
+  runWithThreadSanitizer([process.execPath, '--single-threaded', ...args], {
     ...(threadBuild ??= build('thread', 'libtsan.so')),
     TSAN_OPTIONS,
     TAP_TIMEOUT: 300,

@@ -5,6 +5,7 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { debianRoot } from './checks/debian-root.js';
 import { newProject, scratchFolder } from './checks/piece.js';
 import { check, finish } from './checks/tally.js';
 import { npmInstall, packWithoutAddon } from './checks/tarball.js';
@@ -13,7 +14,9 @@ import { capture, root, run } from './setup/shell.js';
 import { installSystemPackages } from './setup/system-packages.js';
 
 if (!process.argv.includes('--built')) run(process.execPath, [path.join(root, 'scripts/setup/index.js')]);
-installSystemPackages(['wine', 'wine64', 'gcc-mingw-w64-x86-64-win32', 'procps'], "to run Windows' Node");
+installSystemPackages(['gcc-mingw-w64-x86-64-win32', 'procps'], 'to stand in for scsynth.exe');
+// Node 26 cannot start under Debian 12's Wine 8, which lacks a way to reserve memory that V8 uses.
+const wineRoot = debianRoot('trixie', ['wine', 'wine64']);
 const { boot } = await import('node-scsynth');
 const { serve } = await import('node-scsynth/net');
 const { Out, SinOsc, synthDef } = await import('node-scsynth/synthdef');
@@ -28,9 +31,21 @@ const env = {
   // Wine would offer to download these two.
   WINEDLLOVERRIDES: 'mscoree,mshtml=',
   NODE_SCSYNTH_DRIVER: '',
-  // Wine says that it is Windows 7.
-  NODE_SKIP_PLATFORM_CHECK: '1',
+  // Debian's Wine crashes if it is set.
+  TMPDIR: undefined,
+  XDG_RUNTIME_DIR: scratch,
 };
+const node = path.join(scratch, 'node.exe');
+fs.copyFileSync(windowsNode(), node);
+
+/** The arguments of `unshare` that run a command in Wine's root, in the project. Its processes can be seen from here. */
+function inWineRoot(...command) {
+  const script = `root=$1 scratch=$2; shift 2
+    for folder in /dev /proc "$scratch"; do mount --mkdir --rbind "$folder" "$root$folder"; done
+    exec chroot "$root" "$@"`;
+  return ['--mount', 'sh', '-ec', script, 'sh', wineRoot, scratch, 'env', `--chdir=${project}`, ...command];
+}
+
 const server = await boot({ driver: 'null' });
 const service = await serve(server, { port: 0, protocol: 'tcp' });
 
@@ -38,8 +53,8 @@ const service = await serve(server, { port: 0, protocol: 'tcp' });
 async function runStep(step) {
   const log = path.join(project, `${step}.log`);
   const [input, output] = [fs.openSync(path.join(project, 'package.json')), fs.openSync(log, 'w')];
-  const options = { cwd: project, env, stdio: [input, output, output], timeout: 300_000, killSignal: 'SIGKILL' };
-  await once(spawn('wine', [windowsNode(), 'windows.js', step, String(service.port)], options), 'exit');
+  const options = { env, stdio: [input, output, output], timeout: 300_000, killSignal: 'SIGKILL' };
+  await once(spawn('unshare', inWineRoot('wine', node, 'windows.js', step, String(service.port)), options), 'exit');
   for (const descriptor of [input, output]) fs.closeSync(descriptor);
   assert.ok(fs.existsSync(path.join(project, `${step}.done`)), fs.readFileSync(log, 'utf8'));
 }
@@ -65,7 +80,6 @@ await check("scsynth's place, its arguments, its crash and its end", async () =>
 });
 
 // Only what runs in this prefix.
-spawnSync('wineserver', ['--kill'], { env });
-spawnSync('wineserver', ['--wait'], { env });
+for (const flag of ['--kill', '--wait']) spawnSync('unshare', inWineRoot('wineserver', flag), { env });
 await server.quit();
 finish();

@@ -2,44 +2,20 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { findNodeFolder } from '../native/settings.js';
-import { capture, depsFolder, emptyFolder, findProgram, remove, say } from '../setup/shell.js';
-import { installSystemPackages } from '../setup/system-packages.js';
+import { capture, depsFolder, findProgram, remove } from '../setup/shell.js';
+import { debianRoot, ISOLATED } from './debian-root.js';
 import { standaloneNode } from './tools.js';
 
-const SUITE = 'bookworm';
 const USER = '1000:1000';
 const CERTIFICATES = '/etc/ssl/certs/ca-certificates.crt';
-// In a namespace of their own, mounts and stray processes end with the command.
-const ISOLATED = ['--mount', '--pid', '--fork', '--kill-child'];
-
-function debianMirror() {
-  const list = () => capture('apt-get', ['indextargets', '--no-release-info', '--format=$(RELEASE) $(REPO_URI)']);
-  const mirror = new RegExp(`^${SUITE} (\\S+)`, 'm').exec(list())?.[1];
-  return mirror ? [mirror] : [];
-}
-
-function bootstrap() {
-  const folder = path.join(depsFolder, 'roots/base');
-  if (fs.existsSync(folder)) return folder;
-  installSystemPackages(['debootstrap'], 'to make a bare Debian root');
-  say('making a bare Debian root');
-  const partial = emptyFolder(`${folder}.partial`);
-  // Node itself needs libatomic.
-  const contents = ['--variant=minbase', '--include=libatomic1'];
-  capture('unshare', [...ISOLATED, 'debootstrap', ...contents, SUITE, partial, ...debianMirror()]);
-  // A new machine has no package lists.
-  for (const cache of ['var/lib/apt/lists', 'var/cache/apt']) emptyFolder(path.join(partial, cache));
-  fs.renameSync(partial, folder);
-  return folder;
-}
 
 export class BareRoot {
   #folder;
   #registry = capture('npm', ['config', 'get', 'registry']).trim();
 
   constructor(name) {
-    if (process.getuid() !== 0) throw new Error('a bare Debian root can be made only by root.');
-    const base = bootstrap();
+    // Node itself needs libatomic.
+    const base = debianRoot('bookworm', ['libatomic1']);
     this.#folder = path.join(depsFolder, 'roots', name);
     remove(this.#folder);
     capture('cp', ['--archive', base, this.#folder]);
