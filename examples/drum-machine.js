@@ -21,6 +21,10 @@ const { values: options, positionals } = parseArgs({
   allowPositionals: true,
 });
 const [folder = '.', ...rows] = positionals;
+if (rows.length === 0) {
+  console.error('Give a folder of sounds and at least one row, as in: drum-machine.js kit kick=x...x...');
+  process.exit(2);
+}
 const [bpm, beats] = [Number(options.bpm), 4 * Number(options.bars)];
 
 async function play(server) {
