@@ -1,7 +1,7 @@
 import { accessOf, type ServerAccess } from '../server/access.js';
 import type { RawMessage } from '../commands/index.js';
-import { checkNumber, checkOptions, checkSignal, invalidArgument, ScsynthError } from '../errors/index.js';
-import { Server } from '../server/index.js';
+import { checkNumber, checkOptions, checkSignal, ScsynthError } from '../errors/index.js';
+import type { Server } from '../server/index.js';
 import { decodeSynthDefs } from '../synthdef/format/index.js';
 import { usageOf } from './messages.js';
 import { startPlayback } from './playback.js';
@@ -84,13 +84,14 @@ async function prepare(entries: readonly ScoreEntry[], server: Server, signal?: 
 export async function playEntries(
   entries: readonly ScoreEntry[],
   server: Server,
+  bundle: { readonly time: number | undefined; readonly dropped: AbortSignal },
   options: ScorePlayOptions = {},
 ): Promise<ScorePlayback> {
-  if (!(server instanceof Server)) throw invalidArgument('play', 'a Server', server);
   checkOptions('play', options, ['time', 'signal']);
-  const { time, signal } = options;
+  const { time = bundle.time } = options;
   if (time !== undefined) checkNumber('time', time, 0);
-  checkSignal('play', signal);
+  checkSignal('play', options.signal);
+  const signal = options.signal ? AbortSignal.any([options.signal, bundle.dropped]) : bundle.dropped;
   const access = accessOf(server);
   const letGo = holdBuffers(access, usageOf(entries).madeBuffers.keys());
   try {

@@ -1,9 +1,9 @@
 import { inspect } from 'node:util';
-import { harmlessOnQuit } from '../async/promises.js';
-import { LATEST_TIME } from '../server/access.js';
+import { attempt, handled, harmlessOnQuit } from '../async/promises.js';
+import { accessOf, LATEST_TIME } from '../server/access.js';
 import type { RawMessage } from '../commands/index.js';
 import { checkInteger, checkNumber, checkOptions, invalidArgument, ScsynthError } from '../errors/index.js';
-import type { Server } from '../server/index.js';
+import { Server } from '../server/index.js';
 import type { SynthDef } from '../synthdef/format/index.js';
 import { encodeScore, framesOf, scoreToJSON } from './encode.js';
 import { checkMessages, mapNodes } from './messages.js';
@@ -118,8 +118,22 @@ export class Score {
 
   /** Loads the score's definitions and buffers, and starts it on any server. */
   play(server: Server, options?: ScorePlayOptions): Promise<ScorePlayback> {
-    const { entries } = this;
-    return harmlessOnQuit(import('./play.js').then(({ playEntries }) => playEntries(entries, server, options)));
+    return attempt(() => {
+      if (!(server instanceof Server)) throw invalidArgument('play', 'a Server', server);
+      const { entries } = this;
+      const access = accessOf(server);
+      // The caller's bundle will be closed by the time that the code has loaded.
+      const dropped = new AbortController();
+      const bundle = { time: access.bundleTime, dropped: dropped.signal };
+      const playing = harmlessOnQuit(
+        import('./play.js').then(({ playEntries }) => playEntries(entries, server, bundle, options)),
+      );
+      access.ifDropped(() => {
+        void handled(playing);
+        if (access.isOpen) dropped.abort();
+      });
+      return playing;
+    });
   }
 
   /** The command file that `scsynth -N` reads. */

@@ -47,7 +47,7 @@ export interface ScoreWriteOptions extends ScoreClock {
 
 /** Options of `Score.play`. */
 export interface ScorePlayOptions {
-  /** When the score's time 0 is, on the server's clock. Unless given, as soon as its sounds are loaded. */
+  /** When the score's time 0 is, on the server's clock. Unless given, that of `at()`, or once its sounds are loaded. */
   readonly time?: number;
   /** Stops it. */
   readonly signal?: AbortSignal;

@@ -48,6 +48,20 @@ t.test('a stop in a bundle takes effect at its time, or not at all', async (t) =
   t.same([playback.isPlaying, playback.group.state], [false, 'ended']);
 });
 
+t.test('a play in a bundle starts at its time, or not at all', async (t) => {
+  const server = await bootFor(t, { defs: [click], sampleRate: 6400 });
+  const plays = [];
+  const playAt = (time) => server.at(time, () => void plays.push(clicks(0.5).play(server)));
+  playAt(1).cancel();
+  playAt(2);
+  const cancelledLater = playAt(3);
+  await t.rejects(plays[0], { code: 'ABORTED' });
+  const [, third] = await Promise.all(plays.slice(1));
+  cancelledLater.cancel();
+  t.same(soundingFrames((await server.advance(5)).channels[0]), [16000]);
+  t.same([third.isPlaying, third.group.state], [false, 'ended']);
+});
+
 t.test('merging reads each entry once, and gives every node an id of its own', async (t) => {
   const [bar, piece] = [clicks(0, 0.5), new Score()];
   let reads = 0;
