@@ -45,6 +45,9 @@ export async function open(settings, server = 'scsynth') {
   const group = isSupernova ? PARALLEL_GROUP : 0;
   const socket = createSocket({ type: 'udp4', recvBufferSize: 4 << 20 }).bind(0, HOST);
   await once(socket, 'listening');
+  socket.on('error', (cause) => {
+    throw new Error(`${server} has gone in the middle of a measurement`, { cause });
+  });
   socket.connect(port, HOST);
   await once(socket, 'connect');
 

@@ -1,4 +1,5 @@
 #include "engine/jobs/memory_jobs.h"
+#include "engine/parallel/running_render.h"
 
 #include <algorithm>
 
@@ -86,6 +87,7 @@ std::unique_ptr<Job> makeRingClose(int32_t id) {
 
 std::unique_ptr<Job> makeAdvance(size_t frames, Channels outputs, Channels inputs) {
   return onAudioThread([=](JobContext& context) {
+    const RunningRender running;
     const auto block = static_cast<size_t>(context.config.blockSize);
     for (size_t start = 0; start < frames && !context.bridge.stopping; start += block) {
       const auto count = static_cast<int>(std::min(block, frames - start));

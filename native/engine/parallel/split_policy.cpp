@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "engine/parallel/running_render.h"
+
 namespace nodesc {
 namespace {
 
@@ -48,7 +50,8 @@ void SplitPolicy::noteBlock(const Timing& timing) noexcept {
     credit_ = kFirstCredit;
   }
   if (pauseLeft_ > 0) pauseLeft_ -= isOffline_ ? seconds : blockSeconds_;
-  splits_ = pauseLeft_ <= 0 && cost_ > startAbove_ * (splits_ ? kStopShare : 1);
+  const bool hasCore = !isOffline_ || !RunningRender::fillCores();
+  splits_ = hasCore && pauseLeft_ <= 0 && cost_ > startAbove_ * (splits_ ? kStopShare : 1);
 }
 
 }  // namespace nodesc
