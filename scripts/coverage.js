@@ -8,7 +8,9 @@ const tool = (name) => path.join(root, 'node_modules/.bin', name);
 const options = [
   '--exclude-after-remap', // so the patterns below name the sources of the chunks
   '--include=lib/**/*.ts',
-  '--exclude=lib/**/generated/**', // tables, which would flatter the figures
+  // c8 also asks by a source's URL, if it is in a chunk, and would count all that it then passed over as having run.
+  `--include=file:${path.join(root, 'lib')}/**/*.ts`,
+  '--exclude=**/generated/**', // tables, which would flatter the figures
   '--merge-async', // holds one process's counts in memory at a time
   ...['text', 'html', 'json'].map((name) => `--reporter=${name}`),
   '--skip-full',
