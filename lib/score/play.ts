@@ -88,17 +88,18 @@ export async function playEntries(
   options: ScorePlayOptions = {},
 ): Promise<ScorePlayback> {
   checkOptions('play', options, ['time', 'signal']);
-  const { time = bundle.time } = options;
+  const { time = bundle.time, signal } = options;
   if (time !== undefined) checkNumber('time', time, 0);
-  checkSignal('play', options.signal);
-  const signal = options.signal ? AbortSignal.any([options.signal, bundle.dropped]) : bundle.dropped;
+  const checkWanted = (): void => [signal, bundle.dropped].forEach((each) => checkSignal('play', each));
+  checkWanted();
   const access = accessOf(server);
   const letGo = holdBuffers(access, usageOf(entries).madeBuffers.keys());
   try {
     const rest = await prepare(entries, server, signal);
-    checkSignal('play', signal);
+    checkWanted();
     const start = time ?? server.now + (server.info.driver === 'offline' ? 0 : LATENCY);
     const playback = startPlayback(rest, server, start, signal);
+    bundle.dropped.addEventListener('abort', () => playback.isPlaying && playback.stop());
     void playback.ended.then(letGo);
     return playback;
   } catch (error) {

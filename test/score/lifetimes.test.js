@@ -62,6 +62,16 @@ t.test('a play in a bundle starts at its time, or not at all', async (t) => {
   t.same([third.isPlaying, third.group.state], [false, 'ended']);
 });
 
+t.test("a signal that is not Node's own stops it too", async (t) => {
+  const server = await bootFor(t, { defs: [click], sampleRate: 6400 });
+  const signal = Object.assign(new EventTarget(), { aborted: false });
+  await clicks(0.5, 1.5).play(server, { signal });
+  t.same(soundingFrames((await server.advance(1)).channels[0]), [3200]);
+  signal.aborted = true;
+  signal.dispatchEvent(new Event('abort'));
+  t.same(soundingFrames((await server.advance(1)).channels[0]), []);
+});
+
 t.test('merging reads each entry once, and gives every node an id of its own', async (t) => {
   const [bar, piece] = [clicks(0, 0.5), new Score()];
   let reads = 0;
