@@ -15,7 +15,7 @@ import { installSystemPackages } from './setup/system-packages.js';
 
 if (!process.argv.includes('--built')) run(process.execPath, [path.join(root, 'scripts/setup/index.js')]);
 installSystemPackages(['gcc-mingw-w64-x86-64-win32', 'procps'], 'to stand in for scsynth.exe');
-// Node 26 cannot start under Debian 12's Wine 8, which lacks a way to reserve memory that V8 uses.
+// Node 26 cannot start under Debian 12's Wine 8, where V8 fails to reserve its memory.
 const wineRoot = debianRoot('trixie', ['wine', 'wine64']);
 const { boot } = await import('node-scsynth');
 const { serve } = await import('node-scsynth/net');

@@ -1,10 +1,10 @@
 #include "engine/jobs/memory_jobs.h"
-#include "engine/parallel/running_render.h"
 
 #include <algorithm>
 
 #include "engine/jobs/buffer_task.h"
 #include "engine/jobs/job_context.h"
+#include "engine/parallel/running_render.h"
 
 namespace nodesc {
 namespace {
